@@ -35,6 +35,15 @@ ifreq request_for(const std::string& name) {
   return request;
 }
 
+/// udev replaces a random address by a hash of /etc/machine-id, which clones of one card share, and
+/// they would then share an IPv6 address. It leaves alone an address that a program has set.
+void keep_address(const Descriptor& device) {
+  ifreq request{};
+  if (::ioctl(device.get(), SIOCGIFHWADDR, &request) == 0) {
+    ::ioctl(device.get(), SIOCSIFHWADDR, &request);
+  }
+}
+
 /// One that the user made and brought up beforehand is left as it is.
 void bring_up(const std::string& name) {
   // Any socket takes these calls, and this kind needs neither IPv4 nor IPv6.
@@ -65,6 +74,7 @@ void Tunnel::open() {
   ifreq request = request_for(name_);
   request.ifr_flags = IFF_TAP | IFF_NO_PI;
   if (!device || ::ioctl(device.get(), TUNSETIFF, &request) != 0) fail_tunnel(name_);
+  keep_address(device);
   bring_up(name_);
   device_.emplace(loop_, std::move(device), [](Readiness) {});
 }

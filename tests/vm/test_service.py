@@ -103,6 +103,8 @@ class ServiceTest(unittest.TestCase):
 
     def carries_multicast_through_the_tun(self) -> None:
         self.node.sh("ip address add 192.0.2.1/24 dev rldp0; ip route add 239.0.0.0/8 dev rldp0")
+        # 3 is "set by a program", which keeps udev from giving clones one address.
+        self.assertEqual(Path("/sys/class/net/rldp0/addr_assign_type").read_text(), "3\n")
         self.peer.sh("ip address add 192.0.2.2/24 dev rldp0")
         with self.peer.entered():
             receiver = socket.socket(type=socket.SOCK_DGRAM)
