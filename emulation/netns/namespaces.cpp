@@ -90,7 +90,10 @@ Descriptor bound_packet_socket(const char* interface) {
   Descriptor packets(checked(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC | SOCK_NONBLOCK, 0),
                              "open a packet socket"));
   const int room = 8 << 20;
-  setsockopt(packets.get(), SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
+  // Only the real root may go past net.core.rmem_max.
+  if (setsockopt(packets.get(), SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof room) != 0) {
+    setsockopt(packets.get(), SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
+  }
   const sockaddr_ll address{.sll_family = AF_PACKET,
                             .sll_protocol = htons(ether_type),
                             .sll_ifindex = static_cast<int>(if_nametoindex(interface))};

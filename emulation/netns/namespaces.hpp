@@ -8,7 +8,7 @@
 
 namespace rldp::lab {
 
-/// A bridge has no more ports.
+/// A bridge has at most 1,023 ports.
 inline constexpr std::size_t max_namespaces = 1000;
 
 inline constexpr const char* bridge_name = "air";
