@@ -94,12 +94,20 @@ void check_channel(const std::string& name, const Abilities& can, std::uint32_t 
     findings.push_back({.code = "frequency_unsupported",
                         .cause = fmt::format("{} has no channel at {} MHz", name, mhz),
                         .cure = offer});
-  } else {
+  } else if (channel->radar) {
     findings.push_back(
         {.code = "frequency_forbidden",
-         .cause = fmt::format("the radio rules in force do not let {} start a network at {} MHz",
-                              name, mhz),
-         .cure = "set your country with `iw reg set CODE`, or " + offer});
+         .cause = fmt::format("{} MHz is shared with radar, for which rldpd keeps no watch", mhz),
+         .cure = offer});
+  } else {
+    findings.push_back({.code = "frequency_forbidden",
+                        .cause = fmt::format("{} do not let {} start a network at {} MHz",
+                                             can.picks_country ? "the firmware's own radio rules"
+                                                               : "the radio rules in force",
+                                             name, mhz),
+                        .cure = can.picks_country
+                                    ? offer
+                                    : "set your country with `iw reg set CODE`, or " + offer});
   }
 }
 
@@ -188,9 +196,7 @@ void check_settings(const std::string& name, const RadioState& radio, Findings& 
          .cause = fmt::format("power saving is on for {}, and drops broadcasts in bursts", name),
          .cure = radio.type == InterfaceType::mesh
                      ? fmt::format("run `iw dev {} set mesh_param mesh_power_mode active`", name)
-                     : fmt::format("run `iw dev {} set power_save off`, which some drivers take "
-                                   "only while the interface is in managed mode",
-                                   name)});
+                     : fmt::format("run `iw dev {} set power_save off`", name)});
   }
 }
 

@@ -14,39 +14,32 @@ constexpr std::uint16_t most_peers = 255;
 /// The steps of one attempt to join.
 class JoinAttempt {
  public:
-  JoinAttempt(Nl80211& kernel, unsigned index) : kernel_(kernel), index_(index) {}
+  JoinAttempt(Nl80211& kernel, std::string name, unsigned index)
+      : kernel_(kernel), name_(std::move(name)), index_(index) {}
 
   std::optional<Refusal> run(const RadioState& radio, const Network& network) {
     const bool ibss = network.mode == Mode::ibss;
-    bool retype = radio.type != (ibss ? InterfaceType::ibss : InterfaceType::mesh);
-    if (radio.power_saving == true && stop_power_saving()) {
-      // mac80211 takes this setting from a managed interface only.
-      retype = true;
-      if (!set_type(NL80211_IFTYPE_STATION)) stop_power_saving();
-    }
-    if (retype) {
+    if (radio.type != (ibss ? InterfaceType::ibss : InterfaceType::mesh)) {
       if (const auto error = set_type(ibss ? NL80211_IFTYPE_ADHOC : NL80211_IFTYPE_MESH_POINT)) {
         return Refusal{"change its type", error};
       }
     }
-    if (const auto error = set_link_up(index_, true)) return Refusal{"be brought up", error};
+    if (const auto error = set_link_up(name_, true)) return Refusal{"be brought up", error};
 
     // Leaving fails harmlessly if there is nothing to leave.
     kernel_.run(kernel_.command(ibss ? NL80211_CMD_LEAVE_IBSS : NL80211_CMD_LEAVE_MESH, index_));
     if (const auto error = kernel_.run(join_command(network))) return Refusal{"join", error};
-    stop_power_saving();  // Some drivers turn it on as they come up. If it stays, it is reported.
+    // This is for firmware such as a Pi's: mac80211 refuses it, and has no need of it. If power
+    // saving stays on, that is reported.
+    kernel_.run(kernel_.command(NL80211_CMD_SET_POWER_SAVE, index_)
+                    .u32(NL80211_ATTR_PS_STATE, NL80211_PS_DISABLED));
     return std::nullopt;
   }
 
  private:
-  std::error_code stop_power_saving() {
-    return kernel_.run(kernel_.command(NL80211_CMD_SET_POWER_SAVE, index_)
-                           .u32(NL80211_ATTR_PS_STATE, NL80211_PS_DISABLED));
-  }
-
   /// Few drivers change the type of an interface that is up.
   std::error_code set_type(nl80211_iftype type) {
-    if (const auto error = set_link_up(index_, false)) return error;
+    if (const auto error = set_link_up(name_, false)) return error;
     return kernel_.run(
         kernel_.command(NL80211_CMD_SET_INTERFACE, index_).u32(NL80211_ATTR_IFTYPE, type));
   }
@@ -74,6 +67,7 @@ class JoinAttempt {
   }
 
   Nl80211& kernel_;
+  std::string name_;
   unsigned index_;
 };
 
@@ -84,7 +78,7 @@ std::optional<Refusal> join(const InterfaceState& state, const Network& network)
   if (!kernel || !state.radio) {
     return Refusal{"join", std::make_error_code(std::errc::no_such_device)};
   }
-  return JoinAttempt(*kernel, state.index).run(*state.radio, network);
+  return JoinAttempt(*kernel, state.name, state.index).run(*state.radio, network);
 }
 
 }  // namespace rldp::radio

@@ -49,15 +49,6 @@ struct Exchange {
 
 }  // namespace
 
-NetlinkSocket open_netlink(int family) {
-  NetlinkSocket socket(nl_socket_alloc(), nl_socket_free);
-  if (!socket) throw std::bad_alloc();
-  if (nl_connect(socket.get(), family) < 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot open a netlink socket");
-  }
-  return socket;
-}
-
 std::optional<Attributes::Payload> Attributes::bytes(int type) const {
   std::optional<Payload> found;
   for_each_attribute(payload_, [&](int each, Payload payload) {

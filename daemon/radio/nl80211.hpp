@@ -11,15 +11,11 @@
 #include <system_error>
 #include <vector>
 
+#include "daemon/radio/link.hpp"
+
 struct nl_msg;
-struct nl_sock;
 
 namespace rldp::radio {
-
-using NetlinkSocket = std::unique_ptr<nl_sock, void (*)(nl_sock*)>;
-
-/// Connects to a netlink family, or throws std::system_error.
-NetlinkSocket open_netlink(int family);
 
 /// A view of a run of netlink attributes. Whatever is absent or too short reads as empty.
 class Attributes {

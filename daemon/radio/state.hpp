@@ -17,7 +17,7 @@ enum class Rfkill : std::uint8_t { clear, soft, hard };
 /// A program that configures radios, and undoes what others do to them.
 enum class Holder : std::uint8_t { none, network_manager, wpa_supplicant, iwd, hostapd };
 
-/// A radio in range that the driver keeps track of.
+/// A radio that was heard lately.
 struct Station {
   MacAddress address{};
   std::optional<int> signal_dbm;
@@ -34,12 +34,18 @@ struct RadioChannel {
   std::uint32_t frequency_mhz = 0;
   /// Whether the country's rules let a radio start a network there.
   bool may_transmit = false;
+  /// Whether they want a watch for radar there, which takes a program such as hostapd.
+  bool radar = false;
 };
 
 /// What a radio and its driver can do.
 struct Abilities {
   bool ibss = false;
   bool mesh = false;
+  /// Whether the kernel's mac80211 runs the network, and not the radio's firmware.
+  bool soft_mac = false;
+  /// Whether its firmware picks the country, as Intel's does, whatever `iw reg set` says.
+  bool picks_country = false;
   std::vector<RadioChannel> channels;
 };
 
@@ -66,16 +72,12 @@ struct InterfaceState {
   unsigned index = 0;
   bool up = false;
   bool carrier = false;
-  std::size_t mtu = 0;
   /// Empty for a wired interface.
   std::optional<RadioState> radio;
 };
 
 /// Everything, in some milliseconds. Throws std::system_error only if netlink itself fails.
 InterfaceState read_state(const std::string& interface);
-
-/// Only the stations, which is quicker. None for a wired or missing interface.
-std::vector<Station> read_stations(const std::string& interface);
 
 /// The names of this machine's 802.11 interfaces.
 std::vector<std::string> radio_interfaces();

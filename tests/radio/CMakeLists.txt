@@ -1,4 +1,5 @@
 if(RLDP_TESTS)
   rldp_test(radio_test SOURCES diagnosis_test.cpp hearing_test.cpp holder_test.cpp network_test.cpp
+            replies_test.cpp
             LIBRARIES rldp_hearing)
 endif()

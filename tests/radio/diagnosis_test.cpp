@@ -91,6 +91,17 @@ TEST_F(Diagnosis, OffersTheFrequenciesThatWouldWork) {
   EXPECT_THAT(joining(), ElementsAre(says("frequency_forbidden", "2472", "iw reg set")));
 }
 
+TEST_F(Diagnosis, DoesNotOfferACountryWhereItWouldChangeNothing) {
+  const auto only_offers = Field(&Finding::cure, "give every node one of 2412, 2437");
+  radio_.abilities.channels.push_back({.frequency_mhz = 5260, .radar = true});
+  wanted_.frequency_mhz = 5260;
+  EXPECT_THAT(joining(), ElementsAre(AllOf(says("frequency_forbidden", "radar", ""), only_offers)));
+  radio_.abilities.picks_country = true;
+  wanted_.frequency_mhz = 2472;
+  EXPECT_THAT(joining(),
+              ElementsAre(AllOf(says("frequency_forbidden", "firmware", ""), only_offers)));
+}
+
 TEST_F(Diagnosis, SaysWhereARadioIsInstead) {
   radio_.frequency_mhz = 2437;
   EXPECT_THAT(joining(), ElementsAre(says("not_joined", "\"field\" at 2437 MHz", "rldpd")));
@@ -141,6 +152,12 @@ TEST_F(Diagnosis, ExplainsWhatTheKernelRefuses) {
 TEST_F(Diagnosis, AMembershipWaitsForItsInterface) {
   Membership membership("rldp-absent0", wanted_);
   EXPECT_THAT(membership.maintain(), ElementsAre(says("missing", "rldp-absent0", "ip link")));
+}
+
+TEST_F(Diagnosis, ANameThatTheKernelWouldRefuseIsMissing) {
+  EXPECT_EQ(read_state("").index, 0U);
+  EXPECT_EQ(read_state("more-than-fifteen-characters").index, 0U);
+  EXPECT_NE(read_state("lo").index, 0U);
 }
 
 }  // namespace

@@ -54,7 +54,7 @@ class DoctorTest(unittest.TestCase):
     def test_a_frequency_that_the_rules_forbid(self) -> None:
         node = self.testbed.node()
         node.start("--join", "ibss", "--ssid", SSID, "--frequency", "5260")
-        self.assertRegex(node.doctor()["frequency_forbidden"], "5260 MHz.*iw reg set.*2412")
+        self.assertRegex(node.doctor()["frequency_forbidden"], "5260 MHz.*radar.*2412")
 
     def test_joining_without_the_privilege(self) -> None:
         node = self.testbed.node()

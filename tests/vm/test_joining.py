@@ -154,13 +154,13 @@ class JoiningTest(unittest.TestCase):
         for node in (both, on_air, on_cable):
             self.assertEqual(len(node.client.texts), 2)
 
-    def test_joining_turns_power_saving_off_even_in_a_network_made_by_hand(self) -> None:
+    def test_takes_over_a_cell_made_by_hand_where_power_saving_has_no_effect(self) -> None:
         node = self.testbed.node()
         node.sh(
             "iw wlan0 set power_save on; iw wlan0 set type ibss; ip link set wlan0 up;"
             f"iw wlan0 ibss join {SSID} {FREQUENCY} fixed-freq 02:00:00:00:00:09"
         )
-        self.assertIn("power_save off", node.doctor("--interface", "wlan0")["power_saving"])
+        self.assertNotIn("power_saving", node.doctor("--interface", "wlan0"))
         node.start(*joining("ibss"))
         wait_for("the right cell", lambda: CELL in node.sh("iw wlan0 link"))
-        self.assertIn("off", node.sh("iw wlan0 get power_save"))
+        self.assertIs(node.status()["interfaces"][0]["radio"]["power_saving"], False)
