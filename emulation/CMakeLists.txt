@@ -1,7 +1,8 @@
 # Scenarios, the measure and the simulator: all that a protocol test needs, with no heavy header.
 add_library(rldp_sim STATIC
-  scenario/motion.cpp scenario/network.cpp scenario/parameters.cpp scenario/scenario.cpp scenario/traffic.cpp
-  measure/run_result.cpp measure/trial.cpp sim/sim_medium.cpp sim/simulator.cpp)
+  measure/run_result.cpp measure/trial.cpp
+  scenario/motion.cpp scenario/network.cpp scenario/parameters.cpp scenario/scenario.cpp
+  scenario/traffic.cpp sim/sim_medium.cpp sim/simulator.cpp)
 rldp_source(rldp_sim)
 target_compile_options(rldp_sim PRIVATE -O2)
 target_link_libraries(rldp_sim PUBLIC rldp_engine)
@@ -22,20 +23,22 @@ find_package(CLI11 REQUIRED)
 
 # Scenario files, other programs' files, and the tasks and records that pass between processes.
 add_library(rldp_lab_formats STATIC
-  formats/bonnmotion_file.cpp formats/graph_file.cpp formats/json_node.cpp formats/ns2_file.cpp
-  formats/scenario_file.cpp formats/scenario_reader.cpp formats/scenario_writer.cpp
-  formats/text.cpp hosts/host_list.cpp media/task.cpp)
+  formats/bonnmotion_file.cpp formats/files.cpp formats/graph_file.cpp formats/json_node.cpp
+  formats/ns2_file.cpp formats/scenario_file.cpp formats/scenario_reader.cpp
+  formats/scenario_writer.cpp formats/text.cpp hosts/host_list.cpp media/task.cpp)
 rldp_source(rldp_lab_formats)
 target_link_libraries(rldp_lab_formats PUBLIC rldp_sim PRIVATE ZLIB::ZLIB nlohmann_json::nlohmann_json)
 
 # The media, sweeps, results and reports.
 add_library(rldp_lab STATIC
-  commands/calibrate.cpp commands/demo.cpp commands/hold.cpp commands/inspect.cpp commands/run.cpp
+  commands/calibrate.cpp commands/demo.cpp commands/hold.cpp commands/inspect.cpp commands/job.cpp
+  commands/list.cpp commands/merge.cpp commands/present.cpp commands/run.cpp
   hosts/agent.cpp hosts/hosts_medium.cpp hosts/line_channel.cpp hosts/remote_host.cpp
-  live/crew.cpp live/station.cpp netns/capture.cpp netns/link_filter.cpp netns/namespaces.cpp
-  netns/netns_medium.cpp netns/testbed.cpp
-  media/media.cpp report/map.cpp report/page.cpp
-  report/plot.cpp report/report.cpp results/results_json.cpp results/summary.cpp results/table.cpp
+  live/crew.cpp live/station.cpp media/media.cpp
+  netns/capture.cpp netns/link_filter.cpp netns/namespaces.cpp netns/netns_medium.cpp
+  netns/testbed.cpp
+  report/map.cpp report/page.cpp report/plot.cpp report/report.cpp report/write_up.cpp
+  results/results_json.cpp results/row_tables.cpp results/summary.cpp results/table.cpp
   sweep/run_folder.cpp sweep/sweep.cpp system/process.cpp)
 rldp_source(rldp_lab)
 target_link_libraries(rldp_lab
@@ -46,6 +49,6 @@ add_subdirectory(paper)
 
 add_executable(rldp-lab main.cpp)
 rldp_source(rldp-lab)
-target_link_libraries(rldp-lab PRIVATE rldp_lab rldp_lab_model CLI11::CLI11)
+target_link_libraries(rldp-lab PRIVATE rldp_lab_model rldp_lab_paper CLI11::CLI11)
 rldp_precompile(rldp-lab <CLI/CLI.hpp>)
 install(TARGETS rldp-lab COMPONENT lab)

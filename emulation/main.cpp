@@ -4,7 +4,8 @@
 #include "emulation/commands/commands.hpp"
 #include "emulation/formats/text.hpp"
 #include "emulation/hosts/agent.hpp"
-#include "emulation/paper/subcommands.hpp"
+#include "emulation/model/model_command.hpp"
+#include "emulation/paper/paper_command.hpp"
 #include "emulation/scenario/parameters.hpp"
 #include "lib/client/text.hpp"
 
@@ -12,7 +13,32 @@ namespace rldp::lab {
 namespace {
 
 /// Seeds pass through JSON, whose readers may hold them as doubles.
-constexpr std::int64_t largest_seed = 1'000'000'000'000'000;
+constexpr double largest_seed = 1e15;
+
+/// CLI::Range lets "nan" through.
+CLI::Validator number_from(double least, double most) {
+  const auto check = [least, most](const std::string& text) {
+    const double value = std::strtod(text.c_str(), nullptr);
+    if (value >= least && value <= most) return std::string();
+    return "give a number from " + number_text(least) + " to " + number_text(most);
+  };
+  return {check, ""};
+}
+
+void add_seed_flag(CLI::App& command, std::uint64_t& seed) {
+  command.add_option("--seed", seed, "The first run's seed (default: 1)")
+      ->check(number_from(0, largest_seed));
+}
+
+void add_jobs_flag(CLI::App& command, std::size_t& jobs) {
+  command.add_option("-j,--jobs", jobs, "Runs at once (default: one a core; real daemons: 1)")
+      ->check(number_from(1, 4096));
+}
+
+void add_commands_flag(CLI::App& command, bool& commands) {
+  command.add_flag("--commands", commands,
+                   "Print a command for each run still to do, for GNU parallel or Slurm");
+}
 
 std::vector<double> values_of(const std::string& flag, const std::string& list) {
   std::vector<double> values;
@@ -32,8 +58,7 @@ void add_scenario_flags(CLI::App& command, RunOptions& options) {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->type_name("A,B");
-  command.add_option("--seed", sweep.first_seed, "The first run's seed (default: 1)")
-      ->check(CLI::Range(std::int64_t{0}, largest_seed).description(""));
+  add_seed_flag(command, sweep.first_seed);
   for (const Parameter& parameter : parameters()) {
     std::string flag = "--" + std::string(parameter.name);
     std::replace(flag.begin(), flag.end(), '_', '-');
@@ -71,8 +96,7 @@ CLI::Option* add_run_flags(CLI::App& command, RunOptions& options) {
   command.add_option("-m,--medium", sweep.medium, "sim (default), netns, ns3 or hosts");
   command.add_option("-n,--runs", sweep.runs, "Seeds to run, one after another (default: 1)")
       ->check(CLI::Range(1, 100'000).description(""));
-  command.add_option("-j,--jobs", options.jobs, "Runs at once (default: one a core; netns: 1)")
-      ->check(CLI::Range(1, 4096).description(""));
+  add_jobs_flag(command, options.jobs);
   add_netns_flags(command, sweep.options);
   const std::string hosts = "Medium hosts";
   command.add_option("--hosts", sweep.options.hosts_file, "The hosts, one a line")
@@ -90,6 +114,8 @@ CLI::Option* add_run_flags(CLI::App& command, RunOptions& options) {
 struct Invocation {
   RunOptions run;
   CalibrateOptions calibrate;
+  ModelOptions model;
+  PaperOptions paper;
   std::string file;
   std::vector<std::filesystem::path> folders;
   int status = 0;
@@ -102,8 +128,7 @@ void add_experiment_commands(CLI::App& app, Invocation& call) {
 
   CLI::App* sweep = app.add_subcommand("sweep", "As run, but it resumes, or lists its runs");
   add_run_flags(*sweep, call.run)->required();
-  sweep->add_flag("--commands", call.run.commands,
-                  "Print a command for each run still to do, for GNU parallel or Slurm");
+  add_commands_flag(*sweep, call.run.commands);
   sweep->callback([&] {
     call.run.resume = true;
     call.status = run_command(call.run);
@@ -157,6 +182,51 @@ void add_daemon_commands(CLI::App& app, Invocation& call) {
   });
 }
 
+void add_model_command(CLI::App& app, Invocation& call) {
+  CLI::App* command = app.add_subcommand("model", "The paper's analysis, checked by Monte Carlo");
+  const auto add = [command](const char* flag, auto& value, const char* meaning, double least,
+                             double most) {
+    command->add_option(flag, value, meaning)
+        ->check(number_from(least, most))
+        ->capture_default_str();
+  };
+  ModelOptions& options = call.model;
+  ModelCase& model = options.model;
+  add("--neighbors", model.neighbors, "The receiver's neighbours", 1, 200);
+  add("--omega", model.forwarding, "The chance that a node forwards", 0, 1);
+  add("--loss", model.loss, "The chance that a link loses a frame", 0, 1);
+  add("--phi", model.extinction, "The chance that a message dies out on its way", 0, 1);
+  add("--generation", model.generation, "Packets in a generation", 1, 256);
+  add("--trials", options.trials, "Generations to play out for each case", 100, 1e8);
+  add("--graphs", options.graphs, "Random graphs for each size of square", 100, 1e8);
+  add("--seed", options.seed, "The seed", 0, largest_seed);
+  command->add_option("-o,--out", options.folder, "Write CSV, plots and an HTML page here")
+      ->type_name("DIR");
+  command->callback([&] { call.status = model_command(call.model); });
+}
+
+void add_paper_command(CLI::App& app, Invocation& call) {
+  PaperOptions& options = call.paper;
+  EvaluationScale& scale = options.scale;
+  CLI::App* command = app.add_subcommand("paper", "Run the paper's evaluation, and draw its plots");
+  command->add_flag("--full", scale.full, "The paper's 20 runs of 900 s: days on two cores");
+  command->add_option("-n,--runs", scale.runs, "Seeds for each point (default: 8)")
+      ->check(number_from(1, 1000));
+  command->add_option("--duration", scale.seconds, "Seconds of traffic in a run (default: 5)")
+      ->check(number_from(1, 10'000));
+  add_seed_flag(*command, scale.first_seed);
+  command->add_option("-a,--algorithm", scale.extra_algorithms, "Also run these at every point")
+      ->delimiter(',')
+      ->type_name("A,B");
+  command->add_option("-m,--medium", scale.medium, "ns3 (default), or sim for a quick look")
+      ->check(CLI::IsMember({"ns3", "sim"}).description(""));
+  add_jobs_flag(*command, options.jobs);
+  add_commands_flag(*command, options.commands);
+  command->add_option("-o,--out", options.folder, "Keep and resume here (default: paper-results)")
+      ->type_name("DIR");
+  command->callback([&] { call.status = paper_command(call.paper); });
+}
+
 int lab_main(int count, char** arguments) {
   CLI::App app("Broadcast experiments, from one scenario to a report.", "rldp-lab");
   app.set_version_flag("--version", "rldp-lab " RLDP_VERSION);
@@ -165,8 +235,8 @@ int lab_main(int count, char** arguments) {
   Invocation call;
   add_experiment_commands(app, call);
   add_daemon_commands(app, call);
-  add_model_command(app, call.status);
-  add_paper_command(app, call.status);
+  add_model_command(app, call);
+  add_paper_command(app, call);
   try {
     app.parse(count, arguments);
   } catch (const CLI::ParseError& error) {

@@ -15,8 +15,8 @@ Links undirected(const Links& links) {
   Links both = links;
   for (NodeIndex node = 0; node < links.size(); ++node) {
     for (const Hop& hop : links[node]) {
-      const auto back = place_of_hop(both[hop.to], node);
-      if (back == both[hop.to].end() || back->to != node) both[hop.to].insert(back, {node});
+      auto& back = both[hop.to];
+      if (!find_hop(back, node)) back.insert(place_of_hop(back, node), {node});
     }
   }
   return both;
@@ -73,8 +73,7 @@ Json facts_of(const ScenarioReading& reading) {
   if (!network.tracks().empty()) facts["range_m"] = scenario.range;
   if (const auto* trace = std::get_if<Trace>(&scenario.layout)) describe_motion(facts, *trace);
   const TrafficSettings& traffic = scenario.traffic;
-  facts["sources"] =
-      traffic.from.empty() ? std::min(traffic.sources, network.size()) : traffic.from.size();
+  facts["sources"] = source_count(scenario);
   facts["rate"] = traffic.rate;
   facts["bytes"] = {traffic.min_bytes, traffic.max_bytes};
   facts["duration_s"] = to_seconds(scenario.duration);

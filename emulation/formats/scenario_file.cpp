@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/formats/files.hpp"
 #include "emulation/scenario/parameters.hpp"
 
 namespace rldp::lab {
@@ -66,14 +66,11 @@ std::filesystem::path movements_for(const std::filesystem::path& path) {
   return path;
 }
 
-LayoutReading load_layout(const std::filesystem::path& path,
-                          const std::vector<std::string>& link_types) try {
-  const std::string text = decode_text(read_bytes(path));
+LayoutReading read_layout_file(const std::string& text,
+                               const std::vector<std::string>& link_types) {
   const Syntax syntax = syntax_of(text);
   return syntax == Syntax::json ? read_graph(parse_json(text), link_types)
                                 : read_movement(text, syntax);
-} catch (const TextError& error) {
-  throw error.in_file(path);
 }
 
 }  // namespace
@@ -96,18 +93,16 @@ ScenarioReading load_scenario(const std::string& name_or_path) {
   }
   const std::filesystem::path path = movements_for(name_or_path);
   const auto loader = [&path](const std::string& file, const std::vector<std::string>& types) {
-    return load_layout(movements_for(path.parent_path() / file), types);
+    return parse_file(movements_for(path.parent_path() / file),
+                      [&](const std::string& text) { return read_layout_file(text, types); });
   };
-  try {
-    ScenarioReading reading = read_scenario(decode_text(read_bytes(path)), loader);
-    if (reading.scenario.name.empty()) {
-      const bool json = lower_case(path.extension().string()) == ".json";
-      reading.scenario.name = json ? path.stem() : path.filename();
-    }
-    return reading;
-  } catch (const TextError& error) {
-    throw error.in_file(path);
+  ScenarioReading reading =
+      parse_file(path, [&](const std::string& text) { return read_scenario(text, loader); });
+  if (reading.scenario.name.empty()) {
+    const bool json = lower_case(path.extension().string()) == ".json";
+    reading.scenario.name = json ? path.stem() : path.filename();
   }
+  return reading;
 }
 
 }  // namespace rldp::lab

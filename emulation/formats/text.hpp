@@ -1,6 +1,6 @@
 #pragma once
 
-// The one place where a file's bytes become text, and where numbers are read from it.
+// Lines, words and numbers in a text, and what is wrong with it.
 
 #include <filesystem>
 #include <optional>
@@ -10,9 +10,6 @@
 #include <vector>
 
 namespace rldp::lab {
-
-/// Also of what a gzipped file unpacks to.
-inline constexpr std::size_t max_file_bytes = std::size_t{256} << 20;
 
 /// What is wrong with a text, and on which line: from 1, or 0 for the whole of it.
 class TextError : public std::runtime_error {
@@ -25,15 +22,6 @@ class TextError : public std::runtime_error {
  private:
   std::size_t line_;
 };
-
-/// Unpacks gzip, turns UTF-16 and UTF-32 into UTF-8, drops the byte-order mark and ends each line
-/// with "\n". Throws TextError.
-std::string decode_text(std::string bytes, std::size_t limit = max_file_bytes);
-
-/// These throw std::runtime_error with the path and the cause.
-std::string read_bytes(const std::filesystem::path& path);
-/// Replaces the file in one step, so that a run that is cut short leaves no half of one.
-void write_file(const std::filesystem::path& path, std::string_view content);
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators);
 /// Blank ones too, so that line N is at index N - 1.

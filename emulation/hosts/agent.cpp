@@ -86,8 +86,7 @@ class Agent : public Witness {
     const Links links = trial_.network().links_at(at);
     std::vector<std::string> unheard;
     for (NodeIndex other = 0; other < links.size(); ++other) {
-      const auto hop = place_of_hop(links[other], node_);
-      if (other == node_ || (hop != links[other].end() && hop->to == node_)) continue;
+      if (other == node_ || find_hop(links[other], node_)) continue;
       for (const auto address : split(addresses_.at(other), ",")) unheard.emplace_back(address);
     }
     crew_.station(node_).ignore(std::move(unheard));

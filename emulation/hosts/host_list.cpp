@@ -65,12 +65,6 @@ std::vector<Host> read_hosts(std::string_view text) {
   return hosts;
 }
 
-std::vector<Host> load_hosts(const std::string& path) try {
-  return read_hosts(decode_text(read_bytes(path)));
-} catch (const TextError& error) {
-  throw error.in_file(path);
-}
-
 void fit_to_hosts(Scenario& scenario, const std::vector<Host>& hosts, bool mask) {
   for (const ScenarioEvent& event : scenario.events) {
     const bool splits = event.action == Action::split || event.action == Action::join;

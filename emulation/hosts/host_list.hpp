@@ -19,8 +19,6 @@ struct Host {
 
 /// Throws TextError.
 std::vector<Host> read_hosts(std::string_view text);
-/// Throws std::runtime_error with the file, the line and the cause.
-std::vector<Host> load_hosts(const std::string& path);
 
 /// Gives the scenario a node for each host, in their order. Without masks, the layout is whatever
 /// the radios make it, and each host is taken to have a path to every other.

@@ -5,8 +5,8 @@
 
 #include <thread>
 
+#include "emulation/formats/files.hpp"
 #include "emulation/formats/json_output.hpp"
-#include "emulation/formats/text.hpp"
 #include "emulation/hosts/remote_host.hpp"
 #include "emulation/measure/trial.hpp"
 #include "lib/link/key.hpp"
@@ -21,7 +21,7 @@ constexpr auto start_patience = std::chrono::seconds(90);
 constexpr auto end_patience = std::chrono::seconds(15);
 
 void connect_hosts(Remotes& remotes, const Task& task) {
-  const std::vector<Host> hosts = load_hosts(task.options.hosts_file);
+  const std::vector<Host> hosts = parse_file(task.options.hosts_file, read_hosts);
   if (hosts.size() != node_count(task.job.scenario.layout)) {
     throw std::runtime_error("the scenario must have one node for each host");
   }

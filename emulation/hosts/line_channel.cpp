@@ -7,7 +7,7 @@
 #include <array>
 #include <csignal>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/formats/files.hpp"
 
 namespace rldp::lab {
 

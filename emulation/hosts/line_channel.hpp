@@ -1,17 +1,5 @@
 #pragma once
 
-// The lab and its agent on each host talk in lines of words. Times are in microseconds.
-//
-//   lab: {"task":..., "node":N, ...}        agent: ready ADDRESS...   or   error TEXT
-//   lab: clock                              agent: clock TIME         (its own monotonic clock)
-//   lab: go ORIGIN ADDRESS,... ADDRESS,...  (when to start on that clock, and each node's
-//   addresses) agent, with the run's time first: TIME sent N | refused N | got N | wrong |
-//   restarted
-//   |
-//                                     warm COUNTERS | alive COUNTERS | warning TEXT | done
-//
-// The agent ends when its input does.
-
 #include <chrono>
 #include <optional>
 #include <string>

@@ -32,18 +32,16 @@ void check_task(const Task& task) {
   }
 }
 
-Record run_task(const Task& task) {
-  if (task.medium == "sim") return {task, run_on_sim(task.job, make_algorithm(task.job.algorithm))};
-  if (task.medium == "hosts") return {task, run_on_hosts(task.job, task.options)};
+RunResult run_task(const Task& task) {
+  if (task.medium == "sim") return run_on_sim(task.job, make_algorithm(task.job.algorithm));
+  if (task.medium == "hosts") return run_on_hosts(task.job, task.options);
   const Command command =
       task.medium == "ns3" ? Command{"rldp-lab-ns3"} : Command{own_program(), "job", "-"};
-  return {task, parse_record(output_of(command, task_json(task))).result};
+  return parse_record(output_of(command, task_json(task))).result;
 }
 
-Record run_task_alone(const Task& task) {
-  check_task(task);
-  if (task.medium == "netns") return {task, run_on_netns(task.job, task.options)};
-  return run_task(task);
+RunResult run_task_alone(const Task& task) {
+  return task.medium == "netns" ? run_on_netns(task.job, task.options) : run_task(task);
 }
 
 }  // namespace rldp::lab

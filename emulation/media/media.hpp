@@ -7,11 +7,11 @@ namespace rldp::lab {
 /// Throws std::runtime_error, with the cure, if the task cannot run here.
 void check_task(const Task& task);
 
-/// Runs a task on its medium. Several threads may call it at once.
-Record run_task(const Task& task);
+/// Runs a checked task on its medium. Several threads may call it at once.
+RunResult run_task(const Task& task);
 
 /// For a process that runs this one task and has no other thread: it may enter namespaces.
-Record run_task_alone(const Task& task);
+RunResult run_task_alone(const Task& task);
 
 /// Media on real time take one run at a time unless told otherwise, as runs disturb each other.
 bool runs_in_real_time(const std::string& medium);

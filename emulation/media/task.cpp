@@ -3,12 +3,9 @@
 #include <sodium.h>
 
 #include <cmath>
-#include <iostream>
-#include <iterator>
 
 #include "emulation/formats/json_output.hpp"
 #include "emulation/formats/scenario_file.hpp"
-#include "emulation/formats/text.hpp"
 #include "lib/base/bytes.hpp"
 #include "lib/link/key.hpp"
 
@@ -155,15 +152,6 @@ std::string task_key(const Task& task) {
   require_sodium();
   crypto_generichash(hash.data(), hash.size(), as_bytes(text).data(), text.size(), nullptr, 0);
   return sodium_bin2hex(hex.data(), hex.size(), hash.data(), hex.size() / 2);
-}
-
-int medium_main(const std::function<RunResult(const Job&)>& run) try {
-  Record record{parse_task({std::istreambuf_iterator<char>(std::cin), {}})};
-  record.result = run(record.task.job);
-  return std::cout << record_json(record) << std::flush ? 0 : 1;
-} catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
-  return 1;
 }
 
 }  // namespace rldp::lab

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "emulation/measure/run_result.hpp"
 
 namespace rldp::lab {
@@ -49,9 +47,5 @@ Record parse_record(const std::string& text);
 
 /// Names a task's files: the same for the same task under one version of the lab.
 std::string task_key(const Task& task);
-
-/// The whole of a medium's own program: reads a task on standard input and writes its record on
-/// standard output. Returns the exit status.
-int medium_main(const std::function<RunResult(const Job&)>& run);
 
 }  // namespace rldp::lab

@@ -6,7 +6,7 @@
 
 #include "emulation/model/distances.hpp"
 #include "emulation/model/monte_carlo.hpp"
-#include "emulation/paper/write_up.hpp"
+#include "emulation/report/write_up.hpp"
 
 namespace rldp::lab {
 namespace {

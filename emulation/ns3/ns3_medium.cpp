@@ -117,8 +117,8 @@ class RadioRun {
   }
 
   bool is_lost(NodeIndex from, NodeIndex to, std::size_t bytes) {
-    const auto hop = place_of_hop(links_[from], to);
-    if (hop == links_[from].end() || hop->to != to || bytes > hop->link.mtu) return true;
+    const Hop* hop = find_hop(links_[from], to);
+    if (!hop || bytes > hop->link.mtu) return true;
     const bool lost_last = lost_last_.erase({from, to}) != 0;
     if (!random_.chance(loss_chance(hop->link, lost_last))) return false;
     lost_last_.insert({from, to});

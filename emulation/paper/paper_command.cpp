@@ -2,11 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/formats/files.hpp"
 #include "emulation/paper/claims.hpp"
-#include "emulation/paper/write_up.hpp"
 #include "emulation/report/report.hpp"
-#include "emulation/sweep/run_folder.hpp"
+#include "emulation/report/write_up.hpp"
+#include "emulation/results/results_json.hpp"
+#include "emulation/results/row_tables.hpp"
 #include "emulation/sweep/sweep.hpp"
 
 namespace rldp::lab {
@@ -119,18 +120,16 @@ void add_experiments(WriteUp& write_up, const Evaluation& evaluation, const Outc
 int paper_command(const PaperOptions& options) {
   const Evaluation evaluation(options.scale);
   const std::vector<Task> tasks = evaluation.tasks();
+  const Execution execution{options.jobs, options.folder, true};
   if (options.commands) {
-    prepare_folder(options.folder);
-    for (const Task& task : tasks) {
-      if (!saved_record(options.folder, task)) fmt::print("{}\n", hand_out(options.folder, task));
-    }
+    print_commands(tasks, execution);
     return 0;
   }
   WriteUp write_up("The paper's evaluation", options.folder);
   write_up.paragraph(evaluation.scale_text());
   write_up.paragraph("`rldp-lab model` checks the claims of the paper's analysis.");
   std::fflush(stdout);
-  const Outcomes outcomes(run_tasks(tasks, {options.jobs, options.folder, true}));
+  const Outcomes outcomes(run_tasks(tasks, execution));
   write_file(options.folder / "results.json", results_json(outcomes.rows()));
   write_file(options.folder / "results.csv", table_csv(full_table(outcomes.rows())));
 
@@ -141,9 +140,7 @@ int paper_command(const PaperOptions& options) {
   write_up.stop_printing();
   add_experiments(write_up, evaluation, outcomes);
   write_up.finish("paper.html");
-  return std::any_of(outcomes.rows().begin(), outcomes.rows().end(), [](const Row& row) {
-    return row.total(&RunResult::wrong) + row.total(&RunResult::repeated) > 0;
-  });
+  return any_false_delivery(outcomes.rows()) ? 1 : 0;
 }
 
 }  // namespace rldp::lab

@@ -104,8 +104,7 @@ std::string lines_svg(const Links& links, const Paths& paths) {
   std::size_t drawn = 0;
   for (NodeIndex node = 0; node < links.size(); ++node) {
     for (const Hop& hop : links[node]) {
-      const auto back = place_of_hop(links[hop.to], node);
-      if (hop.to < node && back != links[hop.to].end() && back->to == node) continue;
+      if (hop.to < node && find_hop(links[hop.to], node)) continue;
       if (++drawn > most_drawn_links) break;
       const Point from = paths[node][0];
       const Point to = paths[hop.to][0];

@@ -67,10 +67,13 @@ void Page::folded_table(std::string_view summary, const Table& table) {
   body_ += "</details>\n";
 }
 
-void Page::plot(const Plot& plot) try {
-  figure(plot_svg(plot), "");
+std::optional<std::string> Page::plot(const Plot& plot) try {
+  std::string svg = plot_svg(plot);
+  figure(svg, "");
+  return svg;
 } catch (const std::runtime_error& error) {
-  warning(plot.title + " is not drawn: " + error.what() + ".");
+  warning(plot.title + " could not be drawn: " + error.what() + ".");
+  return std::nullopt;
 }
 
 void Page::figure(const std::string& svg, std::string_view caption) {

@@ -17,8 +17,9 @@ class Page {
   void table(const Table& table);
   /// Closed until the reader opens it.
   void folded_table(std::string_view summary, const Table& table);
-  /// Figures that follow each other stand side by side. A plot that cannot be drawn says why.
-  void plot(const Plot& plot);
+  /// Returns its SVG. A plot that cannot be drawn says why on the page instead.
+  std::optional<std::string> plot(const Plot& plot);
+  /// Figures that follow each other stand side by side.
   void figure(const std::string& svg, std::string_view caption);
 
   std::string html() const;

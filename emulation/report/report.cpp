@@ -4,9 +4,11 @@
 
 #include <set>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/formats/files.hpp"
 #include "emulation/report/map.hpp"
 #include "emulation/report/page.hpp"
+#include "emulation/results/results_json.hpp"
+#include "emulation/results/row_tables.hpp"
 #include "emulation/scenario/parameters.hpp"
 
 namespace rldp::lab {

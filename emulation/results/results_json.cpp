@@ -1,5 +1,6 @@
+#include "emulation/results/results_json.hpp"
+
 #include "emulation/formats/json_output.hpp"
-#include "emulation/results/table.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -144,6 +144,12 @@ std::string label_of(const Row& row, const std::vector<Row>& rows, std::string_v
   return label;
 }
 
+bool any_false_delivery(const std::vector<Row>& rows) {
+  return std::any_of(rows.begin(), rows.end(), [](const Row& row) {
+    return row.total(&RunResult::wrong) + row.total(&RunResult::repeated) > 0;
+  });
+}
+
 std::vector<std::string> warnings_of(const std::vector<Row>& rows) {
   std::vector<std::string> faults;
   std::vector<std::string> warnings;

@@ -52,6 +52,8 @@ std::vector<Row> summarize(const std::vector<Record>& records);
 std::vector<std::string> setting_names(const std::vector<Row>& rows);
 /// What sets this row apart from the others, leaving one setting aside. It names the algorithm.
 std::string label_of(const Row& row, const std::vector<Row>& rows, std::string_view aside = "");
+/// Whether any run had a wrong or a repeated delivery.
+bool any_false_delivery(const std::vector<Row>& rows);
 /// Of all runs, each once, with wrong or repeated deliveries first.
 std::vector<std::string> warnings_of(const std::vector<Row>& rows);
 

@@ -52,4 +52,11 @@ auto place_of_hop(Hops& hops, NodeIndex to) {
                               [to](const auto& hop) { return hop.to < to; });
 }
 
+/// Null if there is none.
+template <typename Hops>
+auto* find_hop(Hops& hops, NodeIndex to) {
+  const auto hop = place_of_hop(hops, to);
+  return hop != hops.end() && hop->to == to ? &*hop : nullptr;
+}
+
 }  // namespace rldp::lab

@@ -74,9 +74,8 @@ Links Network::links_at(Time time) const {
     std::sort(hops.begin(), hops.end(), [](const Hop& a, const Hop& b) { return a.to < b.to; });
   }
   for (const LinkSetting& setting : scenario_.links) {
-    auto& hops = links[setting.from];
-    const auto hop = place_of_hop(hops, setting.to);
-    if (hop != hops.end() && hop->to == setting.to) hop->link = with_setting(hop->link, setting);
+    Hop* hop = find_hop(links[setting.from], setting.to);
+    if (hop) hop->link = with_setting(hop->link, setting);
   }
   apply_events(links, time);
   return links;

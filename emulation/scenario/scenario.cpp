@@ -39,12 +39,10 @@ void validate_traffic(const Scenario& scenario, std::size_t nodes) {
   demand(traffic.min_bytes <= traffic.max_bytes, "the least size is above the greatest");
   demand(traffic.min_bytes >= min_message_bytes && traffic.max_bytes <= max_message_bytes,
          "messages must have from 4 bytes to 8 MiB");
-  const std::size_t sources =
-      traffic.from.empty() ? std::min(traffic.sources, nodes) : traffic.from.size();
   const Surge& surge = scenario.surge;
   const Duration usual = scenario.duration + (surge.rate > 0 ? surge.recovery : Duration{});
   const double messages =
-      static_cast<double>(sources) *
+      static_cast<double>(source_count(scenario)) *
       std::ceil(traffic.rate * to_seconds(usual) + surge.rate * to_seconds(surge.duration));
   demand(messages <= max_messages && messages * static_cast<double>(nodes) <= max_pairs,
          "a run has at most 2 million messages, and 200 million times nodes; "
@@ -86,6 +84,12 @@ std::vector<std::string> node_names(const Layout& layout) {
   std::vector<std::string> names(node_count(layout));
   for (NodeIndex node = 0; node < names.size(); ++node) names[node] = std::to_string(node);
   return names;
+}
+
+std::size_t source_count(const Scenario& scenario) {
+  const TrafficSettings& traffic = scenario.traffic;
+  if (!traffic.from.empty()) return traffic.from.size();
+  return std::min(traffic.sources, node_count(scenario.layout));
 }
 
 void validate(const Scenario& scenario) {

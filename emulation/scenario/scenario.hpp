@@ -120,6 +120,7 @@ struct Scenario {
 std::size_t node_count(const Layout& layout);
 /// Generated nodes are named by their index.
 std::vector<std::string> node_names(const Layout& layout);
+std::size_t source_count(const Scenario& scenario);
 
 /// Throws std::runtime_error, with the cause, unless the scenario can run.
 void validate(const Scenario& scenario);

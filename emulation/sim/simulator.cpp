@@ -79,9 +79,8 @@ void Simulator::set_links(const Links& links) {
     auto& before = nodes_[from].paths;
     paths.clear();
     for (const Hop& hop : links[from]) {
-      const auto old = place_of_hop(before, hop.to);
-      paths.push_back(
-          {hop.to, hop.link, old != before.end() && old->to == hop.to && old->lost_last});
+      const Path* old = find_hop(before, hop.to);
+      paths.push_back({hop.to, hop.link, old && old->lost_last});
     }
     before.swap(paths);
   }

@@ -4,7 +4,7 @@
 #include <set>
 #include <tuple>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/formats/files.hpp"
 #include "emulation/media/algorithms.hpp"
 #include "emulation/system/process.hpp"
 
@@ -13,13 +13,6 @@ namespace {
 
 std::filesystem::path file_for(const std::filesystem::path& folder, const Task& task) {
   return folder / (task_key(task) + ".json");
-}
-
-void make_folder(const std::filesystem::path& folder) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error) throw std::runtime_error("cannot make " + folder.string() + ": " + error.message());
-  checked(access(folder.c_str(), W_OK), "write to " + folder.string());
 }
 
 std::vector<std::filesystem::path> json_files(const std::filesystem::path& folder) {
@@ -32,12 +25,6 @@ std::vector<std::filesystem::path> json_files(const std::filesystem::path& folde
   }
   std::sort(files.begin(), files.end());
   return files;
-}
-
-Record load_record(const std::filesystem::path& path) try {
-  return parse_record(decode_text(read_bytes(path)));
-} catch (const TextError& error) {
-  throw error.in_file(path);
 }
 
 void sort_records(std::vector<Record>& records) {
@@ -64,7 +51,7 @@ void save_record(const std::filesystem::path& folder, const Record& record) {
 }
 
 std::optional<Record> saved_record(const std::filesystem::path& folder, const Task& task) try {
-  return Record{task, load_record(file_for(folder / "runs", task)).result};
+  return Record{task, parse_file(file_for(folder / "runs", task), parse_record).result};
 } catch (const std::runtime_error&) {
   return std::nullopt;
 }
@@ -88,7 +75,7 @@ Gathered gather(const std::vector<std::filesystem::path>& folders) {
     }
     for (const auto& file : json_files(folder / "tasks")) handed_out.insert(file.stem());
     for (const auto& file : json_files(folder / "runs")) {
-      Record record = load_record(file);
+      Record record = parse_file(file, parse_record);
       handed_out.erase(file.stem());
       if (done.insert(task_key(record.task)).second) gathered.records.push_back(std::move(record));
     }

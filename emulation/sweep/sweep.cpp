@@ -88,7 +88,7 @@ void run_pending(const std::vector<Record*>& pending, const Execution& execution
       const Job& job = record.task.job;
       lock.unlock();
       try {
-        record.result = run_task(record.task).result;
+        record.result = run_task(record.task);
         if (!execution.folder.empty()) save_record(execution.folder, record);
         lock.lock();
         progress.advance();
@@ -150,6 +150,13 @@ std::vector<Record> run_tasks(const std::vector<Task>& tasks, const Execution& e
   }
   if (!pending.empty()) run_pending(pending, execution);
   return records;
+}
+
+void print_commands(const std::vector<Task>& tasks, const Execution& execution) {
+  prepare_folder(execution.folder);
+  for (const Task& task : tasks) {
+    if (!saved_record(execution.folder, task)) fmt::print("{}\n", hand_out(execution.folder, task));
+  }
 }
 
 }  // namespace rldp::lab

@@ -41,5 +41,7 @@ struct Execution {
 
 /// The records, in the order of the tasks. If one fails, those under way finish, and it throws.
 std::vector<Record> run_tasks(const std::vector<Task>& tasks, const Execution& execution);
+/// Runs nothing: prints a shell command for each task that run_tasks() would run into the folder.
+void print_commands(const std::vector<Task>& tasks, const Execution& execution);
 
 }  // namespace rldp::lab

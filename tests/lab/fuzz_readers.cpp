@@ -1,7 +1,7 @@
 #include <cstdlib>
 
+#include "emulation/formats/files.hpp"
 #include "emulation/formats/scenario_file.hpp"
-#include "emulation/formats/text.hpp"
 #include "emulation/hosts/host_list.hpp"
 #include "emulation/media/task.hpp"
 #include "emulation/scenario/network.hpp"

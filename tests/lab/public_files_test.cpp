@@ -39,7 +39,7 @@ TEST_F(LabPublicFiles, EachHasItsNodesAndRuns) {
     Task task{{load(file), "reliable"}};
     task.job.scenario.duration = std::chrono::seconds(1);
     task.job.scenario.traffic.sources = 5;
-    const RunResult result = run_task(task).result;
+    const RunResult result = run_task(task);
     EXPECT_EQ(result.nodes, nodes) << file;
     EXPECT_GT(result.delivered(), 0.5) << file;
     EXPECT_EQ(result.wrong + result.repeated, 0) << file;

@@ -4,7 +4,7 @@
 
 #include "emulation/media/media.hpp"
 #include "emulation/report/plot.hpp"
-#include "emulation/results/table.hpp"
+#include "emulation/results/row_tables.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -21,14 +21,15 @@ TEST(LabResults, IntervalsFollowStudentsT) {
 }
 
 TEST(LabResults, ARecordSurvivesWritingAndRunsAgainTheSame) {
-  const Record record = run_task({{*find_scenario("chain"), "paper", 7}, "sim", {{"loss", 0.3}}});
-  const std::string written = record_json(record);
+  const Task task{{*find_scenario("chain"), "paper", 7}, "sim", {{"loss", 0.3}}};
+  const std::string written = record_json({task, run_task(task)});
   EXPECT_EQ(record_json(parse_record(written)), written);
-  EXPECT_EQ(record_json(run_task(parse_task(written))), written);
+  EXPECT_EQ(record_json({task, run_task(parse_task(written))}), written);
 }
 
 TEST(LabResults, OnlyRunsOfOneScenarioShareARow) {
-  Record record = run_task({{*find_scenario("chain"), "flood"}});
+  const Task task{{*find_scenario("chain"), "flood"}};
+  const Record record{task, run_task(task)};
   std::vector<Record> records{record, record, record};
   records[1].task.job.seed = 2;
   records[2].task.job.scenario.link.loss = 0;

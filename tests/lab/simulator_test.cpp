@@ -35,8 +35,8 @@ TEST(LabSimulator, LosesTheAskedShareInBurstsOfTheAskedLength) {
   }
 }
 
-Record run_chain(const std::string& algorithm, const std::function<void(Scenario&)>& change,
-                 std::uint64_t seed = 1) {
+RunResult run_chain(const std::string& algorithm, const std::function<void(Scenario&)>& change,
+                    std::uint64_t seed = 1) {
   Task task{{*find_scenario("chain"), algorithm, seed}};
   task.job.scenario.duration = 10s;
   change(task.job.scenario);
@@ -47,7 +47,7 @@ TEST(LabSimulator, RepeatsFromASeed) {
   const auto delays = [](std::uint64_t seed) {
     return run_chain(
                "reliable", [](Scenario&) {}, seed)
-        .result.curve;
+        .curve;
   };
   EXPECT_EQ(delays(1), delays(1));
   EXPECT_NE(delays(1), delays(2));
@@ -55,7 +55,7 @@ TEST(LabSimulator, RepeatsFromASeed) {
 
 TEST(LabSimulator, FloodingALosslessChainTakesAFrameANodeAndTheLinksDelay) {
   const RunResult result =
-      run_chain("flood", [](Scenario& chain) { chain.link = {.delay = 100ms}; }).result;
+      run_chain("flood", [](Scenario& chain) { chain.link = {.delay = 100ms}; });
   EXPECT_EQ(result.delivered(), 1);
   EXPECT_NEAR(result.frames_per_message(), 6, 0.1);
   EXPECT_NEAR(result.delay_p50, 0.3, 0.05);
@@ -63,11 +63,11 @@ TEST(LabSimulator, FloodingALosslessChainTakesAFrameANodeAndTheLinksDelay) {
 
 TEST(LabSimulator, ASlowLinkBoundsWhatIsSentAndRefusalsAreCounted) {
   const RunResult result = run_chain("reliable", [](Scenario& chain) {
-                             chain.layout = Grid{.columns = 2};
-                             chain.link = {};
-                             chain.bits_per_second = 100'000;
-                             chain.traffic.rate = 500;
-                           }).result;
+    chain.layout = Grid{.columns = 2};
+    chain.link = {};
+    chain.bits_per_second = 100'000;
+    chain.traffic.rate = 500;
+  });
   EXPECT_EQ(result.messages + result.refused, 5000);
   EXPECT_GT(result.refused, 3000);
   EXPECT_EQ(result.pairs + result.pairs_refused, 5000);
@@ -76,9 +76,9 @@ TEST(LabSimulator, ASlowLinkBoundsWhatIsSentAndRefusalsAreCounted) {
 
 TEST(LabSimulator, ASurgeIsSentButOnlyWhatFollowsIsMeasured) {
   const RunResult result = run_chain("flood", [](Scenario& chain) {
-                             chain.link = {};
-                             chain.surge = {.rate = 20, .duration = 3s, .recovery = 2s};
-                           }).result;
+    chain.link = {};
+    chain.surge = {.rate = 20, .duration = 3s, .recovery = 2s};
+  });
   EXPECT_EQ(result.messages, 50);
   EXPECT_EQ(result.delivered(), 1);
   EXPECT_EQ(result.wrong, 0);
@@ -88,9 +88,9 @@ TEST(LabSimulator, ASurgeIsSentButOnlyWhatFollowsIsMeasured) {
 
 TEST(LabSimulator, AStoppedNodeCutsTheChainUntilItStarts) {
   const RunResult result = run_chain("flood", [](Scenario& chain) {
-                             chain.link = {};
-                             chain.events = {{7s, Action::stop, {3}}, {9s, Action::start, {3}}};
-                           }).result;
+    chain.link = {};
+    chain.events = {{7s, Action::stop, {3}}, {9s, Action::start, {3}}};
+  });
   EXPECT_THAT(result.node_pairs, testing::ElementsAre(0, 50, 50, 40, 40, 40));
   EXPECT_THAT(result.node_delivered[5], testing::AllOf(testing::Gt(25), testing::Le(40)));
 }

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <set>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/formats/files.hpp"
 #include "emulation/paper/claims.hpp"
 #include "emulation/paper/paper_command.hpp"
 #include "emulation/sweep/run_folder.hpp"

@@ -1,8 +1,8 @@
-#include "emulation/paper/write_up.hpp"
+#include "emulation/report/write_up.hpp"
 
 #include <fmt/core.h>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/formats/files.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {
@@ -24,12 +24,7 @@ void print_wrapped(std::string_view text) {
 
 WriteUp::WriteUp(std::string title, std::filesystem::path folder)
     : page_(std::move(title)), folder_(std::move(folder)) {
-  std::error_code error;
-  if (!folder_.empty()) std::filesystem::create_directories(folder_, error);
-  if (error) {
-    throw std::runtime_error("cannot make the folder " + in_quotes(folder_.string()) + ": " +
-                             error.message() + "; give another with --out");
-  }
+  if (!folder_.empty()) make_folder(folder_);
 }
 
 void WriteUp::heading(std::string_view text) {
@@ -50,15 +45,7 @@ void WriteUp::table(const std::string& name, const Table& table) {
 
 void WriteUp::plot(const std::string& name, const Plot& plot) {
   if (folder_.empty()) return;
-  std::string svg;
-  try {
-    svg = plot_svg(plot);
-  } catch (const std::runtime_error& error) {
-    page_.warning(plot.title + " could not be drawn: " + error.what());
-    return;
-  }
-  write_file(folder_ / (name + ".svg"), svg);
-  page_.figure(svg, "");
+  if (const auto svg = page_.plot(plot)) write_file(folder_ / (name + ".svg"), *svg);
 }
 
 void WriteUp::finish(const std::string& page_name) const {

@@ -1,0 +1,31 @@
+#include <fmt/core.h>
+
+#include "emulation/commands/commands.hpp"
+#include "emulation/report/report.hpp"
+#include "emulation/results/results_json.hpp"
+#include "emulation/results/row_tables.hpp"
+#include "lib/client/text.hpp"
+
+namespace rldp::lab {
+
+int present(const std::vector<Row>& rows, const OutputOptions& output) {
+  if (output.json) {
+    fmt::print("{}", results_json(rows));
+  } else {
+    const std::string caption = printable(caption_of(rows));
+    fmt::print("{}{}\nSent for each message:\n{}", caption.empty() ? "" : caption + "\n\n",
+               table_text(delivery_table(rows)), table_text(cost_table(rows)));
+    if (output.counters) fmt::print("\n{}", table_text(counter_table(rows)));
+  }
+  std::fflush(stdout);
+  for (const std::string& warning : warnings_of(rows)) {
+    fmt::print(stderr, "warning: {}\n", printable(warning));
+  }
+  if (!output.folder.empty()) {
+    const auto report = std::filesystem::absolute(write_results(output.folder, rows));
+    fmt::print(output.json ? stderr : stdout, "\nReport: {}\n", printable(report.string()));
+  }
+  return any_false_delivery(rows) ? 1 : 0;
+}
+
+}  // namespace rldp::lab

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "emulation/results/summary.hpp"
+#include "emulation/results/table.hpp"
+
+namespace rldp::lab {
+
+/// As "98.50 ±0.21", in the metric's unit for people.
+std::string estimate_text(const Estimate& estimate, const Metric& metric);
+
+/// What all rows have in common, as a line to stand above their tables.
+std::string caption_of(const std::vector<Row>& rows);
+/// For people. Each row starts with what sets it apart.
+Table delivery_table(const std::vector<Row>& rows);
+Table cost_table(const std::vector<Row>& rows);
+/// The engines' counters for each message, a column for each row. Those at 0 are left out.
+Table counter_table(const std::vector<Row>& rows);
+
+/// For programs: every metric of every row, and what each node received.
+Table full_table(const std::vector<Row>& rows);
+Table node_table(const std::vector<Row>& rows);
+
+}  // namespace rldp::lab
