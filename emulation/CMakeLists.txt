@@ -39,7 +39,7 @@ add_library(rldp_lab STATIC
   netns/testbed.cpp
   report/map.cpp report/page.cpp report/plot.cpp report/report.cpp report/write_up.cpp
   results/results_json.cpp results/row_tables.cpp results/summary.cpp results/table.cpp
-  sweep/run_folder.cpp sweep/sweep.cpp system/process.cpp)
+  sweep/run_folder.cpp sweep/sweep.cpp system/fingerprint.cpp system/process.cpp)
 rldp_source(rldp_lab)
 target_link_libraries(rldp_lab
   PUBLIC rldp_lab_formats rldp_lab_algorithms rldp_client fmt::fmt Threads::Threads)

@@ -130,7 +130,7 @@ void add_experiment_commands(CLI::App& app, Invocation& call) {
   add_run_flags(*sweep, call.run)->required();
   add_commands_flag(*sweep, call.run.commands);
   sweep->callback([&] {
-    call.run.resume = true;
+    call.run.resume = Resume::this_build;
     call.status = run_command(call.run);
   });
 

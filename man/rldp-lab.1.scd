@@ -24,8 +24,9 @@ format and the results are described in _lab.md_ of the manual.
 	delivery, delay and cost as means with 95% intervals.
 
 *sweep* _SCENARIO_... *--out* _DIR_
-	As *run*, but take the runs that _DIR_ has already. With *--commands*, run
-	nothing, and print one independent shell command for each run still to do.
+	As *run*, but take the runs that _DIR_ has already from this build. With
+	*--commands*, run nothing, and print one independent shell command for each
+	run still to do.
 
 *job* _TASK_ [*--out* _DIR_]
 	Do one such run. _TASK_ may also be a file in _DIR/runs_, to repeat it.

@@ -19,7 +19,7 @@ struct RunOptions {
   /// All but its scenarios.
   Sweep sweep{.algorithms = {"reliable"}};
   std::size_t jobs = 0;
-  bool resume = false;
+  Resume resume = Resume::none;
   /// Prints a command for each run, and runs none.
   bool commands = false;
   OutputOptions output;

@@ -11,6 +11,11 @@ int merge_command(const std::vector<std::filesystem::path>& folders, OutputOptio
     fmt::print(stderr, "warning: {} runs have no result yet; `sweep --commands` lists them again\n",
                gathered.missing);
   }
+  if (gathered.outranked > 0) {
+    fmt::print(stderr,
+               "warning: {} runs are left out: an earlier folder has them from another build\n",
+               gathered.outranked);
+  }
   if (gathered.records.empty()) throw std::runtime_error("these folders hold no finished run");
   if (output.folder.empty()) output.folder = folders.front();
   prepare_folder(output.folder);

@@ -53,6 +53,8 @@ struct RunResult {
   std::uint64_t warm_up_frames = 0;
   /// What drew the loss: "simulator", "netem", "nftables" and so on.
   std::string loss_by;
+  /// Stands for the programs that made this result: see build_of().
+  std::string build;
   /// The daemons' vector kernel, where they were real.
   std::string kernel;
   /// On hosts: the most, in seconds, by which a measured offset between clocks can be wrong.

@@ -1,12 +1,34 @@
 #include "emulation/media/media.hpp"
 
+#include <map>
+#include <mutex>
+
 #include "emulation/hosts/hosts_medium.hpp"
 #include "emulation/media/algorithms.hpp"
 #include "emulation/netns/netns_medium.hpp"
 #include "emulation/sim/sim_medium.hpp"
+#include "emulation/system/fingerprint.hpp"
 #include "emulation/system/process.hpp"
 
 namespace rldp::lab {
+namespace {
+
+RunResult run_on_medium(const Task& task) {
+  if (task.medium == "sim") return run_on_sim(task.job, make_algorithm(task.job.algorithm));
+  if (task.medium == "hosts") return run_on_hosts(task.job, task.options);
+  const Command command =
+      task.medium == "ns3" ? Command{"rldp-lab-ns3"} : Command{own_program(), "job", "-"};
+  return parse_record(output_of(command, task_json(task))).result;
+}
+
+std::string read_build(const std::string& medium) {
+  std::string lab = file_fingerprint("/proc/self/exe");
+  if (medium != "ns3" && medium != "netns") return lab;
+  const auto engines = find_program(medium == "ns3" ? "rldp-lab-ns3" : "rldpd");
+  return engines ? fingerprint(lab + file_fingerprint(*engines)) : lab;
+}
+
+}  // namespace
 
 bool runs_in_real_time(const std::string& medium) {
   return medium == "netns" || medium == "hosts";
@@ -33,15 +55,27 @@ void check_task(const Task& task) {
 }
 
 RunResult run_task(const Task& task) {
-  if (task.medium == "sim") return run_on_sim(task.job, make_algorithm(task.job.algorithm));
-  if (task.medium == "hosts") return run_on_hosts(task.job, task.options);
-  const Command command =
-      task.medium == "ns3" ? Command{"rldp-lab-ns3"} : Command{own_program(), "job", "-"};
-  return parse_record(output_of(command, task_json(task))).result;
+  const std::string build = build_of(task.medium);
+  RunResult result = run_on_medium(task);
+  result.build = build;
+  return result;
 }
 
 RunResult run_task_alone(const Task& task) {
-  return task.medium == "netns" ? run_on_netns(task.job, task.options) : run_task(task);
+  if (task.medium != "netns") return run_task(task);
+  const std::string build = build_of(task.medium);
+  RunResult result = run_on_netns(task.job, task.options);
+  result.build = build;
+  return result;
+}
+
+std::string build_of(const std::string& medium) {
+  static std::mutex mutex;
+  static std::map<std::string, std::string> known;
+  const std::lock_guard lock(mutex);
+  std::string& build = known[medium];
+  if (build.empty()) build = read_build(medium);
+  return build;
 }
 
 }  // namespace rldp::lab

@@ -1,13 +1,9 @@
 #include "emulation/media/task.hpp"
 
-#include <sodium.h>
-
 #include <cmath>
 
 #include "emulation/formats/json_output.hpp"
 #include "emulation/formats/scenario_file.hpp"
-#include "lib/base/bytes.hpp"
-#include "lib/link/key.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -34,6 +30,7 @@ void visit_result(Result& result, const Visit& visit) {
   visit("texts_at_last_node", result.texts_at_last_node);
   visit("warm_up_frames", result.warm_up_frames);
   visit("loss_by", result.loss_by);
+  visit("build", result.build);
   visit("kernel", result.kernel);
   visit("clock_error_s", result.clock_error);
   visit("warnings", result.warnings);
@@ -143,15 +140,6 @@ Record parse_record(const std::string& text) {
     object.refuse("this result does not fit its scenario");
   }
   return record;
-}
-
-std::string task_key(const Task& task) {
-  const std::string text = RLDP_VERSION + task_json(task);
-  std::array<std::uint8_t, crypto_generichash_BYTES_MIN> hash{};
-  std::array<char, 17> hex{};
-  require_sodium();
-  crypto_generichash(hash.data(), hash.size(), as_bytes(text).data(), text.size(), nullptr, 0);
-  return sodium_bin2hex(hex.data(), hex.size(), hash.data(), hex.size() / 2);
 }
 
 }  // namespace rldp::lab

@@ -45,7 +45,4 @@ std::string record_json(const Record& record);
 Task parse_task(const std::string& text);
 Record parse_record(const std::string& text);
 
-/// Names a task's files: the same for the same task under one version of the lab.
-std::string task_key(const Task& task);
-
 }  // namespace rldp::lab

@@ -120,7 +120,8 @@ void add_experiments(WriteUp& write_up, const Evaluation& evaluation, const Outc
 int paper_command(const PaperOptions& options) {
   const Evaluation evaluation(options.scale);
   const std::vector<Task> tasks = evaluation.tasks();
-  const Execution execution{options.jobs, options.folder, true};
+  // Adding an algorithm makes a new build, which must not cost the days that the others took.
+  const Execution execution{options.jobs, options.folder, Resume::any_build};
   if (options.commands) {
     print_commands(tasks, execution);
     return 0;

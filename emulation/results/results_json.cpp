@@ -31,7 +31,7 @@ Json row_json(const Row& row) {
     object["counters"][std::string(counter.name)] = sum.*counter.value;
   }
   for (std::size_t i = 0; i < row.runs.size(); ++i) {
-    Json run{{"seed", row.seeds[i]}};
+    Json run{{"seed", row.seeds[i]}, {"build", row.runs[i].build}};
     for (const Metric& metric : metrics()) run[std::string(metric.name)] = metric.of(row.runs[i]);
     object["each_run"].push_back(std::move(run));
   }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 
 #include "emulation/rivals/rivals.hpp"
 #include "emulation/scenario/parameters.hpp"
@@ -49,10 +50,24 @@ void add_once(std::vector<std::string>& list, const std::string& text) {
 void number_namesakes(std::vector<Row>& rows) {
   std::map<std::string, int> seen;
   for (Row& row : rows) {
-    Task look{{{.name = row.scenario}, row.task.job.algorithm}, row.task.medium, row.task.settings};
-    if (const int count = ++seen[task_key(look)]; count > 1) {
-      row.scenario += " #" + std::to_string(count);
+    std::string look = row.scenario + '\n' + row.task.medium + '\n' + row.task.job.algorithm;
+    for (const Setting& setting : row.task.settings) {
+      look += '\n' + setting.name + ' ' + number_text(setting.value);
     }
+    if (const int count = ++seen[look]; count > 1) row.scenario += " #" + std::to_string(count);
+  }
+}
+
+void warn_of_mixed_builds(std::vector<std::string>& warnings, const std::vector<Row>& rows) {
+  std::map<std::string, std::set<std::string>> builds;
+  for (const Row& row : rows) {
+    for (const RunResult& run : row.runs) builds[row.task.medium].insert(run.build);
+  }
+  for (const auto& [medium, own] : builds) {
+    if (own.size() < 2) continue;
+    warnings.push_back(fmt::format(
+        "The runs on {} come from {} builds; if their code differs, run again in a new folder.",
+        medium, own.size()));
   }
 }
 
@@ -111,7 +126,7 @@ std::vector<Row> summarize(const std::vector<Record>& records) {
     Task seedless = record.task;
     seedless.job.seed = 0;
     seedless.options.pcap.clear();
-    const auto [place, fresh] = places.emplace(task_key(seedless), rows.size());
+    const auto [place, fresh] = places.emplace(task_json(seedless), rows.size());
     if (fresh) rows.push_back({record.task, record.task.job.scenario.name});
     rows[place->second].seeds.push_back(record.task.job.seed);
     rows[place->second].runs.push_back(record.result);
@@ -162,6 +177,7 @@ std::vector<std::string> warnings_of(const std::vector<Row>& rows) {
                                    label_of(row, rows), row.seeds[i], run.wrong, run.repeated));
     }
   }
+  warn_of_mixed_builds(warnings, rows);
   for (const Row& row : rows) {
     for (const Rival& rival : rivals()) {
       const std::string& name = row.task.job.algorithm;

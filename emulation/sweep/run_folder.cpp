@@ -1,15 +1,21 @@
 #include "emulation/sweep/run_folder.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <tuple>
 
 #include "emulation/formats/files.hpp"
 #include "emulation/media/algorithms.hpp"
+#include "emulation/system/fingerprint.hpp"
 #include "emulation/system/process.hpp"
 
 namespace rldp::lab {
 namespace {
+
+std::string task_key(const Task& task) {
+  return fingerprint(task_json(task));
+}
 
 std::filesystem::path file_for(const std::filesystem::path& folder, const Task& task) {
   return folder / (task_key(task) + ".json");
@@ -50,8 +56,8 @@ void save_record(const std::filesystem::path& folder, const Record& record) {
   write_file(file_for(folder / "runs", record.task), record_json(record));
 }
 
-std::optional<Record> saved_record(const std::filesystem::path& folder, const Task& task) try {
-  return Record{task, parse_file(file_for(folder / "runs", task), parse_record).result};
+std::optional<RunResult> saved_result(const std::filesystem::path& folder, const Task& task) try {
+  return parse_file(file_for(folder / "runs", task), parse_record).result;
 } catch (const std::runtime_error&) {
   return std::nullopt;
 }
@@ -67,7 +73,7 @@ std::string hand_out(const std::filesystem::path& folder, const Task& task) {
 
 Gathered gather(const std::vector<std::filesystem::path>& folders) {
   Gathered gathered;
-  std::set<std::string> done;
+  std::map<std::string, std::string> build_by_key;
   std::set<std::string> handed_out;
   for (const auto& folder : folders) {
     if (!std::filesystem::is_directory(folder / "runs")) {
@@ -76,11 +82,12 @@ Gathered gather(const std::vector<std::filesystem::path>& folders) {
     for (const auto& file : json_files(folder / "tasks")) handed_out.insert(file.stem());
     for (const auto& file : json_files(folder / "runs")) {
       Record record = parse_file(file, parse_record);
-      handed_out.erase(file.stem());
-      if (done.insert(task_key(record.task)).second) gathered.records.push_back(std::move(record));
+      const auto [first, fresh] = build_by_key.emplace(task_key(record.task), record.result.build);
+      gathered.outranked += first->second != record.result.build;
+      if (fresh) gathered.records.push_back(std::move(record));
     }
   }
-  for (const std::string& key : handed_out) gathered.missing += !done.contains(key);
+  for (const std::string& key : handed_out) gathered.missing += !build_by_key.contains(key);
   sort_records(gathered.records);
   return gathered;
 }

@@ -15,7 +15,7 @@ void prepare_folder(const std::filesystem::path& folder);
 
 void save_record(const std::filesystem::path& folder, const Record& record);
 /// None if it is missing or damaged.
-std::optional<Record> saved_record(const std::filesystem::path& folder, const Task& task);
+std::optional<RunResult> saved_result(const std::filesystem::path& folder, const Task& task);
 
 /// Saves the task, and returns the shell command that runs it into this folder.
 std::string hand_out(const std::filesystem::path& folder, const Task& task);
@@ -25,6 +25,8 @@ struct Gathered {
   std::vector<Record> records;
   /// Tasks that were handed out and have no record in any of the folders.
   std::size_t missing = 0;
+  /// Records left out because an earlier folder has the same run from another build.
+  std::size_t outranked = 0;
 };
 
 Gathered gather(const std::vector<std::filesystem::path>& folders);

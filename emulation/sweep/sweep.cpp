@@ -76,6 +76,41 @@ class ProgressLine {
   Clock::time_point shown_ = start_;
 };
 
+std::vector<Record> records_for(const std::vector<Task>& tasks) {
+  std::vector<Record> records;
+  records.reserve(tasks.size());
+  for (const Task& task : tasks) records.push_back({task});
+  return records;
+}
+
+/// Fills in the results that may be resumed, and returns the records that still lack theirs.
+std::vector<Record*> take_saved(std::vector<Record>& records, const Execution& execution) {
+  const bool takes_other_builds = execution.resume == Resume::any_build;
+  std::vector<Record*> pending;
+  std::size_t of_other_builds = 0;
+  for (Record& record : records) {
+    std::optional<RunResult> saved;
+    if (execution.resume != Resume::none) saved = saved_result(execution.folder, record.task);
+    const bool of_other_build = saved && saved->build != build_of(record.task.medium);
+    of_other_builds += of_other_build;
+    if (saved && (takes_other_builds || !of_other_build)) {
+      record.result = std::move(*saved);
+    } else {
+      pending.push_back(&record);
+    }
+  }
+  if (pending.size() < records.size()) {
+    fmt::print(stderr, "resuming: {} of {} runs are done\n", records.size() - pending.size(),
+               records.size());
+  }
+  if (of_other_builds > 0) {
+    fmt::print(
+        stderr, "{} saved runs are from another build, and are {}\n", of_other_builds,
+        takes_other_builds ? "kept; if the code has changed, give another --out" : "done again");
+  }
+  return pending;
+}
+
 void run_pending(const std::vector<Record*>& pending, const Execution& execution) {
   std::mutex mutex;
   std::size_t next = 0;
@@ -137,25 +172,17 @@ std::vector<Task> plan_tasks(const Sweep& sweep) {
 
 std::vector<Record> run_tasks(const std::vector<Task>& tasks, const Execution& execution) {
   if (!execution.folder.empty()) prepare_folder(execution.folder);
-  std::vector<Record> records(tasks.size());
-  std::vector<Record*> pending;
-  for (std::size_t i = 0; i < tasks.size(); ++i) {
-    const auto saved = execution.resume ? saved_record(execution.folder, tasks[i]) : std::nullopt;
-    records[i] = saved.value_or(Record{tasks[i]});
-    if (!saved) pending.push_back(&records[i]);
-  }
-  if (execution.progress && pending.size() < tasks.size()) {
-    fmt::print(stderr, "resuming: {} of {} runs are done\n", tasks.size() - pending.size(),
-               tasks.size());
-  }
+  std::vector<Record> records = records_for(tasks);
+  const std::vector<Record*> pending = take_saved(records, execution);
   if (!pending.empty()) run_pending(pending, execution);
   return records;
 }
 
 void print_commands(const std::vector<Task>& tasks, const Execution& execution) {
   prepare_folder(execution.folder);
-  for (const Task& task : tasks) {
-    if (!saved_record(execution.folder, task)) fmt::print("{}\n", hand_out(execution.folder, task));
+  std::vector<Record> records = records_for(tasks);
+  for (const Record* record : take_saved(records, execution)) {
+    fmt::print("{}\n", hand_out(execution.folder, record->task));
   }
 }
 

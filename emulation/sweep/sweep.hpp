@@ -28,13 +28,15 @@ struct Sweep {
 /// Throws std::runtime_error if any of them could not run, so that none is started in vain.
 std::vector<Task> plan_tasks(const Sweep& sweep);
 
+/// Which of the records that a folder has already are taken, instead of being run again.
+enum class Resume : std::uint8_t { none, this_build, any_build };
+
 struct Execution {
   /// 0 is one for each core, or one in all on real time.
   std::size_t jobs = 0;
   /// If given, each record is saved under it as soon as its run ends.
   std::filesystem::path folder;
-  /// Takes the records that the folder has already, instead of running them again.
-  bool resume = false;
+  Resume resume = Resume::none;
   /// On standard error.
   bool progress = true;
 };

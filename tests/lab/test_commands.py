@@ -2,10 +2,11 @@
 
 import csv
 import json
+import shutil
 import subprocess
 import unittest
 
-from lab import LabTest
+from lab import LAB, LabTest
 
 SWEEP = ("chain", "--loss", "0,0.3", "--algorithm", "flood,paper", "--runs", 2, "--duration", 4)
 
@@ -32,6 +33,24 @@ class Commands(LabTest):
         self.assertIn("6 of 8 runs are done", again.stderr)
         self.assertEqual(json.loads(again.stdout)["results"], whole)
         self.assertEqual(kept.stat().st_ino, inode)
+
+    def test_runs_of_another_build_are_done_again_or_named(self) -> None:
+        other = shutil.copy(LAB, self.folder / "other-lab")
+        with open(other, "ab") as program:
+            program.write(b"other")
+        subprocess.run([other, "sweep", *map(str, SWEEP), "--out", "old"], cwd=self.folder,
+                       check=True, capture_output=True)
+        shutil.copytree(self.folder / "old", self.folder / "out")
+        listed = self.lab("sweep", *SWEEP, "--out", "out", "--commands").stdout.splitlines()
+        self.assertEqual(len(listed), 8)
+        subprocess.run(listed[0], shell=True, check=True)
+        self.assertIn("The runs on sim come from 2 builds", self.lab("merge", "out").stderr)
+
+        again = self.lab("sweep", *SWEEP, "--out", "out", "--json")
+        self.assertIn("7 saved runs are from another build, and are done again", again.stderr)
+        self.assertEqual(json.loads(again.stdout)["results"], self.results("run", *SWEEP))
+        self.assertEqual(self.lab("merge", "out").stderr, "")
+        self.assertIn("8 runs are left out", self.lab("merge", "out", "old").stderr)
 
     def test_listed_commands_merge_to_the_same_results(self) -> None:
         out = "it's $(a) folder"
