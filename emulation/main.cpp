@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <CLI/CLI.hpp>
 #include <cstdio>
 
@@ -15,24 +17,27 @@ namespace {
 /// Seeds pass through JSON, whose readers may hold them as doubles.
 constexpr double largest_seed = 1e15;
 
-/// CLI::Range lets "nan" through.
+/// Rewrites the number plainly. CLI11 by itself reads 010 as 8, and lets "nan" through a range.
 CLI::Validator number_from(double least, double most) {
-  const auto check = [least, most](const std::string& text) {
-    const double value = std::strtod(text.c_str(), nullptr);
-    if (value >= least && value <= most) return std::string();
-    return "give a number from " + number_text(least) + " to " + number_text(most);
+  const auto check = [least, most](std::string& text) {
+    const auto value = parse_number(text);
+    if (!value || *value < least || *value > most) {
+      return "give a number from " + number_text(least) + " to " + number_text(most);
+    }
+    text = fmt::format("{}", *value);
+    return std::string();
   };
   return {check, ""};
 }
 
 void add_seed_flag(CLI::App& command, std::uint64_t& seed) {
   command.add_option("--seed", seed, "The first run's seed (default: 1)")
-      ->check(number_from(0, largest_seed));
+      ->transform(number_from(0, largest_seed));
 }
 
 void add_jobs_flag(CLI::App& command, std::size_t& jobs) {
   command.add_option("-j,--jobs", jobs, "Runs at once (default: one a core; real daemons: 1)")
-      ->check(number_from(1, 4096));
+      ->transform(number_from(1, 4096));
 }
 
 void add_commands_flag(CLI::App& command, bool& commands) {
@@ -69,6 +74,10 @@ void add_scenario_flags(CLI::App& command, RunOptions& options) {
         ->type_name("N,N")
         ->group("Changes to the scenario (several values make a sweep)");
   }
+  // One would undo the other, and rows would be labelled with a value that they did not run with.
+  command.get_option("--nodes")->excludes("--columns")->excludes("--rows");
+  command.get_option("--side")->excludes("--degree");
+  command.get_option("--speed")->excludes("--min-speed")->excludes("--max-speed");
 }
 
 CLI::Option* add_loss_by_flag(CLI::App& command, std::string& loss_by) {
@@ -95,7 +104,7 @@ CLI::Option* add_run_flags(CLI::App& command, RunOptions& options) {
   Sweep& sweep = options.sweep;
   command.add_option("-m,--medium", sweep.medium, "sim (default), netns, ns3 or hosts");
   command.add_option("-n,--runs", sweep.runs, "Seeds to run, one after another (default: 1)")
-      ->check(CLI::Range(1, 100'000).description(""));
+      ->transform(number_from(1, max_tasks));
   add_jobs_flag(command, options.jobs);
   add_netns_flags(command, sweep.options);
   const std::string hosts = "Medium hosts";
@@ -170,9 +179,9 @@ void add_daemon_commands(CLI::App& app, Invocation& call) {
   CLI::App* calibrate =
       app.add_subcommand("calibrate", "Check that netns links lose what is asked");
   calibrate->add_option("--loss", asked.link.loss, "Share of frames lost (default: 0.2)")
-      ->check(CLI::Range(0.05, 0.95));
+      ->transform(number_from(0.05, 0.95));
   calibrate->add_option("--burst", asked.link.burst, "Mean frames lost in a row (default: 1)")
-      ->check(CLI::Range(1.0, 20.0));
+      ->transform(number_from(1, 20));
   add_loss_by_flag(*calibrate, asked.loss_by);
   calibrate->add_flag("--json", asked.json, "Print JSON");
   calibrate->callback([&] { call.status = calibrate_command(call.calibrate); });
@@ -187,7 +196,7 @@ void add_model_command(CLI::App& app, Invocation& call) {
   const auto add = [command](const char* flag, auto& value, const char* meaning, double least,
                              double most) {
     command->add_option(flag, value, meaning)
-        ->check(number_from(least, most))
+        ->transform(number_from(least, most))
         ->capture_default_str();
   };
   ModelOptions& options = call.model;
@@ -211,9 +220,9 @@ void add_paper_command(CLI::App& app, Invocation& call) {
   CLI::App* command = app.add_subcommand("paper", "Run the paper's evaluation, and draw its plots");
   command->add_flag("--full", scale.full, "The paper's 20 runs of 900 s: days on two cores");
   command->add_option("-n,--runs", scale.runs, "Seeds for each point (default: 8)")
-      ->check(number_from(1, 1000));
+      ->transform(number_from(1, 1000));
   command->add_option("--duration", scale.seconds, "Seconds of traffic in a run (default: 5)")
-      ->check(number_from(1, 10'000));
+      ->transform(number_from(1, 10'000));
   add_seed_flag(*command, scale.first_seed);
   command->add_option("-a,--algorithm", scale.extra_algorithms, "Also run these at every point")
       ->delimiter(',')
@@ -246,7 +255,9 @@ int lab_main(int count, char** arguments) {
     std::fputs(app.help().c_str(), stderr);
     return 2;
   }
-  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    throw std::runtime_error("cannot write to standard output");
+  }
   return call.status;
 }
 

@@ -94,11 +94,12 @@ format and the results are described in _lab.md_ of the manual.
 Each takes a number, or several with commas between them to make a sweep.
 
 *--nodes*, *--columns*, *--rows*, *--spacing*, *--side*, *--degree*, *--range*
-	The layout. Lengths are in metres.
+	The layout. Lengths are in metres. Give *--side* or *--degree*, and *--nodes*
+	or *--columns* and *--rows*.
 
 *--speed*, *--min-speed*, *--max-speed*, *--pause*, *--start*
 	Motion, in m/s and seconds. *--start* is where in a movement file a run
-	begins.
+	begins. *--speed* stands for both *--min-speed* and *--max-speed*.
 
 *--loss*, *--burst*, *--delay-ms*, *--link-mbps*
 	The share of frames lost, from 0 to 1; the mean number lost in a row; a

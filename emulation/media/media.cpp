@@ -5,6 +5,7 @@
 
 #include "emulation/hosts/hosts_medium.hpp"
 #include "emulation/media/algorithms.hpp"
+#include "emulation/netns/namespaces.hpp"
 #include "emulation/netns/netns_medium.hpp"
 #include "emulation/sim/sim_medium.hpp"
 #include "emulation/system/fingerprint.hpp"
@@ -12,6 +13,22 @@
 
 namespace rldp::lab {
 namespace {
+
+void check_for_netns(const Scenario& scenario) {
+  if (node_count(scenario.layout) <= max_namespaces) return;
+  throw std::runtime_error("netns takes at most 1,000 nodes; use --medium sim");
+}
+
+void check_for_ns3(const Scenario& scenario) {
+  if (std::holds_alternative<Graph>(scenario.layout)) {
+    throw std::runtime_error("the ns3 medium needs positions, and " + scenario.name +
+                             " has only links; use --medium sim or netns");
+  }
+  if (find_program("rldp-lab-ns3")) return;
+  throw std::runtime_error(
+      "the ns3 medium is a program of its own, rldp-lab-ns3, which is not here; "
+      "make it with `./run build --full` in the source folder");
+}
 
 RunResult run_on_medium(const Task& task) {
   if (task.medium == "sim") return run_on_sim(task.job, make_algorithm(task.job.algorithm));
@@ -37,20 +54,17 @@ bool runs_in_real_time(const std::string& medium) {
 void check_task(const Task& task) {
   validate(task.job.scenario);
   make_algorithm(task.job.algorithm);
-  if (runs_in_real_time(task.medium)) {
-    if (find_mode(task.job.algorithm)) return;
+  if (runs_in_real_time(task.medium) && !find_mode(task.job.algorithm)) {
     throw std::runtime_error("rldpd has no mode '" + task.job.algorithm +
                              "'; run it with --medium sim or ns3");
   }
-  if (task.medium == "sim") return;
-  if (task.medium != "ns3") {
+  if (task.medium == "netns") {
+    check_for_netns(task.job.scenario);
+  } else if (task.medium == "ns3") {
+    check_for_ns3(task.job.scenario);
+  } else if (task.medium != "sim" && task.medium != "hosts") {
     throw std::runtime_error("there is no medium '" + task.medium +
                              "'; there are: sim, netns, ns3, hosts");
-  }
-  if (!find_program("rldp-lab-ns3")) {
-    throw std::runtime_error(
-        "the ns3 medium is a program of its own, rldp-lab-ns3, which is not here; "
-        "make it with `./run build --full` in the source folder");
   }
 }
 

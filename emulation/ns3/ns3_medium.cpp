@@ -12,11 +12,7 @@ namespace rldp::lab {
 namespace {
 
 std::vector<Point> places_at(const Network& network, Time time) {
-  if (network.tracks().empty()) {
-    throw std::runtime_error(
-        "the ns3 medium needs positions, and this scenario has only links; use --medium sim or "
-        "netns");
-  }
+  if (network.tracks().empty()) throw std::runtime_error("the ns3 medium needs positions");
   const double seconds = to_seconds(time.time_since_epoch() / motion_step * motion_step);
   std::vector<Point> places;
   places.reserve(network.size());

@@ -31,6 +31,13 @@ std::string title_with_limit(const std::string& title, std::size_t rows, std::si
   return rows > limit ? fmt::format("{} (first {} rows)", title, limit) : title;
 }
 
+std::string deadline_text(const std::vector<Row>& rows) {
+  std::set<Duration> deadlines;
+  for (const Row& row : rows) deadlines.insert(row.task.job.scenario.deadline);
+  if (deadlines.size() > 1) return "each row's own deadline";
+  return number_text(to_seconds(*deadlines.begin())) + " s";
+}
+
 Plot cost_plot(const std::vector<Row>& rows, std::string_view metric, const std::string& title) {
   Plot plot{.title = title_with_limit(title, rows.size(), most_bars),
             .y_label = axis_label(metric),
@@ -131,10 +138,10 @@ std::string report_html(const std::vector<Row>& rows) {
 
   page.heading("Delivery");
   page.paragraph(fmt::format(
-      "The share of (message, node) pairs delivered within {} s, among nodes that had a path from "
+      "The share of (message, node) pairs delivered within {}, among nodes that had a path from "
       "the source when it sent. Delays are of the pairs that were delivered. Figures are means "
       "over the runs, with 95% intervals where there are several.",
-      number_text(to_seconds(rows[0].task.job.scenario.deadline))));
+      deadline_text(rows)));
   page.table(delivery_table(rows));
   page.plot(delay_plot(rows));
 

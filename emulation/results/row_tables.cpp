@@ -108,7 +108,8 @@ Table counter_table(const std::vector<Row>& rows) {
       std::uint64_t sum = 0;
       for (const RunResult& run : row.runs) sum += count_of(run);
       any = any || sum > 0;
-      cells.push_back(fmt::format("{:.3f}", ratio(sum, row.total(&RunResult::messages))));
+      const double each = ratio(sum, row.total(&RunResult::messages));
+      cells.push_back(std::isnan(each) ? "-" : fmt::format("{:.3f}", each));
     }
     if (any) table.rows.push_back(std::move(cells));
   };

@@ -53,6 +53,12 @@ void set_sources(Scenario& scenario, double value) {
   scenario.traffic.from.clear();
 }
 
+void set_bytes(Scenario& scenario, double value) {
+  TrafficSettings& traffic = scenario.traffic;
+  if (!traffic.texts.empty()) throw std::runtime_error("applies only to traffic without 'texts'");
+  traffic.min_bytes = traffic.max_bytes = as_count(value);
+}
+
 constexpr double most_nodes = max_nodes;
 
 const auto all_parameters = std::to_array<Parameter>({
@@ -87,8 +93,7 @@ const auto all_parameters = std::to_array<Parameter>({
     {"sources", "Sources", 1, most_nodes, true, set_sources},
     {"rate", "Messages a second from each source", 1e-6, 1e5, false,
      [](Scenario& s, double v) { s.traffic.rate = v; }},
-    {"bytes", "Bytes in a message", min_message_bytes, max_message_bytes, true,
-     [](Scenario& s, double v) { s.traffic.min_bytes = s.traffic.max_bytes = as_count(v); }},
+    {"bytes", "Bytes in a message", min_message_bytes, max_message_bytes, true, set_bytes},
     {"surge", "Messages a second from each source in an overload beforehand", 0, 1e5, false,
      [](Scenario& s, double v) { s.surge.rate = v; }},
     {"surge_seconds", "Length of the surge (s)", 0, max_run_seconds, false,

@@ -72,6 +72,8 @@ class Commands(LabTest):
 
     def test_mistakes_are_named_before_anything_runs(self) -> None:
         self.write("bad.json", '{\n"loss": 2}')
+        self.write("texts.json", {"traffic": {"texts": ["hello"]}})
+        self.write("mesh.json", {"links": [{"source": 1, "target": 2}]})
         for arguments, cause in [
             (["sprase"], "neither a file nor one of: sparse"),
             (["bad.json"], "bad.json:2: loss must be"),
@@ -80,8 +82,37 @@ class Commands(LabTest):
             (["chain", "-m", "netns", "-a", "gossip"], "rldpd has no mode"),
             (["chain", "--pcap", "x"], "--medium netns"),
             (["chain", "--out", "bad.json/out"], "cannot make"),
+            (["texts.json", "--bytes", "16,1400"], "only to traffic without 'texts'"),
+            (["chain", "-m", "netns", "--nodes", "3,1001", "-o", "out"], "at most 1,000 nodes"),
+            (["mesh.json", "-m", "ns3", "-o", "out"], "needs positions"),
         ]:
             self.assertIn(cause, self.lab("run", *arguments, status=1).stderr)
+        self.assertFalse((self.folder / "out").exists())
+
+    def test_flags_that_undo_each_other_are_refused(self) -> None:
+        for one, other in [("--side", "--degree"), ("--nodes", "--columns"), ("--nodes", "--rows"),
+                           ("--speed", "--min-speed"), ("--speed", "--max-speed")]:
+            said = self.lab("run", "sparse", one, "2,3", other, 2, status=2).stderr
+            self.assertIn(f"{one} excludes {other}", said)
+
+    def test_numbers_are_decimal_and_finite(self) -> None:
+        [row] = self.results("run", "chain", "--duration", 1, "--seed", "010", "--runs", "010")
+        self.assertEqual([run["seed"] for run in row["each_run"]], list(range(10, 20)))
+        for command, flag in [("calibrate", "--loss"), ("calibrate", "--burst"), ("model", "--phi")]:
+            self.assertIn("give a number from", self.lab(command, flag, "nan", status=2).stderr)
+
+    def test_results_that_cannot_be_written_fail_the_command(self) -> None:
+        with open("/dev/full", "w") as full:
+            done = subprocess.run([LAB, "run", "chain", "--duration", "1"], stdout=full,
+                                  stderr=subprocess.PIPE, text=True, check=False)
+        self.assertEqual(done.returncode, 1)
+        self.assertIn("cannot write to standard output", done.stderr)
+
+    def test_a_report_says_only_what_holds_for_every_row(self) -> None:
+        done = self.lab("run", "chain", "--duration", 1, "--rate", 1e-6, "--deadline", "1,2",
+                        "--counters", "--out", "out")
+        self.assertRegex(done.stdout, r"\nhellos_sent +- +-\n")
+        self.assertIn("own deadline", (self.folder / "out/report.html").read_text())
 
 
 if __name__ == "__main__":
