@@ -38,14 +38,23 @@ void show_gap(const client::Gap& gap, bool json) {
                            : "the output was read too slowly"));
 }
 
+int time_is_up(const ListenCommand& command, std::uint64_t heard, bool answered) {
+  if (answered && !command.count) return exit_ok;
+  complain(command.count ? fmt::format("time is up, with {} of {} messages", heard, *command.count)
+                         : "rldpd did not answer in time; see whether it is stopped or overloaded");
+  return exit_timeout;
+}
+
 }  // namespace
 
 int listen(const Globals& globals, const ListenCommand& command) {
   using Clock = std::chrono::steady_clock;
   using std::chrono::milliseconds;
   client::Connection daemon(globals.socket);
-  if (command.topics.empty()) daemon.subscribe({.ordered = command.ordered});
-  for (const auto& topic : command.topics) daemon.subscribe({topic, command.ordered});
+  // Posted, so that the timeout also holds for a daemon that is stopped or hung.
+  if (command.topics.empty()) daemon.post_subscribe({.ordered = command.ordered});
+  for (const auto& topic : command.topics) daemon.post_subscribe({topic, command.ordered});
+  bool answered = false;
 
   const auto started = Clock::now();
   for (std::uint64_t heard = 0; heard != command.count;) {
@@ -55,10 +64,10 @@ int listen(const Globals& globals, const ListenCommand& command) {
                                              (Clock::now() - started));
     }
     const auto event = left.count() > 0 ? daemon.receive(left) : std::nullopt;
-    if (!event) {
-      if (!command.count) break;
-      complain(fmt::format("time is up, with {} of {} messages", heard, *command.count));
-      return exit_timeout;
+    if (!event) return time_is_up(command, heard, answered);
+    if (const auto* reply = std::get_if<client::Reply>(&*event)) {
+      if (!reply->error.empty()) throw client::Error(reply->error, reply->message);
+      answered = true;
     }
     if (const auto* gap = std::get_if<client::Gap>(&*event)) show_gap(*gap, globals.json);
     if (const auto* message = std::get_if<client::Message>(&*event)) {

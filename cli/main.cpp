@@ -11,9 +11,12 @@
 namespace rldp::cli {
 namespace {
 
-/// CLI11's own range lets "nan" through, and explains itself poorly.
+/// CLI11's own range lets "nan" through, and explains itself poorly. It reads 010 as 8, so
+/// leading zeros are taken off.
 CLI::Validator number_in(double least, double most, const std::string& expected) {
-  return {[=](const std::string& text) {
+  return {[=](std::string& text) {
+            while (text.size() > 1 && text[0] == '0' && text[1] >= '0' && text[1] <= '9')
+              text.erase(0, 1);
             const double value = std::strtod(text.c_str(), nullptr);
             return value >= least && value <= most ? "" : "'" + text + "' is not " + expected;
           },
@@ -78,7 +81,7 @@ class CommandLine {
         ->excludes(raw);
     command->add_option("-n,--count", listen_.count, "Stop after this many messages")
         ->option_text("N")
-        ->check(count_);
+        ->transform(count_);
     command->add_option("--timeout", listen_.timeout_s, "Stop after this long")
         ->option_text("SECONDS")
         ->check(number_in(0.001, 1e9, "a number of seconds above 0"));
@@ -100,7 +103,7 @@ class CommandLine {
                         [this] { return ping(globals_, ping_); });
     pinging->add_option("-n,--count", ping_.count, "Ask this many times (default: 1)")
         ->option_text("N")
-        ->check(count_);
+        ->transform(count_);
     auto* mapping = add("topology", "Show the network's nodes and links",
                         [this] { return topology(globals_, topology_); });
     mapping->add_option("--format", topology_.format, "text, dot (Graphviz) or netjson")
