@@ -98,8 +98,8 @@ class Commands(LabTest):
     def test_numbers_are_decimal_and_finite(self) -> None:
         [row] = self.results("run", "chain", "--duration", 1, "--seed", "010", "--runs", "010")
         self.assertEqual([run["seed"] for run in row["each_run"]], list(range(10, 20)))
-        for command, flag in [("calibrate", "--loss"), ("calibrate", "--burst"), ("model", "--phi")]:
-            self.assertIn("give a number from", self.lab(command, flag, "nan", status=2).stderr)
+        for words in ("calibrate --loss nan", "calibrate --burst nan", "model --phi nan"):
+            self.assertIn("give a number from", self.lab(*words.split(), status=2).stderr)
 
     def test_results_that_cannot_be_written_fail_the_command(self) -> None:
         with open("/dev/full", "w") as full:
