@@ -11,7 +11,7 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
-add_compile_options(-fstack-protector-strong -fno-semantic-interposition
+add_compile_options(-fstack-protector-strong -fno-semantic-interposition -fno-plt
                     -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
                     $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 add_compile_definitions(_GLIBCXX_ASSERTIONS _FILE_OFFSET_BITS=64)

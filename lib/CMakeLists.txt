@@ -1,3 +1,4 @@
+find_package(Boost 1.74 CONFIG REQUIRED GLOBAL)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET GLOBAL libsodium)
 
 add_subdirectory(coding)
@@ -17,6 +18,6 @@ add_library(rldp_engine STATIC
   engine/engine.cpp engine/neighbor_reports.cpp)
 rldp_source(rldp_engine)
 target_compile_options(rldp_engine PRIVATE -O2)
-target_link_libraries(rldp_engine PUBLIC rldp_coding PkgConfig::SODIUM)
+target_link_libraries(rldp_engine PUBLIC rldp_coding Boost::headers PkgConfig::SODIUM)
 # Its files share most of their headers, so it compiles several times faster in few units.
 set_target_properties(rldp_engine PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 23)

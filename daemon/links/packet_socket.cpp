@@ -48,12 +48,36 @@ PacketSocket::Outcome outcome_of(int error) {
 
 }  // namespace
 
+/// Set up once, since most calls fill only the first slot.
+struct PacketSocket::Batch {
+  struct Slot {
+    iovec buffer;
+    sockaddr_ll sender;
+    /// A longer frame is cut short, and the engine counts it as damaged.
+    std::array<std::uint8_t, max_mtu> frame;
+  };
+
+  Batch() {
+    for (std::size_t i = 0; i < receive_batch; ++i) {
+      Slot& slot = slots[i];
+      slot.buffer = {slot.frame.data(), slot.frame.size()};
+      headers[i].msg_hdr = {.msg_name = &slot.sender,
+                            .msg_namelen = sizeof slot.sender,
+                            .msg_iov = &slot.buffer,
+                            .msg_iovlen = 1};
+    }
+  }
+
+  std::array<mmsghdr, receive_batch> headers{};
+  std::array<Slot, receive_batch> slots{};
+};
+
 void PacketSocket::require_privilege() {
   open_packet_socket();
 }
 
 PacketSocket::PacketSocket(EventLoop& loop, int index, std::function<void(Readiness)> handler)
-    : index_(index), watch_(loop, open_packet_socket(), std::move(handler)) {
+    : index_(index), watch_(loop, open_packet_socket(), std::move(handler)), batch_(std::make_unique<Batch>()) {
   set_buffer(watch_.fd(), SO_SNDBUF, send_buffer_bytes);
   // Only CAP_NET_ADMIN may go past net.core.rmem_max.
   if (!set_buffer(watch_.fd(), SO_RCVBUFFORCE, receive_buffer_bytes)) {
@@ -65,6 +89,8 @@ PacketSocket::PacketSocket(EventLoop& loop, int index, std::function<void(Readin
   }
   watch_.await(Readiness::readable);
 }
+
+PacketSocket::~PacketSocket() = default;
 
 PacketSocket::Outcome PacketSocket::send(ByteView frame) {
   const sockaddr_ll address = broadcast_address(index_);
@@ -78,27 +104,17 @@ PacketSocket::Outcome PacketSocket::send(ByteView frame) {
 }
 
 PacketSocket::Outcome PacketSocket::receive(const Receiver& receiver) {
-  // A longer frame is cut short, and the engine counts it as damaged.
-  std::array<std::array<std::uint8_t, max_mtu>, receive_batch> frames;
-  std::array<sockaddr_ll, receive_batch> senders;
-  std::array<iovec, receive_batch> buffers;
-  std::array<mmsghdr, receive_batch> headers;
-  for (std::size_t i = 0; i < receive_batch; ++i) {
-    buffers[i] = {frames[i].data(), frames[i].size()};
-    headers[i].msg_hdr = {.msg_name = &senders[i],
-                          .msg_namelen = sizeof(sockaddr_ll),
-                          .msg_iov = &buffers[i],
-                          .msg_iovlen = 1};
-  }
-  const int count = ::recvmmsg(watch_.fd(), headers.data(), receive_batch, 0, nullptr);
+  Batch& batch = *batch_;
+  const int count = ::recvmmsg(watch_.fd(), batch.headers.data(), receive_batch, 0, nullptr);
   const Outcome outcome = count < 0 && errno != EAGAIN ? outcome_of(errno) : Outcome::done;
   watch_.await(Readiness::readable);
   for (std::size_t i = 0; i < static_cast<std::size_t>(std::max(count, 0)); ++i) {
     // A frame of a VLAN that this host is not in belongs to another network.
-    if (senders[i].sll_pkttype == PACKET_OTHERHOST) continue;
+    const Batch::Slot& slot = batch.slots[i];
+    if (slot.sender.sll_pkttype == PACKET_OTHERHOST) continue;
     MacAddress sender;
-    std::copy_n(senders[i].sll_addr, sender.size(), sender.begin());
-    receiver({frames[i].data(), headers[i].msg_len}, sender);
+    std::copy_n(slot.sender.sll_addr, sender.size(), sender.begin());
+    receiver({slot.frame.data(), batch.headers[i].msg_len}, sender);
   }
   return outcome;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "daemon/links/link_monitor.hpp"
 #include "lib/base/bytes.hpp"
@@ -28,6 +29,7 @@ class PacketSocket {
 
   /// Throws Failure.
   PacketSocket(EventLoop& loop, int index, std::function<void(Readiness)> handler);
+  ~PacketSocket();
 
   Outcome send(ByteView frame);
   /// Passes on a batch of frames. The handler is called when there are more.
@@ -36,8 +38,11 @@ class PacketSocket {
   std::uint64_t take_drops();
 
  private:
+  struct Batch;
+
   int index_;
   Watch watch_;
+  std::unique_ptr<Batch> batch_;
 };
 
 }  // namespace rldp::daemon

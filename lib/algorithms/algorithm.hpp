@@ -45,7 +45,7 @@ class Algorithm {
   virtual void expire(Time /*now*/) {}
 
   /// The relays that a packet of our own would name.
-  virtual std::vector<ShortId> own_relays(Time /*now*/) const { return {}; }
+  virtual wire::NodeList own_relays(Time /*now*/) const { return {}; }
   virtual std::vector<GenerationReport> generations() const { return {}; }
 };
 

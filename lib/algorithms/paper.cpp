@@ -69,7 +69,7 @@ bool Paper::poll(wire::Body& body, std::size_t /*room*/, Time now) {
   return false;
 }
 
-std::vector<ShortId> Paper::own_relays(Time now) const {
+wire::NodeList Paper::own_relays(Time now) const {
   return prune(context_.neighborhood.view(now), std::nullopt);
 }
 

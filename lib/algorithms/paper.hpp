@@ -19,7 +19,7 @@ class Paper : public Algorithm {
   Time deadline() const override { return queue_.deadline(); }
   bool poll(wire::Body& body, std::size_t room, Time now) override;
   void expire(Time now) override { generations_.expire(now); }
-  std::vector<ShortId> own_relays(Time now) const override;
+  wire::NodeList own_relays(Time now) const override;
   std::vector<GenerationReport> generations() const override { return generations_.report(); }
 
  private:

@@ -55,7 +55,7 @@ std::size_t PrunedFlood::competitors(const wire::Row& row, Time /*now*/) {
   return contains(row.relays, context().self) ? row.relays.size() : 0;
 }
 
-std::vector<ShortId> PrunedFlood::name(std::optional<ShortId> upstream, Time now) const {
+wire::NodeList PrunedFlood::name(std::optional<ShortId> upstream, Time now) const {
   return prune(context().neighborhood.view(now), upstream);
 }
 

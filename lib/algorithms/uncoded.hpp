@@ -17,7 +17,7 @@ class Uncoded : public Algorithm {
   void handle(const wire::Body& body, ShortId from, Time now) override;
   Time deadline() const override { return queue_.deadline(); }
   bool poll(wire::Body& body, std::size_t room, Time now) override;
-  std::vector<ShortId> own_relays(Time now) const override { return name(std::nullopt, now); }
+  wire::NodeList own_relays(Time now) const override { return name(std::nullopt, now); }
 
  protected:
   const Context& context() const { return context_; }
@@ -25,7 +25,7 @@ class Uncoded : public Algorithm {
  private:
   /// How many nodes repeat this row, as far as we can tell, if we are one of them; else 0.
   virtual std::size_t competitors(const wire::Row& row, Time now) = 0;
-  virtual std::vector<ShortId> name(std::optional<ShortId> /*upstream*/, Time /*now*/) const {
+  virtual wire::NodeList name(std::optional<ShortId> /*upstream*/, Time /*now*/) const {
     return {};
   }
 
@@ -55,7 +55,7 @@ class PrunedFlood : public Uncoded {
 
  private:
   std::size_t competitors(const wire::Row& row, Time now) override;
-  std::vector<ShortId> name(std::optional<ShortId> upstream, Time now) const override;
+  wire::NodeList name(std::optional<ShortId> upstream, Time now) const override;
 };
 
 }  // namespace rldp

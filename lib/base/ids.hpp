@@ -34,6 +34,13 @@ struct PacketId {
   friend std::strong_ordering operator<=>(const PacketId&, const PacketId&) = default;
 };
 
+/// Keeps a stream's successive packets in neighbouring buckets.
+struct PacketIdHash {
+  std::size_t operator()(const PacketId& id) const noexcept {
+    return static_cast<std::size_t>(static_cast<std::uint32_t>(id.stream) + id.seq);
+  }
+};
+
 constexpr ShortId short_id(NodeId node) {
   return ShortId{static_cast<std::uint32_t>(static_cast<std::uint64_t>(node) >> 32)};
 }

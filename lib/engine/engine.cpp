@@ -47,7 +47,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
   own.sweep(now);
   const auto opened = own.link_.open(frame, now);
   if (!opened) return;
-  auto body = opened->body ? wire::parse_body(*opened->body) : wire::Body{};
+  auto body = wire::parse_body(opened->body);
   if (!body) {
     ++own.stats_.dropped_malformed;
     return;

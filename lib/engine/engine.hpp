@@ -77,8 +77,7 @@ class Engine {
   std::optional<Event> poll_event();
 
   /// When there is next something to do, which includes can_send() turning true. It may be past.
-  /// While the link
-  /// has no room, frames that are due do not count.
+  /// While the link has no room, frames that are due do not count.
   Time deadline(bool link_has_room = true) const;
 
   /// The smallest MTU among the interfaces, from min_mtu up. Longer frames go in fragments.

@@ -13,7 +13,7 @@ LinkState state_of(const Neighbor& neighbor, Time now) {
 }  // namespace
 
 std::vector<NeighborReport> report_neighbors(const Neighborhood& neighborhood,
-                                             const std::vector<ShortId>& relays, Time now) {
+                                             const wire::NodeList& relays, Time now) {
   const TwoHopView& view = neighborhood.view(now);
   std::vector<NeighborReport> reports;
   for (const auto& [id, neighbor] : neighborhood.table()) {

@@ -7,6 +7,6 @@ namespace rldp {
 
 /// `relays` are the neighbours that a message of our own would name.
 std::vector<NeighborReport> report_neighbors(const Neighborhood& neighborhood,
-                                             const std::vector<ShortId>& relays, Time now);
+                                             const wire::NodeList& relays, Time now);
 
 }  // namespace rldp

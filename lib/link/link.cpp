@@ -1,6 +1,7 @@
 #include "lib/link/link.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "lib/base/limits.hpp"
 #include "lib/link/seal.hpp"
@@ -128,20 +129,17 @@ void Link::expire(Time now) {
 
 void Link::enqueue(ByteView body, const Envelope& envelope) {
   wire::Header header{.is_long = envelope.is_hello, .key = hints_[envelope.key], .sender = self_};
+  assert(!has_frame());
+  sealed_ = polled_ = 0;
   const auto seal_one = [&](ByteView plaintext) {
     header.counter = ++counter_;
-    seal(header, plaintext, own_keys_[envelope.key], outgoing_.emplace_back(std::move(polled_)));
+    if (sealed_ == outgoing_.size()) outgoing_.emplace_back();
+    seal(header, plaintext, own_keys_[envelope.key], outgoing_[sealed_++]);
   };
   const std::size_t room = envelope.mtu - header.size() - wire::tag_bytes;
   if (body.size() <= room) return seal_one(body);
   header.is_fragment = true;
   for (const Bytes& fragment : cut_into_fragments(body, room)) seal_one(fragment);
-}
-
-ByteView Link::poll_frame() {
-  polled_ = std::move(outgoing_.front());
-  outgoing_.pop_front();
-  return polled_;
 }
 
 }  // namespace rldp

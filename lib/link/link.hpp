@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <map>
 #include <optional>
 #include <vector>
@@ -23,8 +22,8 @@ struct Opened {
   NodeId sender{};
   /// How many of the sender's frames went unheard just before it.
   std::uint64_t missed = 0;
-  /// Nothing while fragments are missing. Valid until the next open().
-  std::optional<ByteView> body;
+  /// Empty while fragments are missing. Valid until the next open().
+  ByteView body;
 };
 
 /// Turns bodies into sealed frames and back, with a session for each sender heard lately. A frame
@@ -49,11 +48,11 @@ class Link {
     std::size_t key = 0;
     std::size_t mtu = 0;
   };
-  /// Seals a body, in fragments if need be, for poll_frame() to give.
+  /// Seals a body, in fragments if need be, for poll_frame() to give. The last one has all gone.
   void enqueue(ByteView body, const Envelope& envelope);
-  bool has_frame() const { return !outgoing_.empty(); }
-  /// Valid until the next call of either.
-  ByteView poll_frame();
+  bool has_frame() const { return polled_ < sealed_; }
+  /// Valid until the next enqueue().
+  ByteView poll_frame() { return outgoing_[polled_++]; }
 
  private:
   struct Session {
@@ -79,10 +78,10 @@ class Link {
   std::uint64_t counter_;
   std::map<ShortId, Session> sessions_;
   Bytes plaintext_;
-  /// The fragments of one body at most.
-  std::deque<Bytes> outgoing_;
-  /// Its buffer serves the next frame.
-  Bytes polled_;
+  /// The frames of one body, in buffers that serve the next one too.
+  std::vector<Bytes> outgoing_;
+  std::size_t sealed_ = 0;
+  std::size_t polled_ = 0;
 };
 
 }  // namespace rldp

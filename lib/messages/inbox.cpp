@@ -9,6 +9,8 @@ namespace {
 /// next message must not look like the end of a long gap.
 constexpr std::size_t max_streams = 8192;
 constexpr std::size_t max_waiting_bytes = std::size_t{64} << 20;
+/// The end of a long gap releases thousands of events at once, which is no reason to keep the room.
+constexpr std::size_t events_kept_room = 256;
 
 std::size_t memory_of(const Message& message) {
   return sizeof(Message) + message.source.size() + message.topic.size() + message.data.size();
@@ -114,6 +116,10 @@ void Inbox::deliver(Stream& stream, std::shared_ptr<const Message> message, bool
   ++stats_.messages_delivered;
   events_.emplace_back(Delivery{message});
   if (!in_turn) return;
+  if (stream.waiting.empty() && message->seq <= stream.ledger.settled()) {
+    events_.emplace_back(OrderedDelivery{std::move(message)});
+    return;
+  }
   auto& place = stream.waiting[message->seq];
   if (place) return;
   stream.waiting_bytes += memory_of(*message);
@@ -181,10 +187,11 @@ void Inbox::expire(Time now) {
 }
 
 std::optional<Event> Inbox::poll_event() {
-  if (events_.empty()) return std::nullopt;
-  Event event = std::move(events_.front());
-  events_.pop_front();
-  return event;
+  if (events_polled_ < events_.size()) return std::move(events_[events_polled_++]);
+  events_polled_ = 0;
+  events_.clear();
+  if (events_.capacity() > events_kept_room) events_.shrink_to_fit();
+  return std::nullopt;
 }
 
 const Ledger* Inbox::ledger(StreamId stream) const {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <deque>
 #include <map>
 #include <optional>
+#include <vector>
 
 #include "lib/base/stats.hpp"
 #include "lib/messages/assembly.hpp"
@@ -68,7 +68,8 @@ class Inbox {
   std::size_t waiting_bytes_ = 0;
   Assembly assembly_;
   /// The host drains these after every call.
-  std::deque<Event> events_;
+  std::vector<Event> events_;
+  std::size_t events_polled_ = 0;
 };
 
 }  // namespace rldp

@@ -4,7 +4,7 @@
 
 namespace rldp {
 
-std::vector<ShortId> prune(const TwoHopView& view, std::optional<ShortId> upstream) {
+wire::NodeList prune(const TwoHopView& view, std::optional<ShortId> upstream) {
   using Index = TwoHopView::Index;
   std::vector<bool> covered(view.size());
   std::fill_n(covered.begin(), view.neighbor_count(), true);
@@ -21,7 +21,7 @@ std::vector<ShortId> prune(const TwoHopView& view, std::optional<ShortId> upstre
     }
   }
 
-  std::vector<ShortId> relays;
+  wire::NodeList relays;
   while (relays.size() < wire::max_relays) {
     Index best = 0;
     std::ptrdiff_t best_gain = 0;

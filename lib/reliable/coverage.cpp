@@ -64,9 +64,9 @@ bool Coverage::is_only_way() const {
   return false;
 }
 
-std::vector<ShortId> Coverage::choose_relays(double worth) const {
+wire::NodeList Coverage::choose_relays(double worth) const {
   const Index neighbors = view_.neighbor_count();
-  std::vector<float> need = need_;
+  PerNode<float> need = need_;
   for (Index neighbor = 0; neighbor < neighbors; ++neighbor) {
     need[neighbor] *= 1 - trust(view_.quality_out(neighbor));
     // A neighbour that a carrier reached was that carrier's to name.
@@ -77,9 +77,9 @@ std::vector<ShortId> Coverage::choose_relays(double worth) const {
     }
   }
 
-  std::vector<ShortId> relays;
-  std::vector<bool> side_served = side_reached_;
-  std::vector<bool> taken(neighbors);
+  wire::NodeList relays;
+  PerNode<bool> side_served = side_reached_;
+  PerNode<bool> taken(neighbors);
   for (const Index carrier : carriers_) {
     if (carrier < neighbors) taken[carrier] = true;
   }
@@ -112,7 +112,7 @@ std::vector<ShortId> Coverage::choose_relays(double worth) const {
 }
 
 float Coverage::chance_stalled(std::span<const ShortId> relays) const {
-  std::vector<float> all_missed(view_.neighbor_count(), -1);
+  PerNode<float> all_missed(view_.neighbor_count(), -1);
   for (const ShortId id : relays) {
     const auto relay = view_.find(id);
     if (!relay || *relay >= view_.neighbor_count() || side_reached_[view_.side(*relay)]) continue;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "lib/neighbors/two_hop_view.hpp"
 
@@ -24,21 +23,23 @@ class Coverage {
   /// Partial dominant pruning by greedy set cover, weighted by link quality, and leaving out
   /// whoever is within two hops of any carrier. Each must add `worth` nodes, unless it is the way
   /// to a side that none is named for. The most useful comes first.
-  std::vector<ShortId> choose_relays(double worth) const;
+  wire::NodeList choose_relays(double worth) const;
   /// The chance that the wave stops on some side, as all of `relays` there missed our frame. A side
   /// with a carrier among the neighbours has the packet.
   float chance_stalled(std::span<const ShortId> relays) const;
 
  private:
   using Index = TwoHopView::Index;
+  template <typename Value>
+  using PerNode = ShortList<Value, 32>;
 
   void reach(Index sender);
 
   const TwoHopView& view_;
-  std::vector<Index> carriers_;
+  ShortList<Index, 8> carriers_;
   /// For each node, from 1 down to 0: how much it still needs a frame over a trusted link.
-  std::vector<float> need_;
-  std::vector<bool> side_reached_;
+  PerNode<float> need_;
+  PerNode<bool> side_reached_;
 };
 
 }  // namespace rldp::reliable

@@ -33,36 +33,41 @@ std::optional<std::vector<wire::Member>> Receiver::subtract_held(const wire::Row
   return missing;
 }
 
-void Receiver::handle(const wire::Row& row, ShortId from, Time now) {
-  const PacketId lead = row.members[0].id;
-  const bool had_lead = context_.inbox.has(lead);
+bool Receiver::decode(const wire::Row& row, ShortId from, Time now) {
+  Bytes payload = row.payload;
+  const auto missing = subtract_held(row, payload, now);
+  if (!missing || missing->empty()) return false;
+  const bool innovative = parts_.equations.add(*missing, payload, now);
+  // All are taken first, since one that fails its check clears the equations.
   std::vector<Equations::Solved> arrived;
-  bool innovative = false;
-  if (!had_lead || row.members.size() > 1) {
-    Bytes payload = row.payload;
-    const auto missing = subtract_held(row, payload, now);
-    if (missing && row.is_native() && !parts_.equations.involves(lead)) {
-      arrived.push_back({lead, now - row.members[0].age, std::move(payload)});
-      innovative = true;
-    } else if (missing && !missing->empty()) {
-      innovative = parts_.equations.add(*missing, payload, now);
-      while (auto solved = parts_.equations.poll_solved()) arrived.push_back(std::move(*solved));
-    }
-  }
-  ++(innovative ? context_.stats.rows_innovative : context_.stats.rows_redundant);
-
-  for (Equations::Solved& solved : arrived) {
-    if (admit(solved.id, std::move(solved.bytes), solved.born, from, now) && solved.id != lead) {
+  while (auto solved = parts_.equations.poll_solved()) arrived.push_back(std::move(*solved));
+  for (const Equations::Solved& solved : arrived) {
+    if (admit(solved.id, solved.bytes, solved.born, from, now) && solved.id != row.members[0].id) {
       parts_.relays.note_decoded(solved.id, now - solved.born, from, now);
     }
   }
+  return innovative;
+}
+
+void Receiver::handle(const wire::Row& row, ShortId from, Time now) {
+  const PacketId lead = row.members[0].id;
+  const bool had_lead = context_.inbox.has(lead);
+  bool innovative = false;
+  if (!had_lead && row.is_native() && !parts_.equations.involves(lead)) {
+    admit(lead, row.payload, now - row.members[0].age, from, now);
+    innovative = true;
+  } else if (!had_lead || row.members.size() > 1) {
+    innovative = decode(row, from, now);
+  }
+  ++(innovative ? context_.stats.rows_innovative : context_.stats.rows_redundant);
+
   if (parts_.store.find(lead) != nullptr) parts_.relays.hear(row, from, !had_lead, now);
   for (const wire::Member& member : row.members) {
     if (!context_.inbox.has(member.id)) handle(wire::Mention{member.id, member.age}, from, now);
   }
 }
 
-bool Receiver::admit(PacketId id, Bytes bytes, Time born, ShortId from, Time now) {
+bool Receiver::admit(PacketId id, ByteView bytes, Time born, ShortId from, Time now) {
   const auto packet = wire::parse_packet(bytes);
   if (!packet || packet->id() != id) {
     // The wrong row may have gone into others.
@@ -71,9 +76,7 @@ bool Receiver::admit(PacketId id, Bytes bytes, Time born, ShortId from, Time now
     return false;
   }
   if (!context_.inbox.accept(*packet, born, now)) return false;
-  bytes.resize(packet->encoded_bytes);
-  bytes.shrink_to_fit();
-  parts_.store.put(id, std::move(bytes), born, now);
+  parts_.store.put(id, to_bytes(bytes.first(packet->encoded_bytes)), born, now);
   parts_.requests.update(id, from, true, now);
   return true;
 }

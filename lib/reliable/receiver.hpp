@@ -27,7 +27,9 @@ class Receiver {
   /// them is neither held nor of any use.
   std::optional<std::vector<wire::Member>> subtract_held(const wire::Row& row, Bytes& payload,
                                                          Time now) const;
-  bool admit(PacketId id, Bytes bytes, Time born, ShortId from, Time now);
+  /// Returns whether the row was innovative.
+  bool decode(const wire::Row& row, ShortId from, Time now);
+  bool admit(PacketId id, ByteView bytes, Time born, ShortId from, Time now);
 
   Context context_;
   Parts parts_;

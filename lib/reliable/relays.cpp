@@ -13,18 +13,28 @@ constexpr std::size_t max_known_carriers = 24;
 /// Listing more costs more bytes than it spares.
 constexpr std::size_t carriers_listed = 3;
 
-void add_carrier(std::vector<ShortId>& carriers, ShortId node) {
+void add_carrier(wire::NodeList& carriers, ShortId node) {
   if (carriers.size() < max_known_carriers && !contains(carriers, node)) carriers.push_back(node);
+}
+
+wire::NodeList latest_of(std::span<const ShortId> carriers) {
+  return wire::NodeList(carriers.last(std::min(carriers.size(), carriers_listed)));
 }
 
 }  // namespace
 
-Relays::Wave* Relays::open(PacketId id, Time now) {
+Relays::Wave& Relays::open(PacketId id, Time now) {
+  const auto [wave, is_new] = waves_.try_emplace(id);
+  if (is_new) openings_.emplace_back(now, id);
+  return wave->second;
+}
+
+Relays::Wave* Relays::open_if_room(PacketId id, Time now) {
   if (waves_.size() >= max_waves) {
     ++context_.stats.dropped_over_limit;
     return nullptr;
   }
-  return &waves_.try_emplace(id, Wave{now}).first->second;
+  return &open(id, now);
 }
 
 void Relays::schedule(PacketId id, Wave& wave, Duty duty, Time due) {
@@ -37,7 +47,7 @@ void Relays::schedule(PacketId id, Wave& wave, Duty duty, Time due) {
 
 void Relays::add_own(PacketId id, Time now) {
   ++queue_of(lane_of(id.stream)).own_waiting;
-  schedule(id, waves_.try_emplace(id, Wave{now}).first->second, Duty::own, now);
+  schedule(id, open(id, now), Duty::own, now);
 }
 
 Duration Relays::turn(std::size_t place, std::size_t relays) {
@@ -50,7 +60,7 @@ Duration Relays::turn(std::size_t place, std::size_t relays) {
 void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
   const wire::Member& packet = row.members[0];
   const auto known = waves_.find(packet.id);
-  Wave* wave = known != waves_.end() ? &known->second : is_new ? open(packet.id, now) : nullptr;
+  Wave* wave = known != waves_.end() ? &known->second : is_new ? open_if_room(packet.id, now) : nullptr;
   if (wave == nullptr) return;
   for (const ShortId carrier : row.carriers) {
     if (carrier != context_.self) add_carrier(wave->carriers, carrier);
@@ -70,7 +80,7 @@ void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
 
 void Relays::note_decoded(PacketId id, Duration age, ShortId from, Time now) {
   if (waves_.contains(id)) return;
-  Wave* wave = open(id, now);
+  Wave* wave = open_if_room(id, now);
   if (wave == nullptr) return;
   wave->carriers.push_back(from);
   consider_volunteering(id, *wave, age < tuning::wave_time, now);
@@ -95,12 +105,11 @@ double Relays::worth(Time now) const {
                                                 neighbors * tuning::worth_per_neighbor));
 }
 
-bool Relays::is_worth_sending(const Wave& wave, Coverage coverage, Time now) const {
+bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, Time now) const {
   if (wave.duty == Duty::own) return true;
   if (wave.duty == Duty::resend)
     return coverage.chance_stalled(wave.relays) > tuning::worth_resending;
   if (coverage.is_only_way()) return true;
-  for (const ShortId relay : wave.relays) coverage.expect(relay);
   return coverage.gain() >=
          (wave.duty == Duty::named
               ? worth(now)
@@ -111,7 +120,10 @@ std::optional<wire::Row> Relays::take(Lane lane, Time now) {
   const PacketId id = next(lane);
   Wave& wave = waves_.at(id);
   const Duty duty = wave.duty;
-  Coverage known = coverage(id, now);
+  Coverage known(context_.neighborhood.view(now), wave.carriers);
+  if (duty != Duty::resend) {
+    for (const ShortId relay : wave.relays) known.expect(relay);
+  }
   const bool sends = is_worth_sending(wave, known, now);
   schedule(id, wave, Duty::none, never);
   Stats& stats = context_.stats;
@@ -125,7 +137,6 @@ std::optional<wire::Row> Relays::take(Lane lane, Time now) {
                             : stats.relays_sent);
   if (duty == Duty::own) --queue_of(lane).own_waiting;
   if (duty != Duty::resend) {
-    for (const ShortId relay : wave.relays) known.expect(relay);
     wave.relays = known.choose_relays(worth(now));
     // Lost pieces are cheaper to mend in rounds.
     if (lane == Lane::messages && known.chance_stalled(wave.relays) > tuning::worth_resending) {
@@ -134,7 +145,7 @@ std::optional<wire::Row> Relays::take(Lane lane, Time now) {
     }
   }
   wave.sent = true;
-  return wire::Row{.members = {{.id = id}}, .relays = wave.relays, .carriers = carriers(id)};
+  return wire::Row{.relays = wave.relays, .carriers = latest_of(wave.carriers)};
 }
 
 Coverage Relays::coverage(PacketId id, Time now) const {
@@ -143,18 +154,22 @@ Coverage Relays::coverage(PacketId id, Time now) const {
           wave == waves_.end() ? std::span<const ShortId>{} : wave->second.carriers};
 }
 
-std::vector<ShortId> Relays::carriers(PacketId id) const {
+wire::NodeList Relays::carriers(PacketId id) const {
   const auto wave = waves_.find(id);
-  if (wave == waves_.end()) return {};
-  const auto latest = std::span(wave->second.carriers)
-                          .last(std::min(wave->second.carriers.size(), carriers_listed));
-  return {latest.begin(), latest.end()};
+  return wave == waves_.end() ? wire::NodeList() : latest_of(wave->second.carriers);
 }
 
 void Relays::expire(Time now) {
-  std::erase_if(waves_, [&](const auto& entry) {
-    return entry.second.due == never && now - entry.second.first_heard > tuning::wave_time;
+  const auto running = std::partition_point(openings_.begin(), openings_.end(), [&](auto& opening) {
+    return now - opening.first > tuning::wave_time;
   });
+  const auto closed = std::remove_if(openings_.begin(), running, [&](const auto& opening) {
+    const auto wave = waves_.find(opening.second);
+    if (wave->second.due != never) return false;
+    waves_.erase(wave);
+    return true;
+  });
+  openings_.erase(closed, running);
 }
 
 }  // namespace rldp::reliable

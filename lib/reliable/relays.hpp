@@ -1,8 +1,9 @@
 #pragma once
 
 #include <array>
-#include <map>
+#include <deque>
 #include <set>
+#include <unordered_map>
 
 #include "lib/algorithms/algorithm.hpp"
 #include "lib/reliable/coverage.hpp"
@@ -25,25 +26,24 @@ class Relays {
   Time deadline(Lane lane) const;
   /// The packet that is due first. The deadline is not `never`.
   PacketId next(Lane lane) const { return queue_of(lane).due.begin()->second; }
-  /// Decides the duty that is due first: the row to send, less its payload, or nothing.
+  /// Decides the duty that is due first: the row to send, less its packet, or nothing.
   std::optional<wire::Row> take(Lane lane, Time now);
 
   /// How many nodes a relay must add.
   double worth(Time now) const;
   /// Valid until the neighbourhood's view changes.
   Coverage coverage(PacketId id, Time now) const;
-  std::vector<ShortId> carriers(PacketId id) const;
+  wire::NodeList carriers(PacketId id) const;
   void expire(Time now);
 
  private:
   enum class Duty : std::uint8_t { none, own, named, volunteer, resend };
 
   struct Wave {
-    Time first_heard;
     /// Who is known to have sent it, the latest last.
-    std::vector<ShortId> carriers;
+    wire::NodeList carriers;
     /// Before we send, the relays named ahead of us. After, those that we named.
-    std::vector<ShortId> relays;
+    wire::NodeList relays;
     Duty duty = Duty::none;
     Time due = never;
     bool sent = false;
@@ -56,15 +56,18 @@ class Relays {
 
   Queue& queue_of(Lane lane) { return queues_.at(static_cast<std::size_t>(lane)); }
   const Queue& queue_of(Lane lane) const { return queues_.at(static_cast<std::size_t>(lane)); }
-  Wave* open(PacketId id, Time now);
+  Wave& open(PacketId id, Time now);
+  Wave* open_if_room(PacketId id, Time now);
   void schedule(PacketId id, Wave& wave, Duty duty, Time due);
   void consider_volunteering(PacketId id, Wave& wave, bool by_repair, Time now);
-  bool is_worth_sending(const Wave& wave, Coverage coverage, Time now) const;
+  bool is_worth_sending(const Wave& wave, const Coverage& coverage, Time now) const;
   Duration turn(std::size_t place, std::size_t relays);
 
   Context context_;
   const Load& load_;
-  std::map<PacketId, Wave> waves_;
+  std::unordered_map<PacketId, Wave, PacketIdHash> waves_;
+  /// When each wave was first heard, the oldest first.
+  std::deque<std::pair<Time, PacketId>> openings_;
   std::array<Queue, 2> queues_;
 };
 

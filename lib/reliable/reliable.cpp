@@ -113,7 +113,7 @@ void Reliable::add_relayed(Lane lane, wire::Body& body, std::size_t& room, Time 
       adjust_paces(now);
     }
 
-    std::vector<PacketId> packets{id};
+    Repairs::Packets packets{id};
     if (repairs_.deadline() != never && held->bytes.size() + 2 * usual_row_header <= room) {
       const Coverage coverage = relays_.coverage(id, now);
       packets = repairs_.take_riders(
@@ -138,15 +138,18 @@ void Reliable::add_repairs(wire::Body& body, std::size_t& room, Time now) {
   }
 }
 
-void Reliable::add_row(wire::Row row, std::span<const PacketId> packets, wire::Body& body,
+void Reliable::add_row(wire::Row&& row, std::span<const PacketId> packets, wire::Body& body,
                        std::size_t& room, Time now) {
-  row.members.clear();
   for (const PacketId id : packets) {
     const Store::Held& held = *store_.find(id);
     const std::uint8_t coefficient = packets.size() == 1 ? 1 : context_.random.coefficient();
     row.members.push_back({id, now - held.born, coefficient});
-    row.payload.resize(std::max(row.payload.size(), held.bytes.size()));
-    field::multiply_add(row.payload, held.bytes, coefficient);
+    if (packets.size() == 1) {
+      row.payload = held.bytes;
+    } else {
+      row.payload.resize(std::max(row.payload.size(), held.bytes.size()));
+      field::multiply_add(row.payload, held.bytes, coefficient);
+    }
   }
   // Carriers are only hints, and not worth a second fragment.
   while (wire::size_bound(row) > room && !row.carriers.empty()) {
@@ -180,7 +183,7 @@ void Reliable::expire(Time now) {
   adjust_paces(now);
 }
 
-std::vector<ShortId> Reliable::own_relays(Time now) const {
+wire::NodeList Reliable::own_relays(Time now) const {
   return Coverage(context_.neighborhood.view(now), {}).choose_relays(relays_.worth(now));
 }
 

@@ -24,14 +24,14 @@ class Reliable : public Algorithm {
   bool poll(wire::Body& body, std::size_t room, Time now) override;
   void extend_hello(wire::Body& body, std::size_t room, Time now) override;
   void expire(Time now) override;
-  std::vector<ShortId> own_relays(Time now) const override;
+  wire::NodeList own_relays(Time now) const override;
   std::vector<GenerationReport> generations() const override;
 
  private:
   /// Each adds rows while they are due and fit, and takes their size from `room`.
   void add_relayed(Lane lane, wire::Body& body, std::size_t& room, Time now);
   void add_repairs(wire::Body& body, std::size_t& room, Time now);
-  void add_row(wire::Row row, std::span<const PacketId> packets, wire::Body& body,
+  void add_row(wire::Row&& row, std::span<const PacketId> packets, wire::Body& body,
                std::size_t& room, Time now);
   /// What rides on any frame: strain, wants and refusals. Returns the room that is left.
   std::size_t add_riders(wire::Body& body, std::size_t room, Time now);

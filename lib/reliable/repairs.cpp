@@ -108,9 +108,9 @@ Time Repairs::deadline() const {
   return earliest;
 }
 
-void Repairs::serve(std::vector<PacketId>& chosen, std::size_t length, std::size_t limit,
+void Repairs::serve(Packets& chosen, std::size_t length, std::size_t limit,
                     const std::function<bool(const Ask&)>& eligible) {
-  std::vector<ShortId> served;
+  wire::NodeList served;
   for (Ask& ask : asks_) {
     if (contains(served, ask.asker) || !eligible(ask)) continue;
     auto seq = std::find_if(ask.wanted.begin(), ask.wanted.end(), [&](Sequence wanted) {
@@ -128,7 +128,7 @@ void Repairs::serve(std::vector<PacketId>& chosen, std::size_t length, std::size
   std::erase_if(asks_, [](const Ask& ask) { return ask.wanted.empty(); });
 }
 
-std::vector<PacketId> Repairs::take(std::size_t room, Time now) {
+Repairs::Packets Repairs::take(std::size_t room, Time now) {
   std::erase_if(asks_, [&](Ask& ask) {
     while (!ask.wanted.empty() && store_.find({ask.stream, ask.wanted.back()}) == nullptr) {
       ask.wanted.pop_back();
@@ -147,15 +147,15 @@ std::vector<PacketId> Repairs::take(std::size_t room, Time now) {
   if (length > room) return {};
   // It goes to the back of those that are due, so that no asker keeps the others waiting.
   asks_[0].due = std::max(asks_[0].due, now);
-  std::vector<PacketId> chosen;
+  Packets chosen;
   serve(chosen, std::min(with_padding(length), room), max_repair_members,
         [](const Ask&) { return true; });
   return chosen;
 }
 
-std::vector<PacketId> Repairs::take_riders(PacketId carried, std::size_t length, std::size_t room,
+Repairs::Packets Repairs::take_riders(PacketId carried, std::size_t length, std::size_t room,
                                            const std::function<bool(ShortId)>& can_decode) {
-  std::vector<PacketId> chosen{carried};
+  Packets chosen{carried};
   serve(chosen, std::min(with_padding(length), room), 1 + tuning::max_riders,
         [&](const Ask& ask) { return ask.stream != carried.stream && can_decode(ask.asker); });
   return chosen;

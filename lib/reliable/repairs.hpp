@@ -13,6 +13,9 @@ namespace rldp::reliable {
 /// different loss at each of them.
 class Repairs {
  public:
+  /// What one row mixes.
+  using Packets = ShortList<PacketId, 4>;
+
   Repairs(const Context& context, const Store& store, const Load& load)
       : context_(context), store_(store), load_(load) {}
 
@@ -25,9 +28,9 @@ class Repairs {
 
   Time deadline() const;
   /// The packets for the next repair row, which are no longer than `room`.
-  std::vector<PacketId> take(std::size_t room, Time now);
+  Packets take(std::size_t room, Time now);
   /// A packet of this length that goes out anyway, and wanted ones to mix with it.
-  std::vector<PacketId> take_riders(PacketId carried, std::size_t length, std::size_t room,
+  Packets take_riders(PacketId carried, std::size_t length, std::size_t room,
                                     const std::function<bool(ShortId)>& can_decode);
   /// Tells askers what is too old to be had. Returns the bytes taken.
   std::size_t write_refusals(wire::Body& body, std::size_t room, Time now);
@@ -43,7 +46,7 @@ class Repairs {
   };
 
   /// Adds to `chosen` one packet of at most `length` bytes for each asker that none there serves.
-  void serve(std::vector<PacketId>& chosen, std::size_t length, std::size_t limit,
+  void serve(Packets& chosen, std::size_t length, std::size_t limit,
              const std::function<bool(const Ask&)>& eligible);
 
   Context context_;

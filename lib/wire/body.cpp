@@ -47,27 +47,27 @@ unsigned quality_nibble(float quality) {
   return static_cast<unsigned>(std::clamp(std::round(quality * quality_steps), 1.F, quality_steps));
 }
 
-template <typename Item, typename WriteItem>
-void write_list(Writer& out, const std::vector<Item>& items, WriteItem write_item) {
+template <typename List, typename WriteItem>
+void write_list(Writer& out, const List& items, WriteItem write_item) {
   out.varint(items.size());
-  for (const Item& item : items) write_item(item);
+  for (const auto& item : items) write_item(item);
 }
 
-template <typename Item, typename ReadItem>
-void read_list(Reader& in, std::size_t limit, std::vector<Item>& items, ReadItem read_item) {
+template <typename List, typename ReadItem>
+void read_list(Reader& in, std::size_t limit, List& items, ReadItem read_item) {
   const std::size_t count = in.varint(limit);
   items.reserve(count);
   while (items.size() < count && in.ok()) items.push_back(read_item());
 }
 
-template <typename Id>
-void write_ids(Writer& out, const std::vector<Id>& ids) {
-  write_list(out, ids, [&](Id id) { out.fixed(id); });
+template <typename List>
+void write_ids(Writer& out, const List& ids) {
+  write_list(out, ids, [&](auto id) { out.fixed(id); });
 }
 
-template <typename Id>
-void read_ids(Reader& in, std::size_t limit, std::vector<Id>& ids) {
-  read_list(in, limit, ids, [&] { return in.fixed<Id>(); });
+template <typename List>
+void read_ids(Reader& in, std::size_t limit, List& ids) {
+  read_list(in, limit, ids, [&] { return in.fixed<typename List::value_type>(); });
 }
 
 bool follows(const PacketId& id, const PacketId& previous) {
@@ -274,16 +274,16 @@ void encode(const Body& body, Bytes& out) {
 }
 
 std::optional<Body> parse_body(ByteView bytes) {
-  Body body;
+  std::optional<Body> body(std::in_place);
   Reader in(bytes);
   in.require(bytes.size() <= max_body_bytes);
   while (!in.empty()) {
     const auto header = in.fixed<std::size_t>(section_header_bytes);
     Reader section(in.bytes(header & ((1U << section_length_bits) - 1)));
-    read_section(section, static_cast<Section>(header >> section_length_bits), body);
+    read_section(section, static_cast<Section>(header >> section_length_bits), *body);
     in.require(section.ok());
   }
-  if (!in.ok()) return std::nullopt;
+  if (!in.ok()) body.reset();
   return body;
 }
 

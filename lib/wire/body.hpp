@@ -8,6 +8,7 @@
 
 #include "lib/base/bytes.hpp"
 #include "lib/base/ids.hpp"
+#include "lib/base/lists.hpp"
 #include "lib/base/time.hpp"
 
 namespace rldp::wire {
@@ -26,6 +27,8 @@ inline constexpr Sequence max_sequence = Sequence{1} << 60;
 
 enum class Challenge : std::uint32_t {};
 enum class KeyHint : std::uint16_t {};
+
+using NodeList = ShortList<ShortId, 6>;
 
 /// A neighbour of a hello's sender, with the share of frames that pass in each direction.
 struct HelloLink {
@@ -68,11 +71,11 @@ struct Member {
 struct Row {
   /// Sent in answer to a want, rather than as part of the first member's wave.
   bool is_repair = false;
-  std::vector<Member> members;
+  ShortList<Member, 1> members;
   /// Who is asked to pass it on, the most useful first.
-  std::vector<ShortId> relays;
+  NodeList relays;
   /// Who else is known to have sent it.
-  std::vector<ShortId> carriers;
+  NodeList carriers;
   Bytes payload;
 
   bool is_native() const { return members.size() == 1 && members[0].coefficient == 1; }
@@ -96,7 +99,7 @@ struct GenerationRow {
   GenerationKey generation;
   /// The stream whose packet set this frame off.
   StreamId trigger{};
-  std::vector<ShortId> relays;
+  NodeList relays;
   std::vector<Term> terms;
   Bytes payload;
 };
@@ -121,7 +124,7 @@ struct Want {
 
 struct Body {
   std::optional<Hello> hello;
-  std::vector<Row> rows;
+  ShortList<Row, 1> rows;
   std::vector<GenerationRow> generation_rows;
   std::vector<Want> wants;
   std::vector<Mention> mentions;

@@ -168,8 +168,7 @@ class Scene {
   void listen(ByteView frame) {
     const auto opened = peers_[0].open(frame, now_);
     if (!opened) std::abort();
-    if (!opened->body) return;
-    const auto body = wire::parse_body(*opened->body);
+    const auto body = wire::parse_body(opened->body);
     if (!body) std::abort();
     if (body->hello) challenge_ = body->hello->challenge;
   }
