@@ -11,20 +11,13 @@
 namespace rldp {
 namespace {
 
-/// Room for every row and the one being added. It is left uninitialized.
-using Terms = std::array<field::Term, Decoder::max_columns + 1>;
-
 constexpr std::size_t most_rows_ahead = 32;
-
-constexpr std::size_t in_whole_blocks(std::size_t bytes) {
-  return (bytes + field::block_bytes - 1) / field::block_bytes * field::block_bytes;
-}
 
 void copy_padded(ByteView from, std::uint8_t* to, std::size_t length) {
   std::fill(std::copy(from.begin(), from.end(), to), to + length, 0);
 }
 
-// Coefficients are searched a word at a time.
+// Coefficients are searched a word at a time, which their padding allows.
 constexpr std::size_t word_bytes = 8;
 static_assert(std::endian::native == std::endian::little);
 
@@ -45,6 +38,7 @@ std::optional<std::uint8_t> first_nonzero(const std::uint8_t* bytes, std::size_t
 
 /// There is one.
 std::uint8_t last_nonzero(const std::uint8_t* bytes, std::size_t length) {
+  length = (length + word_bytes - 1) / word_bytes * word_bytes;
   while (word_at(bytes + length - word_bytes) == 0) length -= word_bytes;
   const int zero_bits = std::countl_zero(word_at(bytes + length - word_bytes));
   return static_cast<std::uint8_t>(length - 1 - static_cast<unsigned>(zero_bits) / 8);
@@ -56,23 +50,32 @@ constexpr std::uint64_t bit_of(std::size_t column) {
 
 }  // namespace
 
-std::uint8_t* Decoder::row_data(std::size_t row) const {
+inline std::size_t Decoder::in_whole_blocks(std::size_t bytes) const {
+  return (bytes + kernel_->block_bytes - 1) & ~(kernel_->block_bytes - 1);
+}
+
+inline std::uint8_t* Decoder::row_data(std::size_t row) const {
   return reinterpret_cast<std::uint8_t*>(const_cast<Block*>(blocks_.data())) + row * stride_;
 }
 
-/// Widens the rows if need be, and keeps a spare one after them.
-void Decoder::make_room(std::size_t columns, std::size_t payload_bytes) {
+/// Keeps a spare row after the others, wide enough for this equation.
+inline void Decoder::make_room(std::size_t columns, std::size_t payload_bytes) {
   if (columns > row_of_column_.size()) row_of_column_.resize(columns, no_row);
+  if (columns > payload_offset_ || payload_offset_ + payload_bytes > stride_ ||
+      (rank() + 1) * stride_ > blocks_.size() * sizeof(Block)) {
+    widen(columns, payload_bytes);
+  }
+}
+
+void Decoder::widen(std::size_t columns, std::size_t payload_bytes) {
   const std::size_t old_payload_room = stride_ - payload_offset_;
   const std::size_t offset = std::max(payload_offset_, in_whole_blocks(columns));
   const std::size_t stride = offset + std::max(old_payload_room, in_whole_blocks(payload_bytes));
-  if (stride == stride_ && (rank() + 1) * stride <= blocks_.size() * field::block_bytes) return;
-
   // Expect a row for each column, but do not let one wide row claim room for hundreds.
   const std::size_t rows =
       std::max(rank() + rank() / 2 + 2, std::min(row_of_column_.size() + 1, most_rows_ahead));
   rows_.reserve(rows);
-  std::vector<Block> wider(rows * stride / field::block_bytes);
+  std::vector<Block> wider((rows * stride + sizeof(Block) - 1) / sizeof(Block));
   for (std::size_t row = 0; row < rank(); ++row) {
     std::uint8_t* to = reinterpret_cast<std::uint8_t*>(wider.data()) + row * stride;
     copy_padded({row_data(row), payload_offset_}, to, offset);
@@ -83,64 +86,57 @@ void Decoder::make_room(std::size_t columns, std::size_t payload_bytes) {
   stride_ = stride;
 }
 
-/// Lists the rows whose pivots have a weight other than 0, and returns how many.
-std::size_t Decoder::weigh_rows(const std::uint8_t* weights, field::Term* terms) const {
-  const std::size_t stride = stride_;
-  std::uint8_t* data = row_data(0);
-  field::Term* end = terms;
-  for (const Row& row : rows_) {
-    const std::uint8_t weight = weights[row.pivot];
-    if (weight != 0) [[likely]]
-      *end++ = {data, weight};
-    data += stride;
-  }
-  return static_cast<std::size_t>(end - terms);
+/// Gives each row the weight of its pivot.
+inline void Decoder::weigh_rows(const std::uint8_t* by_column, Weights& weights) const {
+  std::uint8_t* weight = weights.data();
+#pragma GCC unroll 2
+  for (const Row& row : rows_) *weight++ = by_column[row.pivot];
 }
 
-/// Among the rows that weigh_rows() lists, of which there is at least one.
-std::uint32_t Decoder::longest_payload(const std::uint8_t* weights) const {
-  if (!lengths_differ_) return rows_[0].payload_bytes;
+/// Among the rows whose weight is not 0.
+inline std::uint32_t Decoder::longest_payload(const Weights& weights) const {
   std::uint32_t longest = 0;
-  for (const Row& row : rows_) {
-    if (weights[row.pivot] != 0) longest = std::max(longest, row.payload_bytes);
+  for (std::size_t row = 0; row < rank(); ++row) {
+    if (weights[row] == 0) continue;
+    longest = std::max(longest, rows_[row].payload_bytes);
+    if (!lengths_differ_) break;
   }
   return longest;
 }
 
+inline void Decoder::scale(std::uint8_t* data, std::uint8_t factor, std::size_t length) const {
+  if (factor != 1) kernel_->combine(data, {data, 0, &factor, 1}, length);
+}
+
 bool Decoder::add(ByteView coefficients, ByteView payload) {
   assert(coefficients.size() <= max_columns);
-  if (coefficients.empty()) return false;
+  // Most rows that a node hears are redundant because it has solved every column.
+  if (rank() == row_of_column_.size() && coefficients.size() <= rank()) return false;
   make_room(coefficients.size(), payload.size());
 
-  // Most rows that a node hears are redundant, which the coefficients alone tell. In reduced form
-  // each held row is subtracted by the new one's own coefficient at its pivot, so all go at once.
-  std::array<std::uint8_t, max_columns> incoming;
-  copy_padded(coefficients, incoming.data(), payload_offset_);
-  Terms terms;
-  terms[0] = {incoming.data(), 1};
-  const std::size_t count = 1 + weigh_rows(incoming.data(), &terms[1]);
-  std::uint8_t* data = row_data(rank());
-  kernel_->combine(data, terms.data(), count, 0, payload_offset_);
-  const auto lead = first_nonzero(data, payload_offset_);
+  const std::size_t added = rank();
+  std::uint8_t* data = row_data(added);
+  copy_padded(coefficients, data, payload_offset_);
+  copy_padded(payload, data + payload_offset_, stride_ - payload_offset_);
+
+  // In reduced form each held row is subtracted by the new one's own coefficient at its pivot, so
+  // all go at once.
+  Weights weights;
+  weigh_rows(data, weights);
+  weights[added] = 1;
+  const auto payload_bytes =
+      std::max(static_cast<std::uint32_t>(payload.size()), longest_payload(weights));
+  const std::size_t length = payload_offset_ + in_whole_blocks(payload_bytes);
+  kernel_->combine(data, {row_data(0), stride_, weights.data(), added + 1}, length);
+  const auto lead = first_nonzero(data, row_of_column_.size());
   if (!lead) return false;
   const std::uint8_t pivot = *lead;
 
-  const auto own_bytes = static_cast<std::uint32_t>(payload.size());
-  const std::uint32_t payload_bytes =
-      count == 1 ? own_bytes : std::max(own_bytes, longest_payload(incoming.data()));
-  std::uint8_t* new_payload = data + payload_offset_;
-  copy_padded(payload, new_payload, stride_ - payload_offset_);
-  const std::size_t padded_bytes = in_whole_blocks(payload_bytes);
-  terms[0].row = data;
-  if (count > 1) kernel_->combine(new_payload, terms.data(), count, payload_offset_, padded_bytes);
-  terms[0].weight = field::inverse(data[pivot]);
-  if (data[pivot] != 1) kernel_->combine(data, terms.data(), 1, 0, payload_offset_ + padded_bytes);
-
-  const std::size_t added = rank();
   if (added != 0 && payload_bytes != rows_[0].payload_bytes) lengths_differ_ = true;
   rows_.push_back({payload_bytes, pivot, pivot});
   row_of_column_[pivot] = static_cast<std::uint16_t>(added);
   find_witness(added);
+  scale(data, field::inverse(data[pivot]), length);
   clear_column(pivot);
   return true;
 }
@@ -150,22 +146,17 @@ void Decoder::clear_column(Column column) {
   const std::size_t stride = stride_;
   const std::span others(rows_.data(), rank() - 1);
   const std::uint32_t payload_bytes = rows_.back().payload_bytes;
-  const std::uint8_t* source = row_data(others.size());
-  Terms terms;
-  field::Term* end = terms.data();
-  for (std::uint8_t* data = row_data(0); data != source; data += stride) {
-    const std::uint8_t weight = data[column];
-    if (weight != 0) [[likely]]
-      *end++ = {data, weight};
-  }
-  if (end == terms.data()) return;
+  std::uint8_t* const first = row_data(0);
+  Weights weights;
+#pragma GCC unroll 2
+  for (std::size_t row = 0; row < others.size(); ++row) weights[row] = first[row * stride + column];
   for (std::size_t row = 0; lengths_differ_ && row < others.size(); ++row) {
-    if (row_data(row)[column] == 0) continue;
+    if (weights[row] == 0) continue;
     others[row].payload_bytes = std::max(others[row].payload_bytes, payload_bytes);
   }
-  kernel_->spread(source, terms.data(), static_cast<std::size_t>(end - terms.data()),
+  kernel_->spread(row_data(others.size()), {first, stride, weights.data(), others.size()},
                   payload_offset_ + in_whole_blocks(payload_bytes));
-  const std::uint8_t* data = row_data(0);
+  const std::uint8_t* data = first;
   for (const Row& row : others) {
     if (data[row.witness] == 0) find_witness(static_cast<std::size_t>(&row - others.data()));
     data += stride;
@@ -173,7 +164,7 @@ void Decoder::clear_column(Column column) {
 }
 
 void Decoder::find_witness(std::size_t row) {
-  const std::uint8_t last = last_nonzero(row_data(row), payload_offset_);
+  const std::uint8_t last = last_nonzero(row_data(row), row_of_column_.size());
   rows_[row].witness = last;
   if (last == rows_[row].pivot) solved_[last / 64U] |= bit_of(last);
 }
@@ -211,15 +202,16 @@ void Decoder::recode(ByteView weights, Bytes& coefficients, Bytes& payload) cons
   const std::size_t columns = row_of_column_.size();
   std::array<std::uint8_t, max_columns> padded;
   copy_padded(weights.first(std::min(weights.size(), columns)), padded.data(), columns);
-  Terms terms;
-  const std::size_t count = weigh_rows(padded.data(), terms.data());
+  Weights row_weights;
+  weigh_rows(padded.data(), row_weights);
   const auto sum_into = [&](Bytes& sum, std::size_t offset, std::size_t length) {
     sum.resize(in_whole_blocks(length));
-    kernel_->combine(sum.data(), terms.data(), count, offset, sum.size());
+    kernel_->combine(sum.data(), {row_data(0) + offset, stride_, row_weights.data(), rank()},
+                     sum.size());
     sum.resize(length);
   };
   sum_into(coefficients, 0, columns);
-  sum_into(payload, payload_offset_, count == 0 ? 0 : longest_payload(padded.data()));
+  sum_into(payload, payload_offset_, longest_payload(row_weights));
 }
 
 void Decoder::forget(Column column) {
@@ -232,8 +224,7 @@ void Decoder::forget(Column column) {
     move_to_back(row_of_column_[pivot]);
     if (pivot != column) {
       std::uint8_t* data = row_data(rank() - 1);
-      const field::Term scaled{data, field::inverse(data[column])};
-      kernel_->combine(data, &scaled, 1, 0, stride_);
+      scale(data, field::inverse(data[column]), stride_);
       clear_column(column);
     }
     row_of_column_[pivot] = no_row;
@@ -246,8 +237,7 @@ void Decoder::forget(Column column) {
 void Decoder::move_to_back(std::size_t row) {
   const std::size_t last = rank() - 1;
   if (row == last) return;
-  const std::size_t blocks = stride_ / field::block_bytes;
-  std::swap_ranges(&blocks_[row * blocks], &blocks_[(row + 1) * blocks], &blocks_[last * blocks]);
+  std::swap_ranges(row_data(row), row_data(row + 1), row_data(last));
   std::swap(row_of_column_[rows_[row].pivot], row_of_column_[rows_[last].pivot]);
   std::swap(rows_[row], rows_[last]);
 }

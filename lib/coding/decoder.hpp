@@ -48,9 +48,9 @@ class Decoder {
   void forget(Column column);
 
  private:
-  struct alignas(field::block_bytes) Block {
+  struct alignas(field::max_block_bytes) Block {
     Block() {}  // Not zeroed: a row is written whole before it is read.
-    std::uint8_t bytes[field::block_bytes];
+    std::uint8_t bytes[field::max_block_bytes];
   };
   struct Row {
     std::uint32_t payload_bytes;
@@ -61,10 +61,16 @@ class Decoder {
   };
   static constexpr std::uint16_t no_row = max_columns;
 
+  /// One for each row, in their order, and one for a row that is being added.
+  using Weights = std::array<std::uint8_t, max_columns + 1>;
+
+  std::size_t in_whole_blocks(std::size_t bytes) const;
   std::uint8_t* row_data(std::size_t row) const;
   void make_room(std::size_t columns, std::size_t payload_bytes);
-  std::size_t weigh_rows(const std::uint8_t* weights, field::Term* terms) const;
-  std::uint32_t longest_payload(const std::uint8_t* weights) const;
+  void widen(std::size_t columns, std::size_t payload_bytes);
+  void weigh_rows(const std::uint8_t* by_column, Weights& weights) const;
+  std::uint32_t longest_payload(const Weights& weights) const;
+  void scale(std::uint8_t* data, std::uint8_t factor, std::size_t length) const;
   void clear_column(Column column);
   void find_witness(std::size_t row);
   Column take_solved();

@@ -16,7 +16,10 @@ std::vector<const Kernel*> detect_kernels() {
 #if defined(__x86_64__)
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx2")) {
-    if (__builtin_cpu_supports("gfni")) kernels.push_back(&gfni_kernel);
+    if (__builtin_cpu_supports("gfni")) {
+      if (__builtin_cpu_supports("avx512bw")) kernels.push_back(&gfni512_kernel);
+      kernels.push_back(&gfni_kernel);
+    }
     kernels.push_back(&avx2_kernel);
   }
   if (__builtin_cpu_supports("ssse3")) kernels.push_back(&ssse3_kernel);

@@ -17,7 +17,7 @@ std::uint8_t inverse(std::uint8_t element);
 /// target += coefficient * source, over the source's length. The target is at least as long.
 void multiply_add(ByteSpan target, ByteView source, std::uint8_t coefficient);
 
-/// The kernel that this processor uses: "gfni", "avx2", "ssse3", "neon" or "portable".
+/// The kernel in use: "gfni512", "gfni", "avx2", "ssse3", "neon" or "portable".
 std::string_view kernel_name();
 
 }  // namespace rldp::field

@@ -8,8 +8,8 @@ namespace {
 
 struct GfniLanes {
   using Vector = __m256i;
-  static constexpr std::size_t sums = 8;
-  static constexpr std::size_t operands = 8;
+  static constexpr std::size_t sums = 12;
+  static constexpr std::size_t operands = 12;
 
   static Vector factor(std::uint8_t weight) {
     return _mm256_set1_epi64x(static_cast<long long>(tables.matrices[weight]));

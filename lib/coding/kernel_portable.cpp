@@ -29,28 +29,29 @@ void multiply_add_bytes(std::uint8_t* target, const std::uint8_t* source, std::s
   for (std::size_t i = 0; i < length; ++i) target[i] ^= products[source[i]];
 }
 
-void combine_bytes(std::uint8_t* target, const Term* terms, std::size_t count, std::size_t offset,
-                   std::size_t length) {
+void combine_bytes(std::uint8_t* target, const WeightedRows& rows, std::size_t length) {
   constexpr std::size_t tile = 256;
   for (std::size_t at = 0; at < length; at += tile) {
-    std::array<std::uint8_t, tile> sum{};  // The target may be one of the terms.
+    std::array<std::uint8_t, tile> sum{};  // The target may be one of the rows.
     const std::size_t size = std::min(tile, length - at);
-    for (const Term& term : std::span(terms, count)) {
-      multiply_add_bytes(sum.data(), term.row + offset + at, size, term.weight);
+    for (std::size_t i = 0; i < rows.count; ++i) {
+      if (rows.weights[i] == 0) continue;
+      multiply_add_bytes(sum.data(), rows.first + i * rows.stride + at, size, rows.weights[i]);
     }
     std::copy_n(sum.begin(), size, target + at);
   }
 }
 
-void spread_bytes(const std::uint8_t* source, const Term* terms, std::size_t count,
-                  std::size_t length) {
-  for (const Term& term : std::span(terms, count)) {
-    multiply_add_bytes(term.row, source, length, term.weight);
+void spread_bytes(const std::uint8_t* source, const WeightedRows& rows, std::size_t length) {
+  for (std::size_t i = 0; i < rows.count; ++i) {
+    if (rows.weights[i] == 0) continue;
+    multiply_add_bytes(rows.first + i * rows.stride, source, length, rows.weights[i]);
   }
 }
 
 }  // namespace
 
-constinit const Kernel portable_kernel{"portable", multiply_add_bytes, combine_bytes, spread_bytes};
+constinit const Kernel portable_kernel{"portable", 16, multiply_add_bytes, combine_bytes,
+                                       spread_bytes};
 
 }  // namespace rldp::field

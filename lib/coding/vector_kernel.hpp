@@ -22,13 +22,13 @@ template <class Lanes>
 class VectorKernel {
  public:
   static consteval Kernel named(std::string_view name) {
-    return {name, multiply_add, combine, spread};
+    return {name, width, multiply_add, combine, spread};
   }
 
  private:
   using Vector = typename Lanes::Vector;
   static constexpr std::size_t width = sizeof(Vector);
-  static_assert(block_bytes % width == 0);
+  static_assert(max_block_bytes % width == 0);
 
   static Vector load(const std::uint8_t* from) {
     Vector vector;
@@ -63,61 +63,68 @@ class VectorKernel {
     store(target + last, last_sum);
   }
 
-  static void combine(std::uint8_t* target, const Term* terms, std::size_t count,
-                      std::size_t offset, std::size_t length) {
-    combine_tiles<Lanes::sums>(target, terms, count, offset, length);
-  }
-
-  /// Keeps `Tile` sums in registers across all terms, and leaves what remains to smaller tiles.
-  template <std::size_t Tile>
-  static void combine_tiles(std::uint8_t* target, const Term* terms, std::size_t count,
-                            std::size_t offset, std::size_t length) {
-    for (; length >= Tile * width; length -= Tile * width) {
-      Vector sums[Tile] = {};
-      for (const Term* term = terms; term != terms + count; ++term) {
-        const auto factor = Lanes::factor(term->weight);
-        const std::uint8_t* row = opaque(term->row + offset);
-#pragma GCC unroll 16
-        for (std::size_t i = 0; i < Tile; ++i) {
-          sums[i] ^= Lanes::product(factor, Lanes::operand(load(row + i * width)));
-        }
-      }
-#pragma GCC unroll 16
-      for (std::size_t i = 0; i < Tile; ++i) store(target + i * width, sums[i]);
-      target += Tile * width;
-      offset += Tile * width;
+  static void combine(std::uint8_t* target, const WeightedRows& rows, std::size_t length) {
+    std::size_t at = 0;
+    for (; length - at > Lanes::sums * width; at += Lanes::sums * width) {
+      combine_tile<Lanes::sums>(target, rows, at);
     }
-    if constexpr (Tile > 1) {
-      if (length != 0) combine_tiles<Tile / 2>(target, terms, count, offset, length);
+    with_constant<Lanes::sums>((length - at) / width,
+                               [&]<std::size_t Tile> { combine_tile<Tile>(target, rows, at); });
+  }
+
+  static void spread(const std::uint8_t* source, const WeightedRows& rows, std::size_t length) {
+    std::size_t at = 0;
+    for (; length - at > Lanes::operands * width; at += Lanes::operands * width) {
+      spread_tile<Lanes::operands>(source, rows, at);
     }
+    with_constant<Lanes::operands>((length - at) / width,
+                                   [&]<std::size_t Tile> { spread_tile<Tile>(source, rows, at); });
   }
 
-  static void spread(const std::uint8_t* source, const Term* terms, std::size_t count,
-                     std::size_t length) {
-    spread_tiles<Lanes::operands>(source, terms, count, 0, length);
+  /// Passes `count` to `work` as a constant, unless it is 0.
+  template <std::size_t Most, std::size_t Tile = 1>
+  [[gnu::always_inline]] static void with_constant(std::size_t count, auto work) {
+    if (count == Tile) return work.template operator()<Tile>();
+    if constexpr (Tile < Most) with_constant<Most, Tile + 1>(count, work);
   }
 
-  /// Prepares `Tile` vectors of the source once for all terms.
+  /// Keeps `Tile` sums in registers across all rows.
   template <std::size_t Tile>
-  static void spread_tiles(const std::uint8_t* source, const Term* terms, std::size_t count,
-                           std::size_t at, std::size_t end) {
-    for (; end - at >= Tile * width; at += Tile * width) {
-      decltype(Lanes::operand(Vector{})) operands[Tile];
+  static void combine_tile(std::uint8_t* target, const WeightedRows& rows, std::size_t at) {
+    Vector sums[Tile] = {};
+    const auto [first, stride, weights, count] = rows;
+    std::uint8_t* row = first + at;
+    for (std::size_t index = 0; index < count; ++index, row = opaque(row + stride)) {
+      if (weights[index] == 0) [[unlikely]]
+        continue;
+      const auto factor = Lanes::factor(weights[index]);
 #pragma GCC unroll 16
       for (std::size_t i = 0; i < Tile; ++i) {
-        operands[i] = Lanes::operand(load(source + at + i * width));
-      }
-      for (const Term* term = terms; term != terms + count; ++term) {
-        const auto factor = Lanes::factor(term->weight);
-        std::uint8_t* row = opaque(term->row + at);
-#pragma GCC unroll 16
-        for (std::size_t i = 0; i < Tile; ++i) {
-          store(row + i * width, load(row + i * width) ^ Lanes::product(factor, operands[i]));
-        }
+        sums[i] ^= Lanes::product(factor, Lanes::operand(load(row + i * width)));
       }
     }
-    if constexpr (Tile > 1) {
-      if (at != end) spread_tiles<Tile - 1>(source, terms, count, at, end);
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < Tile; ++i) store(target + at + i * width, sums[i]);
+  }
+
+  /// Prepares `Tile` vectors of the source once for all rows.
+  template <std::size_t Tile>
+  static void spread_tile(const std::uint8_t* source, const WeightedRows& rows, std::size_t at) {
+    decltype(Lanes::operand(Vector{})) operands[Tile];
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < Tile; ++i) {
+      operands[i] = Lanes::operand(load(source + at + i * width));
+    }
+    const auto [first, stride, weights, count] = rows;
+    std::uint8_t* row = first + at;
+    for (std::size_t index = 0; index < count; ++index, row = opaque(row + stride)) {
+      if (weights[index] == 0) [[unlikely]]
+        continue;
+      const auto factor = Lanes::factor(weights[index]);
+#pragma GCC unroll 16
+      for (std::size_t i = 0; i < Tile; ++i) {
+        store(row + i * width, load(row + i * width) ^ Lanes::product(factor, operands[i]));
+      }
     }
   }
 };

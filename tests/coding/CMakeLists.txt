@@ -11,7 +11,7 @@ if(RLDP_TESTS)
     if(RLDP_AMD64)
       target_sources(coding_test PRIVATE emulated_gfni.cpp)
       target_compile_definitions(coding_test PRIVATE RLDP_EMULATED_GFNI)
-      set_source_files_properties(emulated_gfni.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-O1"
+      set_source_files_properties(emulated_gfni.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-O1;-Wno-psabi"
                                                                SKIP_PRECOMPILE_HEADERS ON)
     endif()
   endif()

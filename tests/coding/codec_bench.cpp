@@ -9,6 +9,7 @@
 #include <map>
 #include <random>
 #include <string>
+#include <utility>
 
 #include "lib/coding/decoder.hpp"
 
@@ -45,14 +46,17 @@ struct Workload {
 };
 Workload workload;
 
-void isal_code(benchmark::State& state, std::size_t length, int outputs, bool fresh) {
+using IsalCoder = decltype(&ec_encode_data);
+
+void isal_code(benchmark::State& state, std::size_t length, IsalCoder code, int outputs,
+               bool fresh) {
   auto rows = workload.rows(length);
   alignas(64) static std::array<std::uint8_t, 32 * generation * generation> tables;
   ec_init_tables(generation, outputs, workload.fresh_coefficients(), tables.data());
   while (state.KeepRunning()) {
     if (fresh) ec_init_tables(generation, outputs, workload.fresh_coefficients(), tables.data());
-    ec_encode_data(static_cast<int>(length), generation, outputs, tables.data(), rows.data(),
-                   &rows[generation]);
+    code(static_cast<int>(length), generation, outputs, tables.data(), rows.data(),
+         &rows[generation]);
   }
 }
 
@@ -82,17 +86,45 @@ void recode(benchmark::State& state, std::size_t length, const field::Kernel* ke
 
 using RowOperation = decltype(field::Kernel::multiply_add);
 
-/// The limit: the same loads and stores as a kernel's, in vectors as wide, with no multiplication.
-#if defined(__x86_64__)
-[[gnu::target_clones("avx2", "default")]]
-#endif
-void add_alone(std::uint8_t* target, const std::uint8_t* source, std::size_t length, std::uint8_t) {
-  using Vector [[gnu::vector_size(32), gnu::aligned(1), gnu::may_alias]] = std::uint8_t;
+/// The limit: the same loads and stores as a kernel's, with no multiplication.
+template <std::size_t Width>
+[[gnu::always_inline]] inline void add_alone(std::uint8_t* target, const std::uint8_t* source,
+                                             std::size_t length) {
+  using Vector [[gnu::vector_size(Width), gnu::aligned(1), gnu::may_alias]] = std::uint8_t;
 #pragma GCC unroll 2
-  for (std::size_t at = 0; at < length; at += sizeof(Vector)) {
+  for (std::size_t at = 0; at < length; at += Width) {
     *reinterpret_cast<Vector*>(target + at) ^= *reinterpret_cast<const Vector*>(source + at);
   }
 }
+
+/// What a kernel is measured against: code that has vectors of the same width to work with.
+struct Peers {
+  IsalCoder isal;
+  RowOperation add;
+};
+
+void add_16(std::uint8_t* target, const std::uint8_t* source, std::size_t length, std::uint8_t) {
+  add_alone<16>(target, source, length);
+}
+
+#if defined(__x86_64__)
+[[gnu::target("avx2")]] void add_32(std::uint8_t* target, const std::uint8_t* source,
+                                    std::size_t length, std::uint8_t) {
+  add_alone<32>(target, source, length);
+}
+
+[[gnu::target("avx512bw")]] void add_64(std::uint8_t* target, const std::uint8_t* source,
+                                        std::size_t length, std::uint8_t) {
+  add_alone<64>(target, source, length);
+}
+
+/// ISA-L gives its AVX-512 code no name, but chooses it wherever it runs.
+const std::map<std::size_t, Peers> peers_by_width{{16, {ec_encode_data_sse, add_16}},
+                                                  {32, {ec_encode_data_avx2, add_32}},
+                                                  {64, {ec_encode_data, add_64}}};
+#else
+const std::map<std::size_t, Peers> peers_by_width{{16, {ec_encode_data, add_16}}};
+#endif
 
 void one_row(benchmark::State& state, std::size_t length, RowOperation operation) {
   const auto rows = workload.rows(length);
@@ -105,14 +137,22 @@ std::string case_name(std::string_view work, std::string_view who, std::size_t l
   return std::string(work) + "/" + std::string(who) + "/" + std::to_string(length);
 }
 
+std::string peer_name(const field::Kernel& kernel) {
+  return "peer" + std::to_string(kernel.block_bytes);
+}
+
 void register_cases(std::size_t length) {
   const auto add = [&](std::string_view work, std::string_view who, auto body, auto... arguments) {
     benchmark::RegisterBenchmark(case_name(work, who, length).c_str(), body, length, arguments...);
   };
-  add("recode", "ISA-L", isal_code, 1, true);
-  add("decode", "ISA-L", isal_code, generation, false);
-  add("row", "XOR", one_row, &add_alone);
+  std::size_t last_width = 0;
   for (const field::Kernel* kernel : field::supported_kernels()) {
+    if (std::exchange(last_width, kernel->block_bytes) != kernel->block_bytes) {
+      const Peers& peers = peers_by_width.at(kernel->block_bytes);
+      add("recode", peer_name(*kernel), isal_code, peers.isal, 1, true);
+      add("decode", peer_name(*kernel), isal_code, peers.isal, generation, false);
+      add("row", peer_name(*kernel), one_row, peers.add);
+    }
     add("recode", kernel->name, recode, kernel);
     add("decode", kernel->name, decode, kernel);
     add("row", kernel->name, one_row, kernel->multiply_add);
@@ -149,7 +189,7 @@ bool print_comparison(const Comparison& comparison, const std::map<std::string, 
   for (const field::Kernel* kernel : field::supported_kernels()) {
     for (const std::size_t length : row_lengths) {
       const auto ours = times.find(case_name(comparison.work, kernel->name, length));
-      const auto peer = times.find(case_name(comparison.work, comparison.peer, length));
+      const auto peer = times.find(case_name(comparison.work, peer_name(*kernel), length));
       if (ours == times.end() || peer == times.end()) continue;
       const double ratio = ours->second / peer->second;
       std::printf("%-9s %6zu %10.1f %10.1f %7.2f", std::string(kernel->name).c_str(), length,
@@ -178,18 +218,22 @@ int main(int argc, char** argv) {
   benchmark::RunSpecifiedBenchmarks(&times);
 
   const std::vector<Comparison> comparisons{
-      {"recode", "Recode 30 rows, fresh coefficients", "ISA-L", {{"gfni", 1 / 3.0}, {"avx2", 1}}},
-      {"row", "Multiply and add one row", "XOR", {{"gfni", 1.25}}},
+      {"recode",
+       "Recode 30 rows, fresh coefficients",
+       "ISA-L",
+       {{"gfni512", 1 / 3.0}, {"gfni", 1 / 3.0}, {"avx2", 1}}},
+      {"row", "Multiply and add one row", "XOR", {{"gfni512", 1.25}, {"gfni", 1.25}}},
       {"decode",
        "Decode 30 by 30, against ISA-L's coding alone (no inversion, tables ready)",
        "ISA-L",
-       {{"gfni", 1.5}, {"avx2", 1.5}}},
+       {{"gfni512", 1.5}, {"gfni", 1.5}, {"avx2", 1.5}}},
   };
   bool all_hold = true;
   for (const Comparison& comparison : comparisons) {
     all_hold = print_comparison(comparison, times.nanoseconds) && all_hold;
   }
-  std::printf(field::supported_kernels().front()->name == "gfni"
+  std::printf("\nEach kernel stands beside its peer's code for vectors of the same width.");
+  std::printf(field::supported_kernels().front()->name.starts_with("gfni")
                   ? "\nISA-L has no GFNI path before 2.31, which flatters the gfni ratios.\n"
                   : "\nThis processor has no GFNI, so the targets for it were not measured.\n");
   return all_hold ? 0 : 1;

@@ -11,19 +11,17 @@ TEST(Kernels, AgreeWithIsalAtOddLengthsAndAlignments) {
   std::mt19937 random(4);
   for (const field::Kernel* kernel : reference::kernels_under_test()) {
     for (std::size_t length = 1; length < 1500; length += length < 70 ? 1 : 101) {
-      const std::size_t padded = length + (0 - length) % field::block_bytes;
+      const std::size_t padded = length + (0 - length) % kernel->block_bytes;
       Bytes weights = reference::random_bytes(random, count);
-      Bytes bytes = reference::random_bytes(random, count * length + field::block_bytes);
+      Bytes bytes = reference::random_bytes(random, count * length + kernel->block_bytes);
       std::vector<std::uint8_t*> rows;
-      std::vector<field::Term> terms;
       Bytes row_by_row(length);
       for (const std::uint8_t weight : weights) {
         rows.push_back(&bytes[rows.size() * length]);
-        terms.push_back({rows.back(), weight});
         kernel->multiply_add(row_by_row.data(), rows.back(), length, weight);
       }
       Bytes fused(padded);
-      kernel->combine(fused.data(), terms.data(), count, 0, padded);
+      kernel->combine(fused.data(), {bytes.data(), length, weights.data(), count}, padded);
       fused.resize(length);
 
       Bytes isal_tables(32 * weights.size());

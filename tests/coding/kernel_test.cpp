@@ -60,33 +60,33 @@ TEST(Kernels, MultiplyAddAtAnyLengthAndAlignmentAndTouchNothingElse) {
   }
 }
 
-/// Random rows back to back, each one byte further out of alignment than the one before.
+/// Random rows, each one byte further out of alignment than the one before. The third has weight 0.
 struct PackedRows {
   PackedRows(std::mt19937& random, std::size_t count, std::size_t length)
-      : bytes(reference::random_bytes(random, count * (length + 1))) {
-    for (std::size_t i = 0; i < count; ++i) {
-      terms.push_back({&bytes[i * (length + 1)], static_cast<std::uint8_t>(random())});
-    }
+      : bytes(reference::random_bytes(random, count * (length + 1))),
+        weights(reference::random_bytes(random, count)),
+        view{bytes.data(), length + 1, weights.data(), count} {
+    if (count > 2) weights[2] = 0;
   }
   Bytes bytes;
-  std::vector<field::Term> terms;
+  Bytes weights;
+  field::WeightedRows view;
 };
 
 TEST(Kernels, CombineAnyNumberOfBlocksAlsoInPlace) {
   std::mt19937 random(2);
   for (const field::Kernel* kernel : reference::kernels_under_test()) {
     for (std::size_t blocks = 0; blocks < 48; ++blocks) {
-      const std::size_t length = blocks * field::block_bytes;
-      const std::size_t offset = random() % 40;
-      const PackedRows rows(random, blocks % 7, offset + length);
+      const std::size_t length = blocks * kernel->block_bytes;
+      PackedRows rows(random, (blocks + 3) % 7, length);
       Bytes expected(length);
-      for (const auto& term : rows.terms) {
-        reference::multiply_add(expected, {term.row + offset, length}, term.weight);
+      for (std::size_t i = 0; i < rows.view.count; ++i) {
+        reference::multiply_add(expected, {&rows.bytes[i * rows.view.stride], length},
+                                rows.weights[i]);
       }
       Bytes apart = reference::random_bytes(random, length);
-      std::uint8_t* target =
-          blocks % 2 && !rows.terms.empty() ? rows.terms[0].row + offset : apart.data();
-      kernel->combine(target, rows.terms.data(), rows.terms.size(), offset, length);
+      std::uint8_t* target = blocks % 2 && rows.view.count > 0 ? rows.bytes.data() : apart.data();
+      kernel->combine(target, rows.view, length);
       ASSERT_EQ(Bytes(target, target + length), expected) << kernel->name << " at " << length;
     }
   }
@@ -96,14 +96,14 @@ TEST(Kernels, SpreadOverAnyNumberOfBlocksAndTouchNothingElse) {
   std::mt19937 random(3);
   for (const field::Kernel* kernel : reference::kernels_under_test()) {
     for (std::size_t blocks = 0; blocks < 48; ++blocks) {
-      const Bytes source = reference::random_bytes(random, blocks * field::block_bytes);
-      const PackedRows rows(random, blocks % 7, source.size());
+      const Bytes source = reference::random_bytes(random, blocks * kernel->block_bytes);
+      const PackedRows rows(random, 1 + blocks % 7, source.size());
       Bytes expected = rows.bytes;
-      for (const auto& term : rows.terms) {
-        std::uint8_t* row = expected.data() + (term.row - rows.bytes.data());
-        for (const auto byte : source) *row++ ^= reference::multiply(byte, term.weight);
+      for (std::size_t i = 0; i < rows.view.count; ++i) {
+        std::uint8_t* row = &expected[i * rows.view.stride];
+        for (const auto byte : source) *row++ ^= reference::multiply(byte, rows.weights[i]);
       }
-      kernel->spread(source.data(), rows.terms.data(), rows.terms.size(), source.size());
+      kernel->spread(source.data(), rows.view, source.size());
       ASSERT_EQ(rows.bytes, expected) << kernel->name << " at " << source.size();
     }
   }

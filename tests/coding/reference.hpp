@@ -12,14 +12,17 @@
 
 namespace rldp::field {
 extern const Kernel emulated_gfni_kernel;
-}
+extern const Kernel emulated_gfni512_kernel;
+}  // namespace rldp::field
 
 namespace rldp::reference {
 
 inline std::vector<const field::Kernel*> kernels_under_test() {
   std::vector kernels(field::supported_kernels().begin(), field::supported_kernels().end());
 #ifdef RLDP_EMULATED_GFNI
-  if (__builtin_cpu_supports("avx2")) kernels.push_back(&field::emulated_gfni_kernel);
+  if (__builtin_cpu_supports("avx2")) {
+    kernels.insert(kernels.end(), {&field::emulated_gfni_kernel, &field::emulated_gfni512_kernel});
+  }
 #endif
   return kernels;
 }
