@@ -14,6 +14,8 @@ inline constexpr std::uint8_t wire_version = 1;
 inline constexpr std::size_t max_mtu = 1500;
 /// Below this a full frame needs so many fragments that few would arrive whole.
 inline constexpr std::size_t min_mtu = 256;
+/// Ethernet pads a shorter frame, which would move its tag, so the sender pads the body instead.
+inline constexpr std::size_t min_frame_bytes = 46;
 
 inline constexpr std::size_t max_message_bytes = std::size_t{8} << 20;
 inline constexpr std::size_t max_name_bytes = 64;

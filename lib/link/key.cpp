@@ -2,6 +2,7 @@
 
 #include <sodium.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace rldp {
@@ -22,6 +23,10 @@ Key Key::generate() {
 }
 
 std::optional<Key> Key::from_base64(std::string_view text) {
+  // libsodium 1.0.18 reads any byte from 0x80 up as a digit where char is signed.
+  if (std::any_of(text.begin(), text.end(), [](char c) { return (c & 0x80) != 0; })) {
+    return std::nullopt;
+  }
   Key key;
   std::size_t length = 0;
   const int status = sodium_base642bin(key.bytes_.data(), size, text.data(), text.size(), nullptr,

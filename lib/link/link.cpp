@@ -137,6 +137,8 @@ void Link::enqueue(ByteView body, const Envelope& envelope) {
     seal(header, plaintext, own_keys_[envelope.key], outgoing_[sealed_++]);
   };
   const std::size_t room = envelope.mtu - header.size() - wire::tag_bytes;
+  const std::size_t least = min_frame_bytes - header.size() - wire::tag_bytes;
+  if (body.size() < least) return seal_one(wire::padded(body, least));
   if (body.size() <= room) return seal_one(body);
   header.is_fragment = true;
   for (const Bytes& fragment : cut_into_fragments(body, room)) seal_one(fragment);

@@ -287,6 +287,12 @@ std::optional<Body> parse_body(ByteView bytes) {
   return body;
 }
 
+Bytes padded(ByteView body, std::size_t length) {
+  Bytes bytes = to_bytes(body);
+  while (bytes.size() < length) bytes.resize(bytes.size() + section_header_bytes);
+  return bytes;
+}
+
 std::size_t size_bound(const Row& row) {
   std::size_t size = section_header_bytes + 3 + row.payload.size() +
                      sizeof(ShortId) * (row.relays.size() + row.carriers.size());

@@ -137,6 +137,9 @@ void encode(const Body& body, Bytes& out);
 /// Nothing, if any part breaks the format or its limits. Unknown sections are passed over.
 std::optional<Body> parse_body(ByteView bytes);
 
+/// The body with empty sections of type 0 after it, to at least this length.
+Bytes padded(ByteView body, std::size_t length);
+
 /// Upper bounds on what a part adds to a body, for filling a frame.
 std::size_t size_bound(const Row& row);
 std::size_t size_bound(const Want& want);

@@ -14,6 +14,7 @@ TEST(Key, ReadsOnlyItsOwnForm) {
   EXPECT_FALSE(Key::from_base64(text.substr(4)));
   EXPECT_FALSE(Key::from_base64(text + "AAAA"));
   EXPECT_FALSE(Key::from_base64("!" + text.substr(1)));
+  EXPECT_FALSE(Key::from_base64("\xe9" + text.substr(1)));
 }
 
 TEST(ReplayWindow, AgreesWithASetOfAllCounters) {
@@ -40,6 +41,24 @@ TEST(Fragments, JoinInAnyOrderButNotAcrossBodies) {
     EXPECT_FALSE(joiner.add(100 + index, fragments[index]));
   }
   EXPECT_EQ(joiner.add(100, fragments[0]), body);
+}
+
+TEST(Link, NoFrameIsShortEnoughForEthernetToPad) {
+  require_sodium();
+  Stats stats;
+  Link sender(node_id_from(2ULL << 32), {}, 0, stats);
+  Link receiver(node_id_from(0), {}, 0, stats);
+  for (const bool is_hello : {true, false}) {
+    for (const Duration age : {std::chrono::milliseconds(1), std::chrono::milliseconds(200)}) {
+      Bytes body;
+      wire::encode({.strain_age = age}, body);
+      sender.enqueue(body, {is_hello, 0, max_mtu});
+      const ByteView frame = sender.poll_frame();
+      EXPECT_THAT(frame.size(), testing::AnyOf(46, 47));
+      EXPECT_EQ(wire::parse_body(receiver.open(frame, Time{}).value().body).value().strain_age,
+                age);
+    }
+  }
 }
 
 TEST(Link, StrangersCannotCrowdOutATrustedSession) {

@@ -18,7 +18,7 @@ class Agreement(LabTest):
         shown = self.lab("demo").stdout
         self.assertIn("A radio cannot whisper", shown)
         self.assertNotIn("(lost)", shown)
-        self.assertRegex(shown, r"with the (gfni|avx2|ssse3|neon|portable) kernel")
+        self.assertRegex(shown, r"with the (gfni512|gfni|avx2|ssse3|neon|portable) kernel")
         self.assertTrue((self.folder / "rldp-demo/report.html").is_file())
 
 
