@@ -16,12 +16,9 @@ add_compile_options(-fstack-protector-strong -fno-semantic-interposition -fno-pl
                     $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 add_compile_definitions(_GLIBCXX_ASSERTIONS _FILE_OFFSET_BITS=64)
 add_link_options(LINKER:-z,relro,-z,now,--as-needed)
-if(RLDP_SANITIZE OR RLDP_FUZZ)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
-  add_link_options(-fsanitize=address,undefined)
-endif()
 if(RLDP_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=address,undefined)
 endif()
 
 # Marks a target as product source: includes start at the repository's root, warnings are strict.

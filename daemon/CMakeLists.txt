@@ -30,8 +30,6 @@ target_link_libraries(rldpd PRIVATE rldp_service rldp_settings Boost::headers CL
                                     spdlog::spdlog PkgConfig::NETLINK PkgConfig::SYSTEMD)
 # There is one thread, so Asio needs no locks.
 target_compile_definitions(rldpd PRIVATE BOOST_ASIO_DISABLE_THREADS)
-# The kernel's <linux/if.h> and the C library's <net/if.h> do not mix in every order.
-set_source_files_properties(links/link_monitor.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # It runs once, and CLI11 takes long to optimize.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 install(TARGETS rldpd RUNTIME DESTINATION ${CMAKE_INSTALL_SBINDIR} COMPONENT runtime)

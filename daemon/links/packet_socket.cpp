@@ -77,7 +77,9 @@ void PacketSocket::require_privilege() {
 }
 
 PacketSocket::PacketSocket(EventLoop& loop, int index, std::function<void(Readiness)> handler)
-    : index_(index), watch_(loop, open_packet_socket(), std::move(handler)), batch_(std::make_unique<Batch>()) {
+    : index_(index),
+      watch_(loop, open_packet_socket(), std::move(handler)),
+      batch_(std::make_unique<Batch>()) {
   set_buffer(watch_.fd(), SO_SNDBUF, send_buffer_bytes);
   // Only CAP_NET_ADMIN may go past net.core.rmem_max.
   if (!set_buffer(watch_.fd(), SO_RCVBUFFORCE, receive_buffer_bytes)) {

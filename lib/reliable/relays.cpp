@@ -60,7 +60,9 @@ Duration Relays::turn(std::size_t place, std::size_t relays) {
 void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
   const wire::Member& packet = row.members[0];
   const auto known = waves_.find(packet.id);
-  Wave* wave = known != waves_.end() ? &known->second : is_new ? open_if_room(packet.id, now) : nullptr;
+  Wave* wave = known != waves_.end() ? &known->second
+               : is_new              ? open_if_room(packet.id, now)
+                                     : nullptr;
   if (wave == nullptr) return;
   for (const ShortId carrier : row.carriers) {
     if (carrier != context_.self) add_carrier(wave->carriers, carrier);

@@ -154,7 +154,7 @@ Repairs::Packets Repairs::take(std::size_t room, Time now) {
 }
 
 Repairs::Packets Repairs::take_riders(PacketId carried, std::size_t length, std::size_t room,
-                                           const std::function<bool(ShortId)>& can_decode) {
+                                      const std::function<bool(ShortId)>& can_decode) {
   Packets chosen{carried};
   serve(chosen, std::min(with_padding(length), room), 1 + tuning::max_riders,
         [&](const Ask& ask) { return ask.stream != carried.stream && can_decode(ask.asker); });

@@ -31,7 +31,7 @@ class Repairs {
   Packets take(std::size_t room, Time now);
   /// A packet of this length that goes out anyway, and wanted ones to mix with it.
   Packets take_riders(PacketId carried, std::size_t length, std::size_t room,
-                                    const std::function<bool(ShortId)>& can_decode);
+                      const std::function<bool(ShortId)>& can_decode);
   /// Tells askers what is too old to be had. Returns the bytes taken.
   std::size_t write_refusals(wire::Body& body, std::size_t room, Time now);
 

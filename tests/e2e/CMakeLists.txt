@@ -20,6 +20,6 @@ set_target_properties(stepped_clock PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJEC
 foreach(suite clients links programs service soak tunnel tools)
   add_test(NAME e2e.${suite} COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${suite}.py)
   set_tests_properties(e2e.${suite} PROPERTIES LABELS plain SKIP_RETURN_CODE 77 TIMEOUT 900
-    ENVIRONMENT "RLDP_BUILD=${PROJECT_BINARY_DIR};RLDP_SANITIZED=$<OR:$<BOOL:${RLDP_SANITIZE}>,$<BOOL:${RLDP_FUZZ}>>")
+    ENVIRONMENT "RLDP_BUILD=${PROJECT_BINARY_DIR};RLDP_SANITIZED=$<BOOL:${RLDP_FUZZ}>")
 endforeach()
 set_tests_properties(e2e.tools PROPERTIES LABELS tools)
