@@ -68,29 +68,29 @@ void Daemon::run() {
 // Handlers only take input in. All that follows from it happens here.
 void Daemon::settle() {
   Time now;
-  bool more = true;
-  for (int turn = 0; more && turn < turns_a_settle; ++turn) {
-    interfaces_.mend();
+  Time wake_at;
+  for (int turn = 0; wake_at <= now && turn < turns_a_settle; ++turn) {
     now = monotonic_now();
-    more = take_turn(now);
+    wake_at = take_turn(now);
   }
-  more |= server_.flush();
+  if (server_.flush()) wake_at = now;
   warn_of_strangers();
-  timer_.set(more ? now
-                  : std::min({engine_.deadline(interfaces_.has_room(now)),
-                              interfaces_.deadline(now), service_.deadline()}));
+  timer_.set(wake_at);
 }
 
-bool Daemon::take_turn(Time now) {
+Time Daemon::take_turn(Time now) {
   engine_.handle_time(now);
   bool more = tunnel_ && tunnel_->offer(now);
   more |= service_.serve(now);
-  more |= interfaces_.transmit(now);
+  interfaces_.transmit(now);
   while (const auto event = engine_.poll_event()) {
     more |= service_.handle(*event, now);
     if (tunnel_) tunnel_->handle(*event);
   }
-  return more;
+  interfaces_.mend();
+  if (more) return now;
+  return std::min({engine_.deadline(interfaces_.has_room(now)), interfaces_.deadline(now),
+                   service_.deadline()});
 }
 
 void Daemon::reload_keys() {

@@ -21,8 +21,8 @@ class Daemon {
 
  private:
   void settle();
-  /// Returns whether it left work for another turn.
-  bool take_turn(Time now);
+  /// Returns when there is work for the next.
+  Time take_turn(Time now);
   void reload_keys();
   void note_keys(const KeyRing& ring);
   void warn_of_strangers();

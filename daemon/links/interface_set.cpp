@@ -85,14 +85,12 @@ void InterfaceSet::follow(bool check_radios) {
   announce();
 }
 
-bool InterfaceSet::transmit(Time now) {
-  int sent = 0;
-  for (; sent < transmit_batch && has_room(now); ++sent) {
+void InterfaceSet::transmit(Time now) {
+  for (int sent = 0; sent < transmit_batch && has_room(now); ++sent) {
     const auto frame = engine_.poll_frame(now);
-    if (!frame) break;
+    if (!frame) return;
     for (Interface& interface : interfaces_) interface.send(*frame, now);
   }
-  return sent > 0;
 }
 
 void InterfaceSet::mend() {

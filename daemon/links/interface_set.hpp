@@ -19,8 +19,8 @@ class InterfaceSet {
 
   /// Reopens sockets that have failed.
   void mend();
-  /// Sends the engine's frames while there is room, up to a batch. Returns whether any went.
-  bool transmit(Time now);
+  /// Sends the engine's frames while there is room, up to a batch.
+  void transmit(Time now);
   bool has_room(Time now) const;
   /// When has_room() may turn true with no event to tell of it.
   Time deadline(Time now) const;

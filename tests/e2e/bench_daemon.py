@@ -5,6 +5,7 @@ import os
 import re
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -155,6 +156,7 @@ def main() -> None:
              ("Wake-ups a second, idle with two neighbours", idle_rate, 5)]
     for label, value, limit in rows:
         print(f"{label:<76}{value:7.2f}  limit {limit:<3}{'holds' if value <= limit else 'MISSED'}")
+    sys.exit(any(value > limit for _, value, limit in rows))
 
 
 if __name__ == "__main__":
