@@ -73,7 +73,7 @@ void Survey::handle(const Message& message, Time now) {
   if (message.topic == answer_topic) return take_answer(message, now);
   const bool ping = message.topic == ping_topic;
   if (!ping && message.topic != topology_topic) return;
-  if (due_.size() >= max_due_answers || !allowance_.take(now)) return;
+  if (due_.size() >= max_due_answers || !allowance_.try_take(now)) return;
   due_.push_back(encode_answer(message, ping ? std::vector<SurveyedLink>{} : own_links(now)));
 }
 

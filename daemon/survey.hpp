@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "daemon/allowance.hpp"
+#include "lib/base/token_bucket.hpp"
 #include "lib/engine/engine.hpp"
 
 namespace rldp::daemon {
@@ -59,7 +59,7 @@ class Survey {
   std::string name_;
   std::map<Sequence, Open> open_;
   /// Every node answers, so one that asks without end must not get all the air.
-  Allowance allowance_{32, std::chrono::milliseconds(200)};
+  TokenBucket allowance_{5, 32};
   std::deque<Bytes> due_;
 };
 

@@ -8,8 +8,8 @@
 #include <cstdlib>
 #include <utility>
 
-#include "daemon/allowance.hpp"
 #include "daemon/os/event_loop.hpp"
+#include "lib/base/token_bucket.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::daemon {
@@ -31,7 +31,7 @@ class Log {
 
   void write(LogLevel level, std::string_view text) {
     if (level > level_) return;
-    if (level_ != LogLevel::debug && !allowance_.take(monotonic_now())) {
+    if (level_ != LogLevel::debug && !allowance_.try_take(monotonic_now())) {
       ++left_out_;
       return;
     }
@@ -55,7 +55,7 @@ class Log {
   spdlog::logger logger_{"rldpd", std::make_shared<spdlog::sinks::stderr_sink_st>()};
   bool journal_ = logs_to_journal();
   LogLevel level_ = LogLevel::info;
-  Allowance allowance_{60, std::chrono::seconds(5)};
+  TokenBucket allowance_{0.2, 60};
   std::uint64_t left_out_ = 0;
 };
 

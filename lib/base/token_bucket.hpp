@@ -23,6 +23,13 @@ class TokenBucket {
     counted_at_ = now;
   }
 
+  /// Takes a token only if there is one.
+  bool try_take(Time now) {
+    if (tokens(now) < 1) return false;
+    take(now);
+    return true;
+  }
+
   void set_limits(double rate, double burst, Time now) {
     tokens_ = std::min(tokens(now), burst);
     counted_at_ = now;
