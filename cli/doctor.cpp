@@ -70,12 +70,22 @@ Hearing hear_through(client::Connection& daemon) {
   return hearing;
 }
 
+/// A configuration that was named may put the socket elsewhere.
+std::string socket_of(const Globals& globals, const DoctorCommand& command) {
+  if (command.flags.socket || !command.config) return globals.socket;
+  try {
+    return daemon::read_config_file(command.config).socket.value_or(globals.socket);
+  } catch (const daemon::BadSetting&) {
+    return globals.socket;
+  }
+}
+
 /// One look at this node, from the daemon down to the air.
 class Examination {
  public:
   Examination(const Globals& globals, const DoctorCommand& command) {
     try {
-      client::Connection daemon(globals.socket);
+      client::Connection daemon(socket_of(globals, command));
       examine_running(daemon, command);
       daemon_answered_ = true;
     } catch (const client::Error& error) {
@@ -214,7 +224,7 @@ class Examination {
       findings_.push_back(finding_from(Severity::warning, "key", line));
     }
     if (std::ranges::none_of(interfaces_, &radio::InterfaceState::carrier)) return;
-    if (const auto hearing = overhear(interfaces_, std::move(ring.keys))) {
+    if (const auto hearing = overhear(interfaces_, std::move(ring.keys), settings.mode)) {
       judge(*hearing);
     } else {
       unchecked_ = "the frames on the air, which need root";

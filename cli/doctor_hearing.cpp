@@ -39,11 +39,13 @@ radio::Finding explain_silence(const std::vector<radio::InterfaceState>& interfa
 }  // namespace
 
 std::optional<Hearing> overhear(const std::vector<radio::InterfaceState>& interfaces,
-                                std::vector<Key> keys) {
+                                std::vector<Key> keys, std::string_view mode) {
   const Descriptor socket(::socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC, htons(ether_type)));
   if (!socket) return std::nullopt;
   // Its frames are never polled, so its seed does not matter.
-  Engine engine({.name = "doctor", .keys = std::move(keys)}, Time{});
+  Engine engine(
+      {.name = "doctor", .keys = std::move(keys), .algorithm = find_mode(mode).value_or(nullptr)},
+      Time{});
   const auto end = std::chrono::steady_clock::now() + hearing_time;
   Bytes frame(max_mtu);
   for (auto now = end - hearing_time; now < end; now = std::chrono::steady_clock::now()) {
@@ -61,7 +63,8 @@ std::optional<Hearing> overhear(const std::vector<radio::InterfaceState>& interf
   }
   return Hearing{.nodes = engine.neighbors(Time{}).size(),
                  .other_key = engine.stats().dropped_other_key > 0,
-                 .other_version = engine.stats().dropped_other_version > 0};
+                 .other_version = engine.stats().dropped_other_version > 0,
+                 .other_mode = engine.stats().dropped_other_mode > 0};
 }
 
 std::vector<radio::Finding> diagnose(const Hearing& hearing,
@@ -79,7 +82,7 @@ std::vector<radio::Finding> diagnose(const Hearing& hearing,
                         "install the same release on every node"});
   }
   if (hearing.other_mode) {
-    findings.push_back({radio::Severity::problem, "other_mode", "a neighbour runs another mode",
+    findings.push_back({radio::Severity::problem, "other_mode", "a node in range runs another mode",
                         "give every node the same `mode`"});
   }
   for (const auto& name : hearing.deaf_nodes) {

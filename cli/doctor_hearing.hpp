@@ -28,7 +28,7 @@ struct Hearing {
 
 /// Listens in the place of a daemon that is down, and sends nothing. Empty without CAP_NET_RAW.
 std::optional<Hearing> overhear(const std::vector<radio::InterfaceState>& interfaces,
-                                std::vector<Key> keys);
+                                std::vector<Key> keys, std::string_view mode);
 
 std::vector<radio::Finding> diagnose(const Hearing& hearing,
                                      const std::vector<radio::InterfaceState>& interfaces);

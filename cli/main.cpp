@@ -117,19 +117,30 @@ class CommandLine {
   }
 
   void declare_doctor() {
-    auto* command = add("doctor", "Find why this node hears no one; also while rldpd is down",
-                        [this] { return doctor(globals_, doctor_); });
+    auto* command =
+        add("doctor", "Find why this node hears no one; also while rldpd is down", [this] {
+          if (app_.count("--socket") > 0) doctor_.flags.socket = globals_.socket;
+          return doctor(globals_, doctor_);
+        });
     const char* group = "While rldpd is down, what it would be started with";
-    const auto option = [&](const char* name, auto& target, const char* value) {
-      command->add_option(name, target)->option_text(value)->allow_extra_args(false)->group(group);
+    const auto option = [&](const char* name, auto& target, const char* value, const char* help) {
+      command->add_option(name, target, help)
+          ->option_text(value)
+          ->allow_extra_args(false)
+          ->group(group);
     };
-    option("-c,--config", doctor_.config, "FILE");
-    option("-i,--interface", doctor_.flags.interfaces, "IF");
-    option("-k,--key-file", doctor_.flags.key_files, "FILE");
-    option("--join", doctor_.flags.join, "ibss|mesh");
-    option("--ssid", doctor_.flags.ssid, "NAME");
-    option("--frequency", doctor_.flags.frequency, "MHZ");
-    command->add_flag_callback("--open", [this] { doctor_.flags.open = true; })->group(group);
+    daemon::Options& flags = doctor_.flags;
+    option("-c,--config", doctor_.config, "FILE", "Its settings (default: /etc/rldp/rldpd.conf)");
+    option("-i,--interface", flags.interfaces, "IF", "Its interface; repeat for more");
+    option("-k,--key-file", flags.key_files, "FILE", "Its key (default: /etc/rldp/key)");
+    command
+        ->add_flag_callback(
+            "--open", [&flags] { flags.open = true; }, "It uses no key")
+        ->group(group);
+    option("--mode", flags.mode, "MODE", "Its mode (default: reliable)");
+    option("--join", flags.join, "ibss|mesh", "How it sets the radios up");
+    option("--ssid", flags.ssid, "NAME", "The name of the network that it joins");
+    option("--frequency", flags.frequency, "MHZ", "That network's channel");
   }
 
   CLI::App app_{"Sends and receives messages through rldpd, and shows its state.", "rldpctl"};

@@ -28,6 +28,9 @@ class Algorithm {
  public:
   virtual ~Algorithm() = default;
 
+  /// Nodes that name different modes do not become neighbours.
+  virtual wire::Mode mode() const { return wire::Mode::unnamed; }
+
   /// When it can take another of this node's packets: `never` while some wait for the link.
   virtual Time ready_at(Lane lane) const = 0;
   virtual void originate(OwnPacket packet, Time now) = 0;

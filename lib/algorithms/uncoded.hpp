@@ -43,6 +43,7 @@ class Uncoded : public Algorithm {
 class Flood : public Uncoded {
  public:
   using Uncoded::Uncoded;
+  wire::Mode mode() const override { return wire::Mode::flood; }
 
  protected:
   std::size_t competitors(const wire::Row& row, Time now) override;
@@ -52,6 +53,7 @@ class Flood : public Uncoded {
 class PrunedFlood : public Uncoded {
  public:
   using Uncoded::Uncoded;
+  wire::Mode mode() const override { return wire::Mode::pdp; }
 
  private:
   std::size_t competitors(const wire::Row& row, Time now) override;

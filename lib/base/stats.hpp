@@ -66,7 +66,7 @@ inline constexpr auto counters = std::to_array<Counter>({
     {"dropped_damaged", &Stats::dropped_damaged, "Frames cut short or with a broken seal"},
     {"dropped_other_key", &Stats::dropped_other_key, "Hellos sealed under another key"},
     {"dropped_other_version", &Stats::dropped_other_version, "Frames of another wire version"},
-    {"dropped_other_mode", &Stats::dropped_other_mode, "Rows that this node's mode cannot use"},
+    {"dropped_other_mode", &Stats::dropped_other_mode, "Hellos and rows of another mode"},
     {"dropped_replayed", &Stats::dropped_replayed, "Frames heard before"},
     {"dropped_unproven", &Stats::dropped_unproven, "Frames from a sender not yet proven live"},
     {"dropped_looped", &Stats::dropped_looped, "This node's own frames, heard back"},

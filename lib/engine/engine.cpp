@@ -16,6 +16,10 @@ NodeId draw_id(Random& random) {
   return node_id_from(random.bits());
 }
 
+bool modes_clash(wire::Mode theirs, wire::Mode ours) {
+  return theirs != ours && theirs != wire::Mode::unnamed && ours != wire::Mode::unnamed;
+}
+
 }  // namespace
 
 Engine::Layers::Layers(EngineConfig config, Time now)
@@ -50,6 +54,10 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
   auto body = wire::parse_body(opened->body);
   if (!body) {
     ++own.stats_.dropped_malformed;
+    return;
+  }
+  if (body->hello && modes_clash(body->hello->mode, own.algorithm_->mode())) {
+    ++own.stats_.dropped_other_mode;
     return;
   }
   if (body->hello) own.handle_hello(opened->sender, *body->hello, port, now);
@@ -137,7 +145,8 @@ void Engine::Layers::send_hello(Time now) {
   wire::Hello& hello = body.hello.emplace(wire::Hello{.starting = hello_timer_.is_starting(now),
                                                       .mtu = mtu_,
                                                       .keys = link_.key_hints(),
-                                                      .name = name_});
+                                                      .name = name_,
+                                                      .mode = algorithm_->mode()});
   neighborhood_.write_hello(hello, now);
   const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
 

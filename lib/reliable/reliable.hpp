@@ -17,6 +17,7 @@ class Reliable : public Algorithm {
  public:
   explicit Reliable(const Context& context);
 
+  wire::Mode mode() const override { return wire::Mode::reliable; }
   Time ready_at(Lane lane) const override;
   void originate(OwnPacket packet, Time now) override;
   void handle(const wire::Body& body, ShortId from, Time now) override;

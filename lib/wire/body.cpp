@@ -104,7 +104,7 @@ Bytes read_payload(Reader& in) {
 }
 
 void write(Writer& out, const Hello& hello) {
-  out.fixed(hello.starting, 1);
+  out.fixed(static_cast<unsigned>(hello.mode) << 4 | (hello.starting ? 1U : 0U), 1);
   out.fixed(hello.challenge);
   out.fixed(hello.mtu, 2);
   write_ids(out, hello.keys);
@@ -120,7 +120,9 @@ void write(Writer& out, const Hello& hello) {
 }
 
 void read(Reader& in, Hello& hello) {
-  hello.starting = (in.fixed<std::uint8_t>() & 1) != 0;
+  const auto flags = in.fixed<std::uint8_t>();
+  hello.starting = (flags & 1) != 0;
+  hello.mode = static_cast<Mode>(flags >> 4);
   hello.challenge = in.fixed<Challenge>();
   hello.mtu = in.fixed<std::size_t>(2);
   in.require(hello.mtu >= min_mtu);

@@ -28,6 +28,9 @@ inline constexpr Sequence max_sequence = Sequence{1} << 60;
 enum class Challenge : std::uint32_t {};
 enum class KeyHint : std::uint16_t {};
 
+/// What a hello's sender runs. `unnamed` is for an algorithm that is none of the daemon's.
+enum class Mode : std::uint8_t { unnamed, reliable, paper, pdp, flood };
+
 using NodeList = ShortList<ShortId, 6>;
 
 /// A neighbour of a hello's sender, with the share of frames that pass in each direction.
@@ -53,6 +56,7 @@ struct Hello {
   std::string name;
   std::vector<HelloLink> links;
   std::vector<Echo> echoes;
+  Mode mode = Mode::unnamed;
 };
 
 /// "This packet exists, and its source sent it this long ago."

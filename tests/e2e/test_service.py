@@ -1,6 +1,7 @@
 """Starting, stopping, keys and systemd's protocol."""
 
 import base64
+import json
 import re
 import signal
 import socket
@@ -115,6 +116,25 @@ class Keys(MeshTest):
         self.assertEqual(first.ask("neighbors")["neighbors"], [])
         self.assertEqual(subscriber.events, [])
         self.assertEqual(first.log.read_text().count("another key"), 1)
+
+    def test_doctor_finds_an_idle_node_of_another_mode_with_or_without_the_daemon(self) -> None:
+        ours, theirs = self.mesh.lay_out(2, [(0, 1)])
+        ours.start()
+        theirs.start("--mode", "paper")
+        config = self.mesh.folder / "ours.conf"
+        config.write_text(f'interface = "air0"\nkey-file = "{ours.key_file}"\n'
+                          f'socket = "{ours.socket}"\n')
+
+        def findings(*flags: str) -> list[str]:
+            doctor = ours.spawn("env", "-u", "RLDP_SOCKET", "rldpctl", "--json", "doctor",
+                                "--config", config, *flags)
+            report = json.loads(doctor.communicate(timeout=PATIENCE_S)[0])
+            return [finding["code"] for finding in report["findings"]]
+
+        self.assertEqual(findings(), ["other_mode"])
+        ours.stop()
+        self.assertEqual(findings(), ["no_daemon", "other_mode"])
+        self.assertEqual(findings("--mode", "paper"), ["no_daemon"])
 
 
 if __name__ == "__main__":

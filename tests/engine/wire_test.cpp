@@ -146,7 +146,8 @@ TEST(Wire, TheBytesOfVersionOneStayAsTheyAre) {
                            {wire::KeyHint{2}},
                            "pi",
                            {{ShortId{4}, 1, 0.2F}},
-                           {{ShortId{4}, wire::Challenge{5}}}},
+                           {{ShortId{4}, wire::Challenge{5}}},
+                           wire::Mode::paper},
       .generation_rows =
           {{{2, GenerationId{3}}, StreamId{4}, {ShortId{6}}, {{StreamId{4}, 9}}, {0xEE}}},
       .wants = {{ShortId{4}, 200ms, StreamId{6}, {{3, 4}, {9, 9}}}},
@@ -154,7 +155,7 @@ TEST(Wire, TheBytesOfVersionOneStayAsTheyAre) {
       .strain_age = 2ms};
   EXPECT_EQ(hex(encoded(others)),
             "101c"
-            "01"
+            "21"
             "00000001"
             "05dc"
             "010002"

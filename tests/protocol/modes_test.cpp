@@ -144,17 +144,20 @@ TEST(Modes, PruningSparesAClusterEveryRelay) {
   }
 }
 
-TEST(Modes, ARowOfAnotherModeIsCounted) {
-  Mesh mesh("paper");
-  mesh.add_node(mesh.config);
-  mesh.add_node();
-  mesh.connect(0, 1);
-  mesh.warm_up();
-  mesh.post(0);
-  mesh.post(1);
-  mesh.run_for(100ms);
-  EXPECT_EQ(mesh.stats(0).dropped_other_mode, 1);
-  EXPECT_EQ(mesh.stats(1).dropped_other_mode, 1);
+TEST(Modes, NodesOfTwoModesKeepApartAndCountEachOtherEvenWhenIdle) {
+  for (const std::string_view ours : mode_names) {
+    for (const std::string_view theirs : mode_names) {
+      SCOPED_TRACE(std::string(ours) + " beside " + std::string(theirs));
+      Mesh mesh(ours);
+      mesh.add_node(mesh.config);
+      mesh.config.algorithm = find_mode(theirs).value_or(nullptr);
+      mesh.add_node(mesh.config);
+      mesh.connect(0, 1);
+      mesh.run_for(3s);
+      EXPECT_EQ(mesh.stats(0).dropped_other_mode > 0, ours != theirs);
+      EXPECT_EQ(mesh.stats(0).frames_received > 0, ours == theirs);
+    }
+  }
 }
 
 TEST(Modes, WithoutRepairALossIsAGap) {
