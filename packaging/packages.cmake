@@ -9,3 +9,5 @@ if(RLDP_LAB)
   install(FILES packaging/completion/rldp.bash DESTINATION ${completions} RENAME rldp-lab
           COMPONENT lab)
 endif()
+
+install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT runtime)

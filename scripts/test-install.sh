@@ -24,7 +24,7 @@ completes() {
 check_installation() {
   local prefix=$1 file home
   for file in lib/systemd/system/rldpd.service lib/sysusers.d/rldp.conf include/rldp/client.hpp \
-    share/man/{man1/rldpctl.1,man1/rldp-lab.1,man5/rldpd.conf.5,man8/rldpd.8}; do
+    share/doc/rldp/lab.md share/man/{man1/rldpctl.1,man1/rldp-lab.1,man5/rldpd.conf.5,man8/rldpd.8}; do
     [[ -s $prefix/$file || -s $prefix/$file.gz ]] || fail "$file is not installed"
   done
   completes "$prefix" --frequency rldpd --freq
@@ -55,8 +55,9 @@ say "from a clone of the last commit, unoptimized to save time"
 git clone --quiet --depth 1 "file://$PWD" "$scratch/clone"
 (
   cd "$scratch/clone"
-  configure build -DCMAKE_BUILD_TYPE=None -DCMAKE_INSTALL_PREFIX="$scratch/prefix"
-  compile build >/dev/null
+  # As the manual has it. A unity build would hide a missing include.
+  cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_INSTALL_PREFIX="$scratch/prefix" >/dev/null
+  compile build | sed '/^\[/d'
   cmake --install build >/dev/null
 )
 rm -rf "$scratch/clone"

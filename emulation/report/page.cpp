@@ -1,5 +1,7 @@
 #include "emulation/report/page.hpp"
 
+#include <stdexcept>
+
 namespace rldp::lab {
 namespace {
 
