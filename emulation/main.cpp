@@ -72,7 +72,7 @@ void add_scenario_flags(CLI::App& command, RunOptions& options) {
     };
     command.add_option_function<std::string>(flag, add_axis, std::string(parameter.meaning))
         ->type_name("N,N")
-        ->group("Changes to the scenario (several values make a sweep)");
+        ->group("Changes to the scenario (for run and sweep, several values make a sweep)");
   }
   // One would undo the other, and rows would be labelled with a value that they did not run with.
   command.get_option("--nodes")->excludes("--columns")->excludes("--rows");
@@ -238,14 +238,15 @@ void add_paper_command(CLI::App& app, Invocation& call) {
 
 int lab_main(int count, char** arguments) {
   CLI::App app("Broadcast experiments, from one scenario to a report.", "rldp-lab");
-  app.set_version_flag("--version", "rldp-lab " RLDP_VERSION);
+  app.set_version_flag("-V,--version", "rldp-lab " RLDP_VERSION);
   app.require_subcommand(0, 1);
-  app.footer("For example:\n  rldp-lab run sparse-loss20 -a reliable,paper,flood -n 5 -o results");
   Invocation call;
   add_experiment_commands(app, call);
   add_daemon_commands(app, call);
   add_model_command(app, call);
   add_paper_command(app, call);
+  // Last, since a subcommand takes over the footer that is there when it is added.
+  app.footer("For example:\n  rldp-lab run sparse-loss20 -a reliable,paper,flood -n 5 -o results");
   try {
     app.parse(count, arguments);
   } catch (const CLI::ParseError& error) {

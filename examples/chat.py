@@ -8,7 +8,11 @@ import sys
 import threading
 
 daemon = socket.socket(socket.AF_UNIX)
-daemon.connect(os.environ.get("RLDP_SOCKET", "/run/rldp/rldp.sock"))
+path = os.environ.get("RLDP_SOCKET", "/run/rldp/rldp.sock")
+try:
+    daemon.connect(path)
+except OSError as error:
+    sys.exit(f"cannot reach rldpd at {path}: {error.strerror}; start it, or set RLDP_SOCKET")
 
 
 def request(**fields: str) -> None:

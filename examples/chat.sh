@@ -3,6 +3,6 @@
 set -eu
 
 rldpctl listen --topic chat &
-trap 'kill $!' EXIT
+trap 'kill $! 2>/dev/null' EXIT
 trap exit INT TERM
 rldpctl send --topic chat

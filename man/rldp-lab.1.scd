@@ -8,14 +8,16 @@ rldp-lab - run broadcast experiments, from one scenario to a report
 
 *rldp-lab run* _SCENARIO_... [_OPTION_...]++
 *rldp-lab sweep* _SCENARIO_... *--out* _DIR_ [*--commands*] [_OPTION_...]++
-*rldp-lab* _COMMAND_ [*--help*]
+*rldp-lab* _COMMAND_ [*--help*]++
+*rldp-lab* *-V*|*--version*
 
 # DESCRIPTION
 
 A _SCENARIO_ is a name from *rldp-lab list*, a scenario file, or a topology or
 movement file: meshnet-lab JSON, NetJSON, ns-2 movement or BonnMotion, gzipped
 or not. Files are told apart by their content. No command needs root. The file
-format and the results are described in _lab.md_ of the manual.
+format and the results are described in _lab.md_ of the manual, which is in
+_/usr/share/doc/rldp_.
 
 # COMMANDS
 
@@ -29,7 +31,8 @@ format and the results are described in _lab.md_ of the manual.
 	run still to do.
 
 *job* _TASK_ [*--out* _DIR_]
-	Do one such run. _TASK_ may also be a file in _DIR/runs_, to repeat it.
+	Do one such run. _TASK_ may also be a file in _DIR/runs_, to repeat it, or
+	*-* for standard input.
 
 *merge* _DIR_... [*--out* _DIR_] [*--json*] [*--counters*]
 	Make one report of all the runs in these folders, by default in the first.
@@ -88,6 +91,8 @@ format and the results are described in _lab.md_ of the manual.
 	For hosts: the list of them, what reaches one (split at spaces), and whether
 	each ignores the hosts that the layout puts out of its range. A line of the
 	list is _DESTINATION_ [*socket=*_PATH_ | *interface=*_IF_] [*lab=*_PATH_].
+	_COMMAND_ is given OpenSSH's *-T* and *-o* options, then *--*, the destination
+	and the remote command.
 
 ## Changes to the scenario
 

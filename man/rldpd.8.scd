@@ -29,7 +29,8 @@ option overrides the file.
 	one that takes nothing for a second is passed over until it does.
 
 *-k*, *--key-file* _FILE_
-	The network's key; see *KEYS*. The default is _/etc/rldp/key_.
+	The network's key; see *KEYS*. The default is _/etc/rldp/key_. Give it twice
+	to keep two keys in two files, the preferred one first.
 
 *--open*
 	Use no key. Anyone in range can read and send.

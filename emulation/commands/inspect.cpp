@@ -53,7 +53,7 @@ void describe_links(Json& facts, const Links& links) {
   facts["one_way_links"] = ends - directions;
   facts["mean_degree"] = ratio(ends, links.size());
   facts["mean_loss"] = directions ? loss / static_cast<double>(directions) : 0;
-  facts["components"] = component_sizes(both);
+  facts["component_sizes"] = component_sizes(both);
 }
 
 void describe_motion(Json& facts, const Trace& trace) {
@@ -114,7 +114,7 @@ int inspect_command(const std::string& name_or_path, bool json) {
   }
   for (const auto& [key, value] : facts.items()) {
     if (key == "version" || key == "notes") continue;
-    fmt::print("{:<15}{}\n", key, value.is_array() ? list_text(value) : fact_text(value));
+    fmt::print("{:<17}{}\n", key, value.is_array() ? list_text(value) : fact_text(value));
   }
   fmt::print("\nLinks are those of seed 1 when the traffic starts, {} s into the run.\n",
              number_text(to_seconds(reading.scenario.lead_in())));

@@ -123,7 +123,7 @@ std::string Evaluation::scale_text() const {
   if (seconds() < least_quiet_seconds) {
     text += fmt::format(" ({} s at the lightest load)", least_quiet_seconds);
   }
-  text += ", with its 95% interval.";
+  text += fmt::format(" on the {} medium, with its 95% interval.", scale_.medium);
   if (runs() < paper_runs || seconds() < paper_seconds) {
     text += fmt::format(" That is scaled down from the paper's {} runs of {} s.", paper_runs,
                         paper_seconds);

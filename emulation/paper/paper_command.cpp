@@ -128,7 +128,7 @@ int paper_command(const PaperOptions& options) {
   }
   WriteUp write_up("The paper's evaluation", options.folder);
   write_up.paragraph(evaluation.scale_text());
-  write_up.paragraph("`rldp-lab model` checks the claims of the paper's analysis.");
+  write_up.paragraph("The command rldp-lab model checks the claims of the paper's analysis.");
   std::fflush(stdout);
   const Outcomes outcomes(run_tasks(tasks, execution));
   write_file(options.folder / "results.json", results_json(outcomes.rows()));

@@ -66,7 +66,7 @@ void add_sweeps(Page& page, const std::vector<Row>& rows) {
 void add_maps(Page& page, const std::vector<Row>& rows) {
   page.heading("The network");
   page.paragraph(
-      "Links as they were when the traffic started, and in green where each node then went. "
+      "Links as they were when the traffic started. If nodes moved far, their paths are green. "
       "A grey node had no message to wait for. Point at a node for its name and count.");
   for (const Row& row : std::span(rows).first(std::min(rows.size(), most_maps))) {
     page.figure(map_svg(row), fmt::format("{}: {} nodes, seed {}", label_of(row, rows),

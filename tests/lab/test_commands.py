@@ -68,7 +68,8 @@ class Commands(LabTest):
                                              {"source": 2, "target": 3, "type": "vpn"}]})
         self.write("in/s.json", {"layout": {"path": "MESH.TXT", "link_types": ["wifi"]}})
         facts = json.loads(self.lab("inspect", "in/s.json", "--json").stdout)
-        self.assertEqual((facts["nodes"], facts["links"], facts["components"]), (3, 1, [2, 1]))
+        self.assertEqual((facts["nodes"], facts["links"], facts["component_sizes"]),
+                         (3, 1, [2, 1]))
 
     def test_mistakes_are_named_before_anything_runs(self) -> None:
         self.write("bad.json", '{\n"loss": 2}')
