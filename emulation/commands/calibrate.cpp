@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <thread>
 
 #include "emulation/commands/commands.hpp"
 #include "emulation/formats/json_output.hpp"
@@ -14,6 +15,8 @@ namespace rldp::lab {
 namespace {
 
 constexpr std::uint32_t probe_frames = 10'000;
+/// Far more than a radio sends, yet few enough for the link filter to keep track of bursts.
+constexpr std::chrono::microseconds probe_interval{200};
 constexpr std::size_t probe_nodes = 3;
 constexpr std::size_t ethernet_header = 14;
 
@@ -43,6 +46,7 @@ std::vector<Losses> probe(const Namespaces& namespaces, NodeIndex sender) {
   frame[13] = ether_type & 0xff;
   for (std::uint32_t number = 0; number < probe_frames; ++number) {
     std::memcpy(&frame[ethernet_header], &number, sizeof number);
+    std::this_thread::sleep_for(probe_interval);
     pollfd room{sockets[sender].get(), POLLOUT, 0};
     poll(&room, 1, 10'000);
     checked(send(room.fd, frame.data(), frame.size(), 0), "send a frame");

@@ -7,9 +7,11 @@
 namespace rldp::lab {
 namespace {
 
+/// The kernel frees a link's deleted entries only when it collects, by default each second. Until
+/// then they crowd one hash chain, and adding the next can fail, which spares a burst.
 constexpr std::string_view rule_set = R"(table bridge air {
   map links { type ifname . ifname : verdict; }
-  set lost_last { type ifname . ifname; flags dynamic; size 4000000; }
+  set lost_last { type ifname . ifname; flags dynamic, timeout; gc-interval 10ms; size 4000000; }
   chain forward {
     type filter hook forward priority 0; policy drop;
     iifname . oifname vmap @links

@@ -32,10 +32,10 @@ def is_alive(process: int, name: str = "") -> bool:
 
 class Netns(LabTest):
     def test_links_lose_what_was_asked(self) -> None:
-        for flags in (["--loss", 0.2], ["--loss", 0.5, "--burst", 6]):
+        for flags in (["--loss", 0.2], ["--loss", 0.5, "--burst", 2.5]):
             report = json.loads(self.lab("calibrate", "--loss-by", "nftables", "--json", *flags).stdout)
             self.assertEqual(report["loss_by"], "nftables")
-            self.assertAlmostEqual(report["checks"][0]["measured"], flags[1], delta=0.09)
+            self.assertAlmostEqual(report["checks"][0]["measured"], flags[1], delta=0.05)
 
     def test_links_follow_motion_and_events_and_frames_are_captured(self) -> None:
         # Node 2 leaves when half of the messages have been sent.
