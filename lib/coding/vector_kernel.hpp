@@ -93,10 +93,10 @@ class VectorKernel {
   static void combine_tile(std::uint8_t* target, const WeightedRows& rows, std::size_t at) {
     Vector sums[Tile] = {};
     const auto [first, stride, weights, count] = rows;
-    std::uint8_t* row = first + at;
-    for (std::size_t index = 0; index < count; ++index, row = opaque(row + stride)) {
+    for (std::size_t index = 0; index < count; ++index) {
       if (weights[index] == 0) [[unlikely]]
         continue;
+      std::uint8_t* const row = opaque(first + index * stride + at);
       const auto factor = Lanes::factor(weights[index]);
 #pragma GCC unroll 16
       for (std::size_t i = 0; i < Tile; ++i) {
@@ -116,10 +116,10 @@ class VectorKernel {
       operands[i] = Lanes::operand(load(source + at + i * width));
     }
     const auto [first, stride, weights, count] = rows;
-    std::uint8_t* row = first + at;
-    for (std::size_t index = 0; index < count; ++index, row = opaque(row + stride)) {
+    for (std::size_t index = 0; index < count; ++index) {
       if (weights[index] == 0) [[unlikely]]
         continue;
+      std::uint8_t* const row = opaque(first + index * stride + at);
       const auto factor = Lanes::factor(weights[index]);
 #pragma GCC unroll 16
       for (std::size_t i = 0; i < Tile; ++i) {
