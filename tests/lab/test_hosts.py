@@ -34,7 +34,9 @@ class Hosts(LabTest):
         self.write("passwd", f"tester:x:1000:1000::{here}:/bin/sh\n")
         shell(f"mount --bind {here}/passwd /etc/passwd")
         self.addCleanup(shell, "umount /etc/passwd; ip link delete table")
-        shell("ip link add table up type bridge; ip address add 10.77.0.100/24 dev table")
+        # Else the bridge borrows a port's address, and takes another when that host dies.
+        shell("ip link add table address 02:00:00:00:01:00 up type bridge")
+        shell("ip address add 10.77.0.100/24 dev table")
         shell(f"cd {here}; for key in host user; do ssh-keygen -q -t ed25519 -N '' -f $key; done")
         (here / "tmp").mkdir()
         self.write("sshd_config", f"HostKey {here}/host\nAuthorizedKeysFile {here}/user.pub\n"
