@@ -97,7 +97,7 @@ TEST(Kernels, SpreadOverAnyNumberOfBlocksAndTouchNothingElse) {
   for (const field::Kernel* kernel : reference::kernels_under_test()) {
     for (std::size_t blocks = 0; blocks < 48; ++blocks) {
       const Bytes source = reference::random_bytes(random, blocks * kernel->block_bytes);
-      const PackedRows rows(random, (blocks + 3) % 7, source.size());
+      const PackedRows rows(random, 1 + blocks % 7, source.size());
       Bytes expected = rows.bytes;
       for (std::size_t i = 0; i < rows.view.count; ++i) {
         std::uint8_t* row = &expected[i * rows.view.stride];
@@ -106,6 +106,16 @@ TEST(Kernels, SpreadOverAnyNumberOfBlocksAndTouchNothingElse) {
       kernel->spread(source.data(), rows.view, source.size());
       ASSERT_EQ(rows.bytes, expected) << kernel->name << " at " << source.size();
     }
+  }
+}
+
+TEST(Kernels, TakeNoRowsWithoutAnAddress) {
+  const field::WeightedRows none{nullptr, 0, nullptr, 0};
+  for (const field::Kernel* kernel : reference::kernels_under_test()) {
+    Bytes bytes(47 * kernel->block_bytes, 7);
+    kernel->spread(bytes.data(), none, bytes.size());
+    kernel->combine(bytes.data(), none, bytes.size());
+    EXPECT_EQ(bytes, Bytes(bytes.size())) << kernel->name;
   }
 }
 
