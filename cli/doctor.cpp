@@ -9,9 +9,9 @@
 #include "cli/exit_status.hpp"
 #include "cli/query.hpp"
 #include "cli/terminal.hpp"
-#include "daemon/config/key_file.hpp"
-#include "daemon/failure.hpp"
 #include "lib/client/text.hpp"
+#include "lib/config/failure.hpp"
+#include "lib/config/key_file.hpp"
 
 namespace rldp::cli {
 namespace {
@@ -40,11 +40,11 @@ std::string summary_of(const radio::InterfaceState& state) {
   return text + fmt::format(", radios in range: {}", radio.stations.size());
 }
 
-std::optional<radio::Network> network_asked_for(const Json& status) {
+std::optional<radio::Wlan> network_asked_for(const Json& status) {
   if (!status.contains("join")) return std::nullopt;
   const Json& join = status.at("join");
-  return radio::Network{
-      .mode = radio::parse_mode(text_at(join, "mode")).value_or(radio::Mode::ibss),
+  return radio::Wlan{
+      .mode = radio::parse_mode(text_at(join, "mode")).value_or(radio::WlanMode::ibss),
       .ssid = text_at(join, "ssid"),
       .frequency_mhz = join.at("frequency_mhz").get<std::uint32_t>()};
 }
@@ -74,8 +74,8 @@ Hearing hear_through(client::Connection& daemon) {
 std::string socket_of(const Globals& globals, const DoctorCommand& command) {
   if (command.flags.socket || !command.config) return globals.socket;
   try {
-    return daemon::read_config_file(command.config).socket.value_or(globals.socket);
-  } catch (const daemon::BadSetting&) {
+    return read_config_file(command.config).socket.value_or(globals.socket);
+  } catch (const BadSetting&) {
     return globals.socket;
   }
 }
@@ -123,7 +123,7 @@ class Examination {
   }
 
   std::string text() const {
-    Table facts;
+    Columns facts;
     facts.add({"rldpd", daemon_answered_ ? "running" : "out of reach"});
     for (const auto& each : interfaces_) facts.add({each.name, summary_of(each)});
     if (hearing_) facts.add({"nodes heard", std::to_string(hearing_->nodes)});
@@ -141,7 +141,7 @@ class Examination {
     return finding.severity == Severity::problem ? "problem" : "warning";
   }
 
-  void examine(radio::InterfaceState state, const std::optional<radio::Network>& network) {
+  void examine(radio::InterfaceState state, const std::optional<radio::Wlan>& network) {
     std::ranges::move(radio::diagnose(state, network), std::back_inserter(findings_));
     interfaces_.push_back(std::move(state));
   }
@@ -185,13 +185,13 @@ class Examination {
   }
 
   void examine_without_daemon(const DoctorCommand& command) {
-    std::optional<daemon::Settings> settings;
+    std::optional<Settings> settings;
     auto names = command.flags.interfaces;
     try {
-      const auto file = daemon::read_config_file(command.config);
+      const auto file = read_config_file(command.config);
       if (names.empty()) names = file.interfaces;
-      settings = daemon::resolve(command.flags, file);
-    } catch (const daemon::BadSetting& fault) {
+      settings = resolve(command.flags, file);
+    } catch (const BadSetting& fault) {
       findings_.push_back(finding_from(Severity::problem, "settings", fault.what()));
     }
     if (names.empty()) names = radio::radio_interfaces();
@@ -207,13 +207,13 @@ class Examination {
     if (settings) examine_keys(*settings);
   }
 
-  void examine_keys(const daemon::Settings& settings) {
-    daemon::KeyRing ring;
+  void examine_keys(const Settings& settings) {
+    KeyRing ring;
     try {
-      ring = daemon::read_keys(settings);
-    } catch (const daemon::BadSetting& fault) {
+      ring = read_keys(settings);
+    } catch (const BadSetting& fault) {
       // The service is handed its key by root, so it is no fault that a user cannot read it.
-      if (std::string_view(fault.what()).find(daemon::error_text(EACCES)) != std::string::npos) {
+      if (std::string_view(fault.what()).find(error_text(EACCES)) != std::string::npos) {
         unchecked_ = "the key and the frames on the air, which need root";
       } else {
         findings_.push_back(finding_from(Severity::problem, "key", fault.what()));

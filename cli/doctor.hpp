@@ -4,13 +4,13 @@
 #include <string>
 
 #include "cli/commands.hpp"
-#include "daemon/config/settings.hpp"
+#include "lib/config/settings.hpp"
 
 namespace rldp::cli {
 
 struct DoctorCommand {
   /// What rldpd would be started with, for when it is down.
-  daemon::Options flags;
+  Options flags;
   std::optional<std::string> config;
 };
 

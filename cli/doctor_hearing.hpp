@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "daemon/radio/diagnosis.hpp"
 #include "lib/link/key.hpp"
+#include "lib/radio/diagnosis.hpp"
 
 namespace rldp::cli {
 

@@ -32,7 +32,7 @@ void add_round(std::vector<Responder>& responders, const Json& report) {
 std::string ping_table(const std::vector<Responder>& responders, std::uint64_t rounds) {
   const auto in_ms = [](double time) { return fmt::format("{:.1f} ms", time); };
   const std::size_t columns = rounds == 1 ? 3 : 6;
-  Table table;
+  Columns table;
   const auto add = [&](std::vector<std::string> cells) {
     cells.resize(columns);
     table.add(std::move(cells));

@@ -39,7 +39,7 @@ std::string describe_interface(const Json& interface) {
 
 std::string status_table(const Json& status) {
   const int keys = status.at("keys");
-  Table table;
+  Columns table;
   for (const char* field : {"name", "node", "version", "mode", "kernel"}) {
     table.add({field, text_at(status, field)});
   }
@@ -70,7 +70,7 @@ std::string neighbor_table(const Json& report) {
   if (report.at("neighbors").empty()) {
     return "No neighbour is heard. 'rldpctl doctor' looks for the cause.\n";
   }
-  Table table;
+  Columns table;
   table.add({"NAME", "NODE", "INTERFACE", "LINK", "IN", "OUT", "SIGNAL", "HEARD", "RELAY"});
   for (const Json& each : report["neighbors"]) {
     std::string link = text_at(each, "state");
@@ -86,7 +86,7 @@ std::string neighbor_table(const Json& report) {
 
 std::string generation_table(const Json& report) {
   if (report.at("generations").empty()) return "No generation is held.\n";
-  Table table;
+  Columns table;
   table.add({"ID", "GROUP", "MEMBERS", "RANK", "DECODED", "ACTIVE"});
   for (const Json& each : report["generations"]) {
     table.add({each.at("id").dump(), text_at(each, "group"), each.at("members").dump(),
@@ -105,7 +105,7 @@ int show_report(const Globals& globals, const char* op, std::string (*table)(con
 
 /// What the counters did between two readings.
 std::string rate_table(const Json& before, const Json& after, double seconds) {
-  Table table;
+  Columns table;
   table.add({"COUNTER", "TOTAL", "A SECOND"});
   for (const char* name : {"messages_sent", "messages_delivered", "messages_given_up",
                            "frames_sent", "frames_received", "repairs_sent"}) {

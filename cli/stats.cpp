@@ -87,7 +87,7 @@ int stats(const Globals& globals, const StatsCommand& command) {
     }
     print(metrics.text());
   } else {
-    Table table;
+    Columns table;
     for (const auto& counter : counts.at("meanings").items()) {
       table.add({counter.key(), counts.at(counter.key()).dump(), counter.value()});
     }

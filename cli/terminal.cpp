@@ -33,12 +33,12 @@ void complain(std::string_view text) {
   std::fprintf(stderr, "rldpctl: %s\n", printable(text).c_str());
 }
 
-void Table::add(std::vector<std::string> cells) {
+void Columns::add(std::vector<std::string> cells) {
   for (std::string& cell : cells) cell = printable(cell);
   rows_.push_back(std::move(cells));
 }
 
-std::string Table::text() const {
+std::string Columns::text() const {
   std::vector<std::size_t> widths;
   for (const auto& row : rows_) {
     widths.resize(std::max(widths.size(), row.size()));

@@ -12,7 +12,7 @@ void print(std::string_view text);
 void complain(std::string_view text);
 
 /// Columns for people. Every cell is made printable.
-class Table {
+class Columns {
  public:
   void add(std::vector<std::string> cells);
   std::string text() const;

@@ -67,7 +67,7 @@ std::string topology_table(const Places& places) {
          {place.label + (place.answered ? "" : " (no answer)"), node,
           place.hops ? std::to_string(*place.hops) : "-", fmt::to_string(fmt::join(links, ", "))}});
   }
-  Table table;
+  Columns table;
   table.add({"NAME", "NODE", "HOPS", "HEARD BY"});
   for (const auto& [order, cells] : rows) table.add(cells);
   return table.text();

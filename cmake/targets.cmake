@@ -21,9 +21,8 @@ if(RLDP_FUZZ)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-# Marks a target as product source: includes start at the repository's root, warnings are strict.
+# Marks a target as product source, whose warnings are strict.
 function(rldp_source target)
-  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_definitions(${target} PRIVATE RLDP_VERSION="${PROJECT_VERSION}")
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast
@@ -31,6 +30,34 @@ function(rldp_source target)
     -Wno-missing-field-initializers  # Designated initializers leave defaults out on purpose.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>  # GCC 12 misfires on std::string's operator+.
     $<$<BOOL:${RLDP_WERROR}>:-Werror>)
+endfunction()
+
+# Offers this folder's headers, by their paths from the repository's root, to those that link the
+# target. The root is on no include path, so an include against the direction does not compile.
+function(rldp_offer_headers target)
+  set(offered ${PROJECT_BINARY_DIR}/include/${target})
+  file(GLOB headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} *.hpp)
+  foreach(header ${headers})
+    cmake_path(GET header PARENT_PATH folder)
+    file(RELATIVE_PATH original ${offered}/${folder} ${PROJECT_SOURCE_DIR}/${header})
+    file(CONFIGURE OUTPUT ${offered}/${header} CONTENT "#include \"${original}\"\n")
+  endforeach()
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${offered}>)
+endfunction()
+
+# rldp_library(NAME [HOT] USES ...) makes one library of this folder's files, all but main.cpp. It
+# can include only what it uses. A HOT one is optimized even in a build that is not.
+function(rldp_library name)
+  cmake_parse_arguments(LIBRARY "HOT" "" "USES" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  add_library(${name} STATIC ${sources})
+  rldp_source(${name})
+  rldp_offer_headers(${name})
+  target_link_libraries(${name} PUBLIC ${LIBRARY_USES})
+  if(LIBRARY_HOT)
+    target_compile_options(${name} PRIVATE -O2)
+  endif()
 endfunction()
 
 # Precompiles a target's heavy headers. A unity build parses them few enough times without.
@@ -49,7 +76,6 @@ function(rldp_test name)
   endif()
   add_executable(${name} ${TEST_SOURCES})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${name} PRIVATE RLDP_BIN_DIR="${PROJECT_BINARY_DIR}/bin"
                                              RLDP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_compile_options(${name} PRIVATE -O0)  # Tests take longer to optimize than to run.

@@ -1,4 +1,5 @@
 #include "daemon/daemon.hpp"
+#include "daemon/os/log.hpp"
 
 #include <fmt/format.h>
 #include <sodium.h>
@@ -6,8 +7,8 @@
 #include <algorithm>
 #include <csignal>
 
-#include "daemon/failure.hpp"
 #include "lib/coding/field.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {
@@ -146,7 +147,7 @@ Status Daemon::status(Time now) const {
     status.neighbors += neighbor.state == LinkState::two_way;
   }
   for (const Interface& interface : interfaces_.interfaces()) {
-    const Link& link = interface.link();
+    const radio::Device& link = interface.link();
     status.interfaces.push_back({interface.name(), to_string(interface.condition()),
                                  link.index != 0 ? std::optional(link.address) : std::nullopt,
                                  link.mtu, interface.problem(), interface.radio()});

@@ -3,10 +3,10 @@
 #include "daemon/api/reports.hpp"
 #include "daemon/api/server.hpp"
 #include "daemon/api/socket_file.hpp"
-#include "daemon/config/key_file.hpp"
 #include "daemon/links/interface_set.hpp"
 #include "daemon/os/supervisor.hpp"
 #include "daemon/tunnel/tunnel.hpp"
+#include "lib/config/key_file.hpp"
 
 namespace rldp::daemon {
 

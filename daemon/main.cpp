@@ -6,8 +6,9 @@
 #include <iostream>
 
 #include "daemon/daemon.hpp"
-#include "daemon/failure.hpp"
+#include "daemon/os/log.hpp"
 #include "lib/client/text.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {
@@ -96,7 +97,7 @@ int main(int argc, char** argv) {
     return app.exit(request);
   } catch (const CLI::Error& error) {
     return fail(exit_bad_setting, std::string(error.what()) + "; see rldpd --help");
-  } catch (const BadSetting& fault) {
+  } catch (const rldp::BadSetting& fault) {
     return fail(exit_bad_setting, fault.what());
   } catch (const std::exception& failure) {
     return fail(exit_failure, failure.what());

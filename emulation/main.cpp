@@ -4,11 +4,11 @@
 #include <cstdio>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/formats/text.hpp"
-#include "emulation/hosts/agent.hpp"
-#include "emulation/model/model_command.hpp"
-#include "emulation/paper/paper_command.hpp"
+#include "emulation/media/hosts/agent.hpp"
+#include "emulation/research/model/model_command.hpp"
+#include "emulation/research/paper/paper_command.hpp"
 #include "emulation/scenario/parameters.hpp"
+#include "emulation/system/text.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {

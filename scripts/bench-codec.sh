@@ -9,5 +9,5 @@ need libbenchmark-dev libisal-dev
 configure build -DRLDP_BENCHMARKS=ON
 compile build codec_bench
 # Short repetitions in random order let both sides of a ratio meet the same disturbances.
-build/tests/bin/codec_bench --benchmark_min_time=0.01 --benchmark_repetitions=25 \
+build/bench/codec_bench --benchmark_min_time=0.01 --benchmark_repetitions=25 \
   --benchmark_enable_random_interleaving=true "$@"

@@ -5,8 +5,8 @@ set -euo pipefail
 source scripts/steps.sh
 
 need_build_packages
-need iproute2 nftables python3
+need iproute2 nftables python3 libbenchmark-dev libisal-dev
 configure build -DRLDP_BENCHMARKS=ON
 compile build rldpd rldpctl bare_relay
 say "measuring the daemon, which takes about 3 minutes"
-python3 -B tests/e2e/bench_daemon.py
+PYTHONPATH=tests/e2e python3 -B bench/daemon.py

@@ -17,7 +17,7 @@ machines=()
 for layout in "${layouts[@]}"; do
   # The programs are copied, so that a build meanwhile does not change what is measured.
   in_vm "peers-$layout" 90 "cp /build/bin/rldpd /build/bin/rldpctl /usr/bin
-    python3 tests/vm/peers.py $layout >/out/rows" &
+    PYTHONPATH=tests/vm python3 bench/peers.py $layout >/out/rows" &
   machines+=($!)
 done
 failed=0

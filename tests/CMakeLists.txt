@@ -3,7 +3,10 @@ if(RLDP_TESTS)
   include(GoogleTest)
 endif()
 
-# Each folder guards its own targets with RLDP_TESTS, RLDP_BENCHMARKS or RLDP_FUZZ.
+# Tests may include anything.
+include_directories(${PROJECT_SOURCE_DIR})
+
+# Each folder guards its own targets with RLDP_TESTS or RLDP_FUZZ.
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})
   cmake_path(GET suite PARENT_PATH folder)

@@ -9,11 +9,11 @@ namespace {
 // Ticks rather than time, so that a pause of the daemon itself is not held against a client.
 void tick_dawdling(Session& session) {
   constexpr std::size_t least_bytes_a_tick = 256 << 10;
-  if (!session.inbox.long_line_allowed() || !session.inbox.in_long_line()) return;
-  const std::size_t before = std::exchange(session.dawdling.bytes, session.inbox.size());
-  if (session.inbox.size() >= before + least_bytes_a_tick) return;
+  if (!session.requests.long_line_allowed() || !session.requests.in_long_line()) return;
+  const std::size_t before = std::exchange(session.dawdling.bytes, session.requests.size());
+  if (session.requests.size() >= before + least_bytes_a_tick) return;
   if (++session.dawdling.ticks < LongLineRoom::patience_ticks) return;
-  session.inbox.refuse_line(
+  session.requests.refuse_line(
       {"too_slow", "a long line stalled while other clients waited; write it in one go"});
 }
 
@@ -26,12 +26,13 @@ void LongLineRoom::share(Sessions& sessions, Time now) {
   }
   std::size_t taken = 0;
   for (Session& session : sessions) {
-    if (!session.inbox.long_line_allowed() && !session.current) session.has_long_line_room = false;
+    if (!session.requests.long_line_allowed() && !session.current)
+      session.has_long_line_room = false;
     taken += session.has_long_line_room;
   }
   bool contended = false;
   for (Session& session : sessions) {
-    if (session.has_long_line_room || session.current || !session.inbox.in_long_line()) continue;
+    if (session.has_long_line_room || session.current || !session.requests.in_long_line()) continue;
     if (taken == places) {
       contended = true;
       break;
@@ -39,23 +40,23 @@ void LongLineRoom::share(Sessions& sessions, Time now) {
     ++taken;
     session.has_long_line_room = true;
     session.dawdling = {};
-    session.inbox.allow_long_line();
+    session.requests.allow_long_line();
   }
   next_tick_ = contended ? std::min(next_tick_, now + std::chrono::seconds(1)) : never;
 }
 
-void limit_unsent(Sessions& sessions, const Ledger& ledger, Counts& counts) {
-  if (ledger.held <= max_unsent_bytes) return;
+void limit_unsent(Sessions& sessions, const LineMemory& memory, Counts& counts) {
+  if (memory.held <= max_unsent_bytes) return;
   // The lines of clients that lag by less than half the bound take no more than that together.
   for (Session& session : sessions) {
-    if (session.outbox.lag() > max_unsent_bytes / 2) session.outbox.shed();
+    if (session.unsent_lines.lag() > max_unsent_bytes / 2) session.unsent_lines.shed();
   }
   // What is left is replies and lines half written, which go only with their connection.
-  while (ledger.held > max_unsent_bytes) {
+  while (memory.held > max_unsent_bytes) {
     const auto last = std::max_element(sessions.begin(), sessions.end(), [](auto& a, auto& b) {
-      return a.outbox.lag() < b.outbox.lag();
+      return a.unsent_lines.lag() < b.unsent_lines.lag();
     });
-    if (last == sessions.end() || last->outbox.lag() == 0) return;
+    if (last == sessions.end() || last->unsent_lines.lag() == 0) return;
     last->hang_up();
     last->evicted = true;
     ++counts.clients_evicted;

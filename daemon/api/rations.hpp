@@ -29,6 +29,6 @@ class LongLineRoom {
 inline constexpr std::size_t max_unsent_bytes = std::size_t{64} << 20;
 
 /// Keeps all unsent lines within max_unsent_bytes, at the cost of the clients furthest behind.
-void limit_unsent(Sessions& sessions, const Ledger& ledger, Counts& counts);
+void limit_unsent(Sessions& sessions, const LineMemory& memory, Counts& counts);
 
 }  // namespace rldp::daemon

@@ -91,7 +91,7 @@ std::string status_json(const Status& status) {
   }
   if (status.tun) object["tun"] = *status.tun;
   if (const auto& join = status.join) {
-    object["join"] = {{"mode", join->mode == radio::Mode::ibss ? "ibss" : "mesh"},
+    object["join"] = {{"mode", join->mode == radio::WlanMode::ibss ? "ibss" : "mesh"},
                       {"ssid", join->ssid},
                       {"frequency_mhz", join->frequency_mhz}};
   }

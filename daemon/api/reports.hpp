@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "daemon/counts.hpp"
-#include "daemon/radio/state.hpp"
-#include "daemon/survey.hpp"
+#include "daemon/api/survey.hpp"
+#include "daemon/os/counts.hpp"
+#include "lib/radio/state.hpp"
 
 namespace rldp::daemon {
 
@@ -32,7 +32,7 @@ struct Status {
   std::size_t clients = 0;
   std::optional<std::string> tun;
   /// What the radios are asked to join.
-  std::optional<radio::Network> join;
+  std::optional<radio::Wlan> join;
   std::vector<InterfaceStatus> interfaces;
   std::vector<std::string> warnings;
 };

@@ -5,8 +5,8 @@
 #include <variant>
 #include <vector>
 
-#include "daemon/radio/network.hpp"
-#include "daemon/survey.hpp"
+#include "daemon/api/survey.hpp"
+#include "lib/radio/wlan.hpp"
 
 namespace rldp::daemon {
 

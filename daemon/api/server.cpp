@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <sys/socket.h>
 
-#include "daemon/failure.hpp"
 #include "daemon/os/log.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {
@@ -32,38 +32,38 @@ Server::Client::Client(EventLoop& loop, Descriptor socket, Session& session)
 }
 
 void Server::Client::read() {
-  std::array<char, Inbox::chunk_bytes> chunk;
-  for (int call = 0; call < calls_a_turn && session_.inbox.wants_input(); ++call) {
+  std::array<char, RequestReader::chunk_bytes> chunk;
+  for (int call = 0; call < calls_a_turn && session_.requests.wants_input(); ++call) {
     const ssize_t count = ::recv(watch_.fd(), chunk.data(), chunk.size(), 0);
     if (count < 0 && errno == EAGAIN) return;
-    if (count <= 0) return session_.inbox.finish();
-    session_.inbox.append({chunk.data(), static_cast<std::size_t>(count)});
+    if (count <= 0) return session_.requests.finish();
+    session_.requests.append({chunk.data(), static_cast<std::size_t>(count)});
     if (static_cast<std::size_t>(count) < chunk.size()) return;
   }
 }
 
 void Server::Client::write() {
-  Outbox& outbox = session_.outbox;
-  for (int call = 0; call < calls_a_turn && !outbox.empty(); ++call) {
+  LineQueue& unsent_lines = session_.unsent_lines;
+  for (int call = 0; call < calls_a_turn && !unsent_lines.empty(); ++call) {
     std::array<std::string_view, lines_a_call> pieces;
     std::array<iovec, lines_a_call> buffers;
-    const msghdr header{.msg_iov = buffers.data(), .msg_iovlen = outbox.peek(pieces)};
+    const msghdr header{.msg_iov = buffers.data(), .msg_iovlen = unsent_lines.peek(pieces)};
     for (std::size_t i = 0; i < header.msg_iovlen; ++i) {
       buffers[i] = {const_cast<char*>(pieces[i].data()), pieces[i].size()};
     }
     const ssize_t count = ::sendmsg(watch_.fd(), &header, MSG_NOSIGNAL);
     if (count < 0 && errno == EAGAIN) break;
     if (count < 0) return session_.hang_up();
-    outbox.consume(static_cast<std::size_t>(count));
+    unsent_lines.consume(static_cast<std::size_t>(count));
   }
-  if (!outbox.empty()) watch_.await(Readiness::writable);
+  if (!unsent_lines.empty()) watch_.await(Readiness::writable);
 }
 
 bool Server::Client::flush() {
-  const bool was_full = !session_.outbox.has_room_for_reply();
+  const bool was_full = !session_.unsent_lines.has_room_for_reply();
   if (!watch_.awaits(Readiness::writable)) write();
-  if (session_.inbox.wants_input()) watch_.await(Readiness::readable);
-  return was_full && session_.outbox.has_room_for_reply();
+  if (session_.requests.wants_input()) watch_.await(Readiness::readable);
+  return was_full && session_.unsent_lines.has_room_for_reply();
 }
 
 Server::Server(EventLoop& loop, Descriptor listener, Service& service, Counts& counts)

@@ -11,7 +11,7 @@ Service::Service(Engine& engine, const std::string& name, Counts& counts, Report
     : engine_(engine), survey_(engine, name), counts_(counts), reporter_(std::move(reporter)) {}
 
 Session& Service::open() {
-  return sessions_.emplace_back(ledger_, counts_);
+  return sessions_.emplace_back(memory_, counts_);
 }
 
 void Service::close(const Session& session) {
@@ -33,7 +33,7 @@ bool Service::serve(Time now) {
   }
   const bool contended = now >= long_lines_.deadline();
   long_lines_.share(sessions_, now);
-  limit_unsent(sessions_, ledger_, counts_);
+  limit_unsent(sessions_, memory_, counts_);
   return served || contended;
 }
 
@@ -46,14 +46,14 @@ Time Service::deadline() const {
 }
 
 bool Service::take_turn(Session& session, Time now) {
-  if (!session.current && session.outbox.has_room_for_reply())
-    session.current = session.inbox.next();
+  if (!session.current && session.unsent_lines.has_room_for_reply())
+    session.current = session.requests.next();
   if (!session.current) return false;
   const Request& request = *session.current;
   Outcome reply = std::visit(
       [&](const auto& body) { return carry_out(session, request.id, body, now); }, request.body);
   if (!reply) return false;
-  session.outbox.add_reply(std::move(*reply));
+  session.unsent_lines.add_reply(std::move(*reply));
   session.current.reset();
   return true;
 }
@@ -65,12 +65,12 @@ void Service::tell_progress(Session& session) {
   const bool done = !sending || sending->seq != told.seq;
   if (!done) {
     const std::uint64_t sent = sending->sent_bytes;
-    if (sent <= told.sent + told.total / 100 || !session.outbox.empty()) return;
+    if (sent <= told.sent + told.total / 100 || !session.unsent_lines.empty()) return;
     told.sent = sent;
   } else {
     told.sent = told.total;
   }
-  session.outbox.add_reply(client::event_line(told));
+  session.unsent_lines.add_reply(client::event_line(told));
   if (done) session.progress.reset();
 }
 
@@ -151,25 +151,25 @@ void Service::publish(const Message& message, bool ordered) {
     if (!line) {
       const std::string node = to_string(message.node);
       line = std::make_shared<Line>(
-          ledger_,
+          memory_,
           client::event_line(client::MessageView{message.topic, message.source, node, message.seq,
                                                  as_text(message.data)}),
           client::Gap{client::Gap::Cause::slow_subscriber, message.source, node, message.seq,
                       message.seq, 1});
     }
-    session.outbox.add_event(line);
+    session.unsent_lines.add_event(line);
   }
   line.reset();
-  limit_unsent(sessions_, ledger_, counts_);
+  limit_unsent(sessions_, memory_, counts_);
 }
 
 void Service::publish(const Gap& gap) {
   const client::Gap told{
       client::Gap::Cause::network, gap.source, to_string(gap.node), gap.first, gap.last,
       gap.last - gap.first + 1};
-  const auto line = std::make_shared<const Line>(ledger_, client::event_line(told), told);
+  const auto line = std::make_shared<const Line>(memory_, client::event_line(told), told);
   for (Session& session : sessions_) {
-    if (session.subscriptions.any()) session.outbox.add_event(line);
+    if (session.subscriptions.any()) session.unsent_lines.add_event(line);
   }
 }
 

@@ -24,7 +24,7 @@ class Service {
 
   /// Returns whether the event left work for serve().
   bool handle(const Event& event, Time now);
-  std::size_t unsent_bytes() const { return ledger_.held; }
+  std::size_t unsent_bytes() const { return memory_.held; }
 
   /// Whether some client asked that frames from this address be ignored.
   bool ignores(const radio::MacAddress& address) const;
@@ -50,7 +50,7 @@ class Service {
   Survey survey_;
   Counts& counts_;
   Reporter reporter_;
-  Ledger ledger_;
+  LineMemory memory_;
   /// Whoever was served last stands last, so that clients take turns at a full channel.
   Sessions sessions_;
   LongLineRoom long_lines_;

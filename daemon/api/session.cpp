@@ -31,14 +31,14 @@ void Subscriptions::remove(const std::optional<std::string>& topic) {
 
 void Session::hang_up() {
   hung_up = true;
-  outbox.close();
+  unsent_lines.close();
   subscriptions.remove(std::nullopt);
   ignored.clear();
 }
 
 bool Session::done() const {
   const bool lingers = !hung_up && (subscriptions.any() || !ignored.empty() || progress);
-  return evicted || (inbox.exhausted() && !current && outbox.empty() && !lingers);
+  return evicted || (requests.exhausted() && !current && unsent_lines.empty() && !lingers);
 }
 
 }  // namespace rldp::daemon

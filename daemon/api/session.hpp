@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "daemon/api/inbox.hpp"
-#include "daemon/api/outbox.hpp"
+#include "daemon/api/line_queue.hpp"
+#include "daemon/api/request_reader.hpp"
 
 namespace rldp::daemon {
 
@@ -42,7 +42,7 @@ struct Session {
     int ticks = 0;
   };
 
-  Session(Ledger& ledger, Counts& counts) : outbox(ledger, counts) {}
+  Session(LineMemory& memory, Counts& counts) : unsent_lines(memory, counts) {}
 
   /// The client is gone. What it wrote before is still carried out.
   void hang_up();
@@ -50,8 +50,8 @@ struct Session {
   /// socat does at the end of its input, keeps what it asked for.
   bool done() const;
 
-  Inbox inbox;
-  Outbox outbox;
+  RequestReader requests;
+  LineQueue unsent_lines;
   Subscriptions subscriptions;
   std::vector<radio::MacAddress> ignored;
   /// The request that waits for the air or for answers. Later ones wait behind it.

@@ -8,8 +8,8 @@
 #include <filesystem>
 #include <thread>
 
-#include "daemon/failure.hpp"
 #include "lib/client/unix_socket.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -4,20 +4,20 @@
 
 #include <algorithm>
 
-#include "daemon/failure.hpp"
 #include "daemon/os/log.hpp"
 #include "lib/base/limits.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {
 
 /// The cause is a format, with the interface's name as {0} and its MTU as {1}.
-struct Verdict {
+struct Assessment {
   InterfaceCondition condition;
   std::string_view cause;
 };
 
-Verdict judge(const Link& link) {
+Assessment judge(const radio::Device& link) {
   using enum InterfaceCondition;
   if (link.index == 0) {
     return {missing, "waiting for {0}, which does not exist; plug it in, or see 'ip link'"};
@@ -47,7 +47,7 @@ std::string_view to_string(InterfaceCondition condition) {
 }
 
 Interface::Interface(EventLoop& loop, const std::string& name,
-                     const std::optional<radio::Network>& network, PacketSocket::Receiver receiver,
+                     const std::optional<radio::Wlan>& network, PacketSocket::Receiver receiver,
                      Counts& counts)
     : loop_(loop),
       name_(name),
@@ -58,7 +58,7 @@ Interface::Interface(EventLoop& loop, const std::string& name,
 bool Interface::refresh(const LinkMonitor& monitor, bool check_radio) {
   if (!check_radio && !broken_ && monitor.read(name_) == link_) return false;
   findings_ = membership_.maintain();
-  const Link earlier = std::exchange(link_, monitor.read(name_));
+  const radio::Device earlier = std::exchange(link_, monitor.read(name_));
   const InterfaceCondition earlier_condition = condition_;
   const bool reopen = std::exchange(broken_, false) || link_.index != earlier.index;
   if (reopen) close_socket();
@@ -68,7 +68,7 @@ bool Interface::refresh(const LinkMonitor& monitor, bool check_radio) {
 
 void Interface::assess() {
   warnings_.clear();
-  const Verdict verdict = judge(link_);
+  const Assessment verdict = judge(link_);
   condition_ = verdict.condition;
   problem_ = fmt::format(fmt::runtime(verdict.cause), name_, link_.mtu, min_mtu);
   if (condition_ != InterfaceCondition::up) {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "daemon/counts.hpp"
 #include "daemon/links/packet_socket.hpp"
-#include "daemon/radio/membership.hpp"
+#include "daemon/os/counts.hpp"
+#include "lib/radio/membership.hpp"
 
 namespace rldp::daemon {
 
@@ -17,7 +17,7 @@ std::string_view to_string(InterfaceCondition condition);
 /// An interface, known by its name. It outlives the device, which may come and go.
 class Interface {
  public:
-  Interface(EventLoop& loop, const std::string& name, const std::optional<radio::Network>& network,
+  Interface(EventLoop& loop, const std::string& name, const std::optional<radio::Wlan>& network,
             PacketSocket::Receiver receiver, Counts& counts);
 
   /// Follows the kernel's state, and keeps a radio in its network. `check_radio` looks for what no
@@ -35,7 +35,7 @@ class Interface {
   void count_drops();
 
   const std::string& name() const { return name_; }
-  const Link& link() const { return link_; }
+  const radio::Device& link() const { return link_; }
   InterfaceCondition condition() const { return condition_; }
   /// Why it is not up, and the cure.
   const std::string& problem() const { return problem_; }
@@ -59,7 +59,7 @@ class Interface {
   Counts& counts_;
   radio::Membership membership_;
   std::vector<radio::Finding> findings_;
-  Link link_;
+  radio::Device link_;
   InterfaceCondition condition_ = InterfaceCondition::missing;
   std::string problem_;
   std::vector<std::string> warnings_;

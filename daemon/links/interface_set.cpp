@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "daemon/failure.hpp"
 #include "daemon/os/supervisor.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {

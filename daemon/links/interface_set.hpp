@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "daemon/config/settings.hpp"
 #include "daemon/links/interface.hpp"
+#include "lib/config/settings.hpp"
 #include "lib/engine/engine.hpp"
 
 namespace rldp::daemon {

@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <netlink/netlink.h>
 
-#include "daemon/failure.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -4,11 +4,10 @@
 #include <string>
 
 #include "daemon/os/event_loop.hpp"
-#include "daemon/radio/link.hpp"
+#include "lib/radio/device.hpp"
 
 namespace rldp::daemon {
 
-using radio::Link;
 using radio::MacAddress;
 
 /// Tells when any link may have changed, and reads one afresh. As it keeps no copy of the kernel's
@@ -17,7 +16,7 @@ class LinkMonitor {
  public:
   LinkMonitor(EventLoop& loop, std::function<void()> on_change);
 
-  Link read(const std::string& name) const { return radio::read_link(queries_, name); }
+  radio::Device read(const std::string& name) const { return radio::read_link(queries_, name); }
 
  private:
   void handle_notifications();

@@ -6,8 +6,8 @@
 
 #include <algorithm>
 
-#include "daemon/failure.hpp"
 #include "lib/base/limits.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {

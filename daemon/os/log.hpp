@@ -1,15 +1,10 @@
 #pragma once
 
-#include <array>
-#include <cstdint>
 #include <string_view>
 
+#include "lib/config/log_level.hpp"
+
 namespace rldp::daemon {
-
-enum class LogLevel : std::uint8_t { error, warning, info, debug };
-
-inline constexpr std::array<std::string_view, 4> log_level_names{"error", "warning", "info",
-                                                                 "debug"};
 
 void set_log_level(LogLevel level);
 

@@ -7,10 +7,10 @@
 #include <net/if.h>
 #include <sys/ioctl.h>
 
-#include "daemon/failure.hpp"
 #include "daemon/os/log.hpp"
 #include "daemon/tunnel/packets.hpp"
 #include "lib/client/unix_socket.hpp"
+#include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "daemon/counts.hpp"
+#include "daemon/os/counts.hpp"
 #include "daemon/os/event_loop.hpp"
 #include "lib/engine/engine.hpp"
 

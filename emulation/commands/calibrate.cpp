@@ -7,9 +7,9 @@
 #include <thread>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/formats/json_output.hpp"
-#include "emulation/netns/link_filter.hpp"
+#include "emulation/media/netns/link_filter.hpp"
 #include "emulation/results/table.hpp"
+#include "emulation/system/json_output.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -72,7 +72,7 @@ Check share_check(std::string what, double asked, double burst, const Losses& lo
           5 * std::sqrt(asked * (1 - asked) * 2 * burst / probe_frames)};
 }
 
-Check burst_check(const Link& link, const Losses& lost) {
+Check burst_check(const LinkModel& link, const Losses& lost) {
   std::uint64_t frames = 0;
   std::uint64_t bursts = 0;
   for (std::size_t i = 0; i < lost.size(); ++i) {
@@ -85,8 +85,8 @@ Check burst_check(const Link& link, const Losses& lost) {
 }
 
 std::vector<Check> measure_links(const Namespaces& namespaces, LinkFilter& filter,
-                                 const Link& link) {
-  Link back = link;
+                                 const LinkModel& link) {
+  LinkModel back = link;
   back.loss /= 2;
   filter.apply({{{1, link}, {2, link}}, {{0, back}}, {}});
   const std::vector<Losses> from_0 = probe(namespaces, 0);

@@ -3,8 +3,8 @@
 // The subcommands, apart from the parsing of their flags. Each returns the exit status, and throws
 // std::runtime_error with a message for the user.
 
+#include "emulation/media/sweep/sweep.hpp"
 #include "emulation/results/summary.hpp"
-#include "emulation/sweep/sweep.hpp"
 
 namespace rldp::lab {
 
@@ -28,7 +28,7 @@ struct RunOptions {
 /// Loads the scenarios, says on standard error how they were read, and plans the runs.
 std::vector<Task> tasks_for(const RunOptions& options);
 /// Prints the results, and writes their files. Fails if a delivery was wrong or repeated.
-int present(const std::vector<Row>& rows, const OutputOptions& output);
+int present(const std::vector<SummaryRow>& rows, const OutputOptions& output);
 
 int run_command(const RunOptions& options);
 int job_command(const std::string& task_file, const std::filesystem::path& folder);
@@ -40,7 +40,7 @@ int demo_command(std::filesystem::path folder);
 int hold_command(RunOptions options);
 
 struct CalibrateOptions {
-  Link link{.loss = 0.2, .delay = {}};
+  LinkModel link{.loss = 0.2, .delay = {}};
   std::string loss_by;
   bool json = false;
 };

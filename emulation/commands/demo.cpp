@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/formats/text.hpp"
 #include "emulation/results/table.hpp"
 #include "emulation/system/process.hpp"
+#include "emulation/system/text.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {
@@ -34,10 +34,10 @@ Scenario demo_scenario() {
 }
 
 /// Each line as it came out of the last node, and how many of its copies did.
-Table arrivals(const std::vector<Row>& rows) {
+Table arrivals(const std::vector<SummaryRow>& rows) {
   const std::size_t lines = rows.front().task.job.scenario.traffic.texts.size();
   Table table{{"what arrived"}, std::vector<std::vector<std::string>>(lines, {"(lost)"})};
-  for (const Row& row : rows) {
+  for (const SummaryRow& row : rows) {
     table.headings.push_back(row.task.job.algorithm);
     const std::vector<std::string>& texts = row.runs.front().texts_at_last_node;
     for (std::size_t line = 0; line < lines; ++line) {
@@ -74,7 +74,7 @@ int demo_command(std::filesystem::path folder) {
       "ten times over. This takes about {:.0f} s.\n\n",
       node_count(scenario.layout), scenario.link.loss * 100, to_seconds(scenario.length()) + 3);
   std::fflush(stdout);
-  const std::vector<Row> rows = summarize(run_tasks(
+  const std::vector<SummaryRow> rows = summarize(run_tasks(
       plan_tasks(sweep), {.jobs = sweep.algorithms.size(), .folder = folder, .progress = false}));
   fmt::print("At the far corner, six or seven hops away:\n\n{}\n", table_text(arrivals(rows)));
   fmt::print("The daemons coded with the {} kernel. Over all nodes:\n\n",

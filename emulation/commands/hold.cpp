@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/netns/testbed.hpp"
+#include "emulation/media/netns/testbed.hpp"
 #include "emulation/results/table.hpp"
 
 namespace rldp::lab {

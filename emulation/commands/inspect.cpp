@@ -1,10 +1,11 @@
 #include <fmt/core.h>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/formats/json_output.hpp"
-#include "emulation/formats/scenario_file.hpp"
+#include "emulation/scenario/formats/scenario_file.hpp"
 #include "emulation/scenario/network.hpp"
 #include "emulation/scenario/parameters.hpp"
+#include "emulation/system/json_output.hpp"
+#include "emulation/system/text.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {

@@ -3,9 +3,9 @@
 #include <iterator>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/formats/files.hpp"
 #include "emulation/media/media.hpp"
-#include "emulation/sweep/run_folder.hpp"
+#include "emulation/media/sweep/run_folder.hpp"
+#include "emulation/system/files.hpp"
 
 namespace rldp::lab {
 namespace {

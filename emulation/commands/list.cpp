@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 
 #include "emulation/commands/commands.hpp"
+#include "emulation/research/rivals/rivals.hpp"
 #include "emulation/results/table.hpp"
-#include "emulation/rivals/rivals.hpp"
+#include "lib/engine/modes.hpp"
 
 namespace rldp::lab {
 

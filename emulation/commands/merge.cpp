@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/sweep/run_folder.hpp"
+#include "emulation/media/sweep/run_folder.hpp"
 
 namespace rldp::lab {
 

@@ -1,14 +1,14 @@
 #include <fmt/core.h>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/report/report.hpp"
+#include "emulation/results/report/report.hpp"
 #include "emulation/results/results_json.hpp"
 #include "emulation/results/row_tables.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {
 
-int present(const std::vector<Row>& rows, const OutputOptions& output) {
+int present(const std::vector<SummaryRow>& rows, const OutputOptions& output) {
   if (output.json) {
     fmt::print("{}", results_json(rows));
   } else {

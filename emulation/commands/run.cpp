@@ -3,9 +3,9 @@
 #include <set>
 
 #include "emulation/commands/commands.hpp"
-#include "emulation/formats/files.hpp"
-#include "emulation/formats/scenario_file.hpp"
-#include "emulation/hosts/host_list.hpp"
+#include "emulation/media/hosts/host_list.hpp"
+#include "emulation/scenario/formats/scenario_file.hpp"
+#include "emulation/system/files.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {

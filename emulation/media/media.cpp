@@ -3,13 +3,14 @@
 #include <map>
 #include <mutex>
 
-#include "emulation/hosts/hosts_medium.hpp"
-#include "emulation/media/algorithms.hpp"
-#include "emulation/netns/namespaces.hpp"
-#include "emulation/netns/netns_medium.hpp"
-#include "emulation/sim/sim_medium.hpp"
+#include "emulation/media/hosts/hosts_medium.hpp"
+#include "emulation/media/netns/namespaces.hpp"
+#include "emulation/media/netns/netns_medium.hpp"
+#include "emulation/media/sim/sim_medium.hpp"
+#include "emulation/research/rivals/algorithms.hpp"
 #include "emulation/system/fingerprint.hpp"
 #include "emulation/system/process.hpp"
+#include "lib/engine/modes.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulation/media/task.hpp"
+#include "emulation/media/task/task.hpp"
 
 namespace rldp::lab {
 

@@ -1,11 +1,11 @@
 #include "emulation/results/results_json.hpp"
 
-#include "emulation/formats/json_output.hpp"
+#include "emulation/system/json_output.hpp"
 
 namespace rldp::lab {
 namespace {
 
-Json row_json(const Row& row) {
+Json row_json(const SummaryRow& row) {
   Json object{{"scenario", row.scenario},
               {"medium", row.task.medium},
               {"algorithm", row.task.job.algorithm},
@@ -40,9 +40,9 @@ Json row_json(const Row& row) {
 
 }  // namespace
 
-std::string results_json(const std::vector<Row>& rows) {
+std::string results_json(const std::vector<SummaryRow>& rows) {
   Json root{{"version", results_version}, {"rldp", RLDP_VERSION}, {"results", Json::array()}};
-  for (const Row& row : rows) root["results"].push_back(row_json(row));
+  for (const SummaryRow& row : rows) root["results"].push_back(row_json(row));
   return json_text(root, 2) + "\n";
 }
 

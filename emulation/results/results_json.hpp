@@ -5,6 +5,6 @@
 namespace rldp::lab {
 
 /// What `--json` prints: every metric of every row, with its counters and each of its runs.
-std::string results_json(const std::vector<Row>& rows);
+std::string results_json(const std::vector<SummaryRow>& rows);
 
 }  // namespace rldp::lab

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <set>
 
-#include "emulation/formats/text.hpp"
 #include "emulation/scenario/parameters.hpp"
+#include "emulation/system/text.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -17,13 +17,13 @@ std::string number_cell(std::optional<double> value) {
 }
 
 /// The columns that say which row is which.
-Table identities(const std::vector<Row>& rows) {
+Table identities(const std::vector<SummaryRow>& rows) {
   const Cells settings = setting_names(rows);
   Table table{{"scenario", "medium", "algorithm"}};
   table.word_columns = table.headings.size();
   table.headings.insert(table.headings.end(), settings.begin(), settings.end());
   table.headings.emplace_back("runs");
-  for (const Row& row : rows) {
+  for (const SummaryRow& row : rows) {
     Cells cells{row.scenario, row.task.medium, row.task.job.algorithm};
     for (const std::string& name : settings) cells.push_back(number_cell(row.setting(name)));
     cells.push_back(std::to_string(row.runs.size()));
@@ -38,7 +38,7 @@ bool says_nothing(const Table& table, std::size_t column) {
                      [&](const Cells& cells) { return cells[column] == table.rows[0][column]; });
 }
 
-Table metric_table(const std::vector<Row>& rows, std::string_view names) {
+Table metric_table(const std::vector<SummaryRow>& rows, std::string_view names) {
   Table table = identities(rows);
   for (std::size_t column = table.headings.size(); column-- > 0;) {
     if (!says_nothing(table, column)) continue;
@@ -66,7 +66,7 @@ std::string estimate_text(const Estimate& estimate, const Metric& metric) {
   return mean + fmt::format(" ±{:.{}f}", estimate.ci95 * metric.scale, metric.decimals);
 }
 
-std::string caption_of(const std::vector<Row>& rows) {
+std::string caption_of(const std::vector<SummaryRow>& rows) {
   const Table table = identities(rows);
   std::string caption;
   const auto add = [&caption](const std::string& part) {
@@ -77,7 +77,7 @@ std::string caption_of(const std::vector<Row>& rows) {
   }
   std::set<std::string> tools;
   double clock_error = 0;
-  for (const Row& row : rows) {
+  for (const SummaryRow& row : rows) {
     clock_error = std::max(clock_error, row.clock_error());
     if (row.task.medium == "netns") tools.insert(row.runs.front().loss_by);
   }
@@ -86,25 +86,26 @@ std::string caption_of(const std::vector<Row>& rows) {
   return caption;
 }
 
-Table delivery_table(const std::vector<Row>& rows) {
-  const bool refused = std::any_of(rows.begin(), rows.end(),
-                                   [](const Row& row) { return row.total(&RunResult::refused); });
+Table delivery_table(const std::vector<SummaryRow>& rows) {
+  const bool refused = std::any_of(rows.begin(), rows.end(), [](const SummaryRow& row) {
+    return row.total(&RunResult::refused);
+  });
   const std::string names = "delivered within_2s delay_p50_s delay_p90_s delay_p99_s";
   return metric_table(rows, refused ? names + " refused delivered_of_offered" : names);
 }
 
-Table cost_table(const std::vector<Row>& rows) {
+Table cost_table(const std::vector<SummaryRow>& rows) {
   return metric_table(
       rows, "frames_per_message bytes_per_message hellos_per_message hello_bytes_per_message");
 }
 
-Table counter_table(const std::vector<Row>& rows) {
+Table counter_table(const std::vector<SummaryRow>& rows) {
   Table table{{"for each message"}};
-  for (const Row& row : rows) table.headings.push_back(label_of(row, rows));
+  for (const SummaryRow& row : rows) table.headings.push_back(label_of(row, rows));
   const auto add = [&](std::string_view name, const auto& count_of) {
     Cells cells{std::string(name)};
     bool any = false;
-    for (const Row& row : rows) {
+    for (const SummaryRow& row : rows) {
       std::uint64_t sum = 0;
       for (const RunResult& run : row.runs) sum += count_of(run);
       any = any || sum > 0;
@@ -120,7 +121,7 @@ Table counter_table(const std::vector<Row>& rows) {
   return table;
 }
 
-Table full_table(const std::vector<Row>& rows) {
+Table full_table(const std::vector<SummaryRow>& rows) {
   Table table = identities(rows);
   for (const Metric& metric : metrics()) {
     table.headings.emplace_back(metric.name);
@@ -141,7 +142,7 @@ Table full_table(const std::vector<Row>& rows) {
   return table;
 }
 
-Table node_table(const std::vector<Row>& rows) {
+Table node_table(const std::vector<SummaryRow>& rows) {
   const Table which = identities(rows);
   Table table{which.headings, {}, which.word_columns + 1};
   table.headings.insert(table.headings.begin(), "node");

@@ -9,15 +9,15 @@ namespace rldp::lab {
 std::string estimate_text(const Estimate& estimate, const Metric& metric);
 
 /// What all rows have in common, as a line to stand above their tables.
-std::string caption_of(const std::vector<Row>& rows);
+std::string caption_of(const std::vector<SummaryRow>& rows);
 /// For people. Each row starts with what sets it apart.
-Table delivery_table(const std::vector<Row>& rows);
-Table cost_table(const std::vector<Row>& rows);
+Table delivery_table(const std::vector<SummaryRow>& rows);
+Table cost_table(const std::vector<SummaryRow>& rows);
 /// The engines' counters for each message, a column for each row. Those at 0 are left out.
-Table counter_table(const std::vector<Row>& rows);
+Table counter_table(const std::vector<SummaryRow>& rows);
 
 /// For programs: every metric of every row, and what each node received.
-Table full_table(const std::vector<Row>& rows);
-Table node_table(const std::vector<Row>& rows);
+Table full_table(const std::vector<SummaryRow>& rows);
+Table node_table(const std::vector<SummaryRow>& rows);
 
 }  // namespace rldp::lab

@@ -7,8 +7,9 @@
 #include <numeric>
 #include <set>
 
-#include "emulation/rivals/rivals.hpp"
+#include "emulation/research/rivals/rivals.hpp"
 #include "emulation/scenario/parameters.hpp"
+#include "emulation/system/text.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -47,9 +48,9 @@ void add_once(std::vector<std::string>& list, const std::string& text) {
 }
 
 /// Rows that would look alike, such as those of a file before and after an edit, get numbers.
-void number_namesakes(std::vector<Row>& rows) {
+void number_namesakes(std::vector<SummaryRow>& rows) {
   std::map<std::string, int> seen;
-  for (Row& row : rows) {
+  for (SummaryRow& row : rows) {
     std::string look = row.scenario + '\n' + row.task.medium + '\n' + row.task.job.algorithm;
     for (const Setting& setting : row.task.settings) {
       look += '\n' + setting.name + ' ' + number_text(setting.value);
@@ -58,9 +59,9 @@ void number_namesakes(std::vector<Row>& rows) {
   }
 }
 
-void warn_of_mixed_builds(std::vector<std::string>& warnings, const std::vector<Row>& rows) {
+void warn_of_mixed_builds(std::vector<std::string>& warnings, const std::vector<SummaryRow>& rows) {
   std::map<std::string, std::set<std::string>> builds;
-  for (const Row& row : rows) {
+  for (const SummaryRow& row : rows) {
     for (const RunResult& run : row.runs) builds[row.task.medium].insert(run.build);
   }
   for (const auto& [medium, own] : builds) {
@@ -94,33 +95,33 @@ const Metric& find_metric(std::string_view name) {
   throw std::logic_error("there is no metric " + std::string(name));
 }
 
-Estimate Row::estimate_of(std::string_view metric) const {
+Estimate SummaryRow::estimate_of(std::string_view metric) const {
   std::vector<double> samples(runs.size());
   std::transform(runs.begin(), runs.end(), samples.begin(), find_metric(metric).of);
   return estimate(std::move(samples));
 }
 
-std::uint64_t Row::total(std::uint64_t RunResult::*count) const {
+std::uint64_t SummaryRow::total(std::uint64_t RunResult::*count) const {
   std::uint64_t sum = 0;
   for (const RunResult& run : runs) sum += run.*count;
   return sum;
 }
 
-double Row::clock_error() const {
+double SummaryRow::clock_error() const {
   double worst = 0;
   for (const RunResult& run : runs) worst = std::max(worst, run.clock_error);
   return worst;
 }
 
-std::optional<double> Row::setting(std::string_view name) const {
+std::optional<double> SummaryRow::setting(std::string_view name) const {
   for (const Setting& setting : task.settings) {
     if (setting.name == name) return setting.value;
   }
   return std::nullopt;
 }
 
-std::vector<Row> summarize(const std::vector<Record>& records) {
-  std::vector<Row> rows;
+std::vector<SummaryRow> summarize(const std::vector<Record>& records) {
+  std::vector<SummaryRow> rows;
   std::map<std::string, std::size_t> places;
   for (const Record& record : records) {
     Task seedless = record.task;
@@ -135,40 +136,42 @@ std::vector<Row> summarize(const std::vector<Record>& records) {
   return rows;
 }
 
-std::vector<std::string> setting_names(const std::vector<Row>& rows) {
+std::vector<std::string> setting_names(const std::vector<SummaryRow>& rows) {
   std::vector<std::string> names;
-  for (const Row& row : rows) {
+  for (const SummaryRow& row : rows) {
     for (const Setting& setting : row.task.settings) add_once(names, setting.name);
   }
   return names;
 }
 
-std::string label_of(const Row& row, const std::vector<Row>& rows, std::string_view aside) {
+std::string label_of(const SummaryRow& row, const std::vector<SummaryRow>& rows,
+                     std::string_view aside) {
   const auto differs = [&](const auto& part) {
     return std::any_of(rows.begin(), rows.end(),
-                       [&](const Row& other) { return part(other) != part(row); });
+                       [&](const SummaryRow& other) { return part(other) != part(row); });
   };
   std::string label = row.task.job.algorithm;
-  if (differs([](const Row& r) { return r.scenario; })) label += ", " + row.scenario;
-  if (differs([](const Row& r) { return r.task.medium; })) label += ", " + row.task.medium;
+  if (differs([](const SummaryRow& r) { return r.scenario; })) label += ", " + row.scenario;
+  if (differs([](const SummaryRow& r) { return r.task.medium; })) label += ", " + row.task.medium;
   for (const Setting& setting : row.task.settings) {
-    if (setting.name != aside && differs([&](const Row& r) { return r.setting(setting.name); })) {
+    if (setting.name != aside &&
+        differs([&](const SummaryRow& r) { return r.setting(setting.name); })) {
       label += ", " + setting.name + " " + number_text(setting.value);
     }
   }
   return label;
 }
 
-bool any_false_delivery(const std::vector<Row>& rows) {
-  return std::any_of(rows.begin(), rows.end(), [](const Row& row) {
+bool any_false_delivery(const std::vector<SummaryRow>& rows) {
+  return std::any_of(rows.begin(), rows.end(), [](const SummaryRow& row) {
     return row.total(&RunResult::wrong) + row.total(&RunResult::repeated) > 0;
   });
 }
 
-std::vector<std::string> warnings_of(const std::vector<Row>& rows) {
+std::vector<std::string> warnings_of(const std::vector<SummaryRow>& rows) {
   std::vector<std::string> faults;
   std::vector<std::string> warnings;
-  for (const Row& row : rows) {
+  for (const SummaryRow& row : rows) {
     for (std::size_t i = 0; i < row.runs.size(); ++i) {
       const RunResult& run = row.runs[i];
       for (const std::string& warning : run.warnings) add_once(warnings, warning);
@@ -178,7 +181,7 @@ std::vector<std::string> warnings_of(const std::vector<Row>& rows) {
     }
   }
   warn_of_mixed_builds(warnings, rows);
-  for (const Row& row : rows) {
+  for (const SummaryRow& row : rows) {
     for (const Rival& rival : rivals()) {
       const std::string& name = row.task.job.algorithm;
       if (!rival.is_reconstruction || name.substr(0, name.find(':')) != rival.name) continue;

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "emulation/media/task.hpp"
+#include "emulation/media/task/task.hpp"
 
 namespace rldp::lab {
 
@@ -31,7 +31,7 @@ std::span<const Metric> metrics();
 const Metric& find_metric(std::string_view name);
 
 /// The runs that differ only in their seed.
-struct Row {
+struct SummaryRow {
   /// The first run's.
   Task task;
   /// The scenario's name, with a number if another scenario shares it.
@@ -46,15 +46,16 @@ struct Row {
 };
 
 /// In the order in which each first appears.
-std::vector<Row> summarize(const std::vector<Record>& records);
+std::vector<SummaryRow> summarize(const std::vector<Record>& records);
 
 /// The names of the settings that any row has.
-std::vector<std::string> setting_names(const std::vector<Row>& rows);
+std::vector<std::string> setting_names(const std::vector<SummaryRow>& rows);
 /// What sets this row apart from the others, leaving one setting aside. It names the algorithm.
-std::string label_of(const Row& row, const std::vector<Row>& rows, std::string_view aside = "");
+std::string label_of(const SummaryRow& row, const std::vector<SummaryRow>& rows,
+                     std::string_view aside = "");
 /// Whether any run had a wrong or a repeated delivery.
-bool any_false_delivery(const std::vector<Row>& rows);
+bool any_false_delivery(const std::vector<SummaryRow>& rows);
 /// Of all runs, each once, with wrong or repeated deliveries first.
-std::vector<std::string> warnings_of(const std::vector<Row>& rows);
+std::vector<std::string> warnings_of(const std::vector<SummaryRow>& rows);
 
 }  // namespace rldp::lab

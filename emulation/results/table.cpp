@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/system/text.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {

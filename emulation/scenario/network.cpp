@@ -39,7 +39,7 @@ std::vector<Track> tracks_of(const Scenario& scenario, std::uint64_t seed) {
   return tracks;
 }
 
-Link with_setting(Link link, const LinkSetting& setting) {
+LinkModel with_setting(LinkModel link, const LinkSetting& setting) {
   link.loss = setting.loss.value_or(link.loss);
   link.burst = setting.burst.value_or(link.burst);
   link.delay = setting.delay.value_or(link.delay);
@@ -102,7 +102,7 @@ Links Network::links_in_range(double seconds) const {
 Links Network::links_of_graph(const Graph& graph) const {
   Links links(size());
   for (const LinkSetting& setting : graph.links) {
-    Link link = with_setting(scenario_.link, setting);
+    LinkModel link = with_setting(scenario_.link, setting);
     link.loss = 1 - (1 - setting.loss.value_or(0)) * (1 - scenario_.link.loss);
     links[setting.from].push_back({setting.to, link});
   }

@@ -1,9 +1,10 @@
 #include "emulation/scenario/parameters.hpp"
 
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <stdexcept>
+
+#include "emulation/system/text.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -140,12 +141,6 @@ void set_parameter(Scenario& scenario, std::string_view name, double value) {
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(std::string(name) + " " + error.what());
   }
-}
-
-std::string number_text(double value) {
-  std::array<char, 32> text{};
-  char* end = std::to_chars(text.begin(), text.end(), value, std::chars_format::general, 10).ptr;
-  return {text.data(), end};
 }
 
 }  // namespace rldp::lab

@@ -26,7 +26,4 @@ const Parameter& find_parameter(std::string_view name);
 double checked_value(const Parameter& parameter, double value);
 void set_parameter(Scenario& scenario, std::string_view name, double value);
 
-/// To ten significant digits, without trailing zeros.
-std::string number_text(double value);
-
 }  // namespace rldp::lab

@@ -8,7 +8,7 @@
 #include <variant>
 #include <vector>
 
-#include "emulation/scenario/link.hpp"
+#include "emulation/scenario/link_model.hpp"
 #include "emulation/scenario/motion.hpp"
 
 namespace rldp::lab {
@@ -95,7 +95,7 @@ struct Scenario {
   Layout layout;
   /// Metres.
   double range = 250;
-  Link link;
+  LinkModel link;
   /// Exceptions to `link`. They hold whenever the layout has that link.
   std::vector<LinkSetting> links;
   /// How fast each node sends. 0 is without limit.

@@ -10,7 +10,7 @@
 #include <csignal>
 #include <system_error>
 
-#include "emulation/formats/text.hpp"
+#include "emulation/system/text.hpp"
 
 namespace rldp::lab {
 namespace {

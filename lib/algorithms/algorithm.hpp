@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "lib/algorithms/modes.hpp"
-#include "lib/engine/reports.hpp"
+#include "lib/algorithms/factory.hpp"
+#include "lib/algorithms/generation_report.hpp"
 #include "lib/messages/inbox.hpp"
 #include "lib/messages/outbox.hpp"
 #include "lib/neighbors/neighborhood.hpp"

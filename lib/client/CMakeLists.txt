@@ -1,8 +1,8 @@
-find_package(nlohmann_json 3.11 REQUIRED GLOBAL)
-
 # Static, with its JSON parser inside, so that a program which uses it needs nothing more.
 add_library(rldp_client STATIC connection.cpp lines.cpp text.cpp)
 rldp_source(rldp_client)
+rldp_offer_headers(rldp_client)
+target_link_libraries(rldp_client PUBLIC $<BUILD_INTERFACE:rldp_base>)  # For its limits alone.
 target_compile_features(rldp_client PUBLIC cxx_std_17)
 target_compile_options(rldp_client PRIVATE -O2)  # Messages of 8 MiB pass through it in tests too.
 target_include_directories(rldp_client PUBLIC

@@ -1,5 +1,7 @@
 add_library(rldp_coding STATIC decoder.cpp field.cpp kernel_portable.cpp tables.cpp)
 rldp_source(rldp_coding)
+rldp_offer_headers(rldp_coding)
+target_link_libraries(rldp_coding PUBLIC rldp_base)
 target_compile_options(rldp_coding PRIVATE -O2 -fno-semantic-interposition)
 
 # Only a kernel's own file is compiled for its instructions, so the rest runs on any processor.

@@ -6,10 +6,10 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/algorithms/modes.hpp"
 #include "lib/base/limits.hpp"
 #include "lib/base/random.hpp"
 #include "lib/base/stats.hpp"
+#include "lib/engine/modes.hpp"
 #include "lib/engine/reports.hpp"
 #include "lib/link/key.hpp"
 #include "lib/messages/message.hpp"

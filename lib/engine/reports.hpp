@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/algorithms/generation_report.hpp"
 #include "lib/base/ids.hpp"
 #include "lib/base/time.hpp"
 #include "lib/link/port.hpp"
@@ -34,25 +35,6 @@ struct NeighborReport {
   std::size_t reaches_alone = 0;
   /// Whether a message of our own would name it as a relay now.
   bool relay = false;
-};
-
-/// A set of packets that are coded together. `reliable` has no fixed generations: it reports each
-/// source's recent packets as one, with the newest sequence number as its id.
-struct GenerationReport {
-  std::uint64_t id = 0;
-  /// The size class ("up to 384 bytes") or the source that it belongs to.
-  std::string group;
-  std::size_t members = 0;
-  std::size_t rank = 0;
-  std::size_t decoded = 0;
-  Time last_active;
-};
-
-/// How much of a large message has yet to go on the air.
-struct SendProgress {
-  Sequence seq = 0;
-  std::size_t sent_bytes = 0;
-  std::size_t total_bytes = 0;
 };
 
 }  // namespace rldp

@@ -42,4 +42,11 @@ struct Gap {
 
 using Event = std::variant<Delivery, OrderedDelivery, Gap>;
 
+/// How much of a large message has yet to go on the air.
+struct SendProgress {
+  Sequence seq = 0;
+  std::size_t sent_bytes = 0;
+  std::size_t total_bytes = 0;
+};
+
 }  // namespace rldp

@@ -4,7 +4,6 @@
 #include <optional>
 #include <string>
 
-#include "lib/engine/reports.hpp"
 #include "lib/messages/message.hpp"
 
 namespace rldp {

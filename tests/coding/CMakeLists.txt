@@ -1,5 +1,5 @@
 # Cross builds have no ISA-L or RapidCheck for their target, and go by the plain references alone.
-if(NOT CMAKE_CROSSCOMPILING AND (RLDP_TESTS OR RLDP_BENCHMARKS))
+if(NOT CMAKE_CROSSCOMPILING AND RLDP_TESTS)
   pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
 endif()
 
@@ -15,13 +15,4 @@ if(RLDP_TESTS)
                                                                SKIP_PRECOMPILE_HEADERS ON)
     endif()
   endif()
-endif()
-
-if(RLDP_BENCHMARKS)
-  find_package(benchmark REQUIRED)
-  add_executable(codec_bench codec_bench.cpp)
-  set_target_properties(codec_bench PROPERTIES
-                        RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
-  target_compile_options(codec_bench PRIVATE -O2)
-  target_link_libraries(codec_bench PRIVATE rldp_coding PkgConfig::ISAL benchmark::benchmark)
 endif()

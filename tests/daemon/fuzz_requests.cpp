@@ -33,10 +33,10 @@ struct FuzzedClient {
   }
 
   void finish(ServiceRig& rig) {
-    session.inbox.finish();
+    session.requests.finish();
     do {
       wait(rig);
-    } while (!session.inbox.exhausted() || session.current);
+    } while (!session.requests.exhausted() || session.current);
     int unanswered = 0;
     for (std::string_view rest = written; !rest.empty();) {
       unanswered += take_until(rest, '\n').find_first_not_of(" \t\r") != std::string_view::npos;

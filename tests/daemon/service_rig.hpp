@@ -25,9 +25,9 @@ struct ServiceRig {
   /// Returns how much the daemon would read.
   std::size_t write(Session& session, std::string_view bytes) {
     std::size_t taken = 0;
-    while (taken < bytes.size() && session.inbox.wants_input()) {
-      const std::string_view chunk = bytes.substr(taken, Inbox::chunk_bytes);
-      session.inbox.append(chunk);
+    while (taken < bytes.size() && session.requests.wants_input()) {
+      const std::string_view chunk = bytes.substr(taken, RequestReader::chunk_bytes);
+      session.requests.append(chunk);
       taken += chunk.size();
       settle();
     }
@@ -36,10 +36,11 @@ struct ServiceRig {
 
   static std::string read(Session& session, std::size_t most = std::string::npos) {
     std::string bytes;
-    for (std::string_view piece; bytes.size() < most && session.outbox.peek({&piece, 1}) > 0;) {
+    for (std::string_view piece;
+         bytes.size() < most && session.unsent_lines.peek({&piece, 1}) > 0;) {
       piece = piece.substr(0, most - bytes.size());
       bytes += piece;
-      session.outbox.consume(piece.size());
+      session.unsent_lines.consume(piece.size());
     }
     return bytes;
   }

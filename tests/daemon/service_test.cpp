@@ -124,7 +124,7 @@ TEST_F(Socket, SendersWaitForAFullChannelAndTakeTurns) {
   EXPECT_THAT(ask(service.open(), R"({"op":"stats"})"), HasSubstr("messages_sent"));
 
   link_has_room = true;
-  for (int step = 0; step < 1000 && modest.outbox.empty(); ++step) pass(10ms);
+  for (int step = 0; step < 1000 && modest.unsent_lines.empty(); ++step) pass(10ms);
   EXPECT_THAT(seqs(modest), ElementsAre(testing::Le(accepted + 2), -1));
   EXPECT_EQ(counts.requests_refused, 0U);
 }
@@ -157,7 +157,7 @@ TEST_F(Socket, AccountsForEveryMessageThatASlowSubscriberMissed) {
     gaps += event["event"] == "gap";
   }
   EXPECT_EQ(accounted, count);
-  EXPECT_EQ(gaps, Outbox::max_gap_nodes + 1);
+  EXPECT_EQ(gaps, LineQueue::max_gap_nodes + 1);
 }
 
 TEST_F(Socket, StalledSubscribersTogetherHoldABoundedAmountAndCostOthersNothing) {

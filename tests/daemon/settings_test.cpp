@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "daemon/config/key_file.hpp"
-#include "daemon/failure.hpp"
+#include "lib/config/failure.hpp"
+#include "lib/config/key_file.hpp"
 #include "tests/daemon/scratch_folder.hpp"
 
 namespace rldp::daemon {
@@ -45,8 +45,8 @@ TEST_F(Configuration, ReadsEverySettingAsWindowsSavesIt) {
   EXPECT_THAT(settings.interfaces, ElementsAre("wlan0", "eth0"));
   EXPECT_THAT(settings.key_files, ElementsAre(folder_.path("key")));
   EXPECT_EQ(settings.socket + settings.name + settings.mode, "/spipaper");
-  const radio::Network network = settings.network.value();
-  EXPECT_EQ(network.mode, radio::Mode::mesh);
+  const radio::Wlan network = settings.network.value();
+  EXPECT_EQ(network.mode, radio::WlanMode::mesh);
   EXPECT_EQ(network.frequency_mhz, 2412U);
   EXPECT_EQ(network.rate_mbps, 5.5);
   EXPECT_EQ(settings.tun, "rldp0");

@@ -7,7 +7,7 @@ if(RLDP_TESTS)
   rldp_test(lab_test
     SOURCES measure_test.cpp network_test.cpp reader_test.cpp public_files_test.cpp
             results_test.cpp scenario_file_test.cpp simulator_test.cpp
-    LIBRARIES rldp_lab ZLIB::ZLIB)
+    LIBRARIES rldp_commands ZLIB::ZLIB)
 
   # These use the programs as a user does.
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
@@ -25,6 +25,6 @@ endif()
 
 if(RLDP_FUZZ)
   add_executable(fuzz_readers fuzz_readers.cpp)
-  target_link_libraries(fuzz_readers PRIVATE rldp_lab_formats)
+  target_link_libraries(fuzz_readers PRIVATE rldp_hosts)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
 endif()

@@ -1,10 +1,10 @@
 #include <cstdlib>
 
-#include "emulation/formats/files.hpp"
-#include "emulation/formats/scenario_file.hpp"
-#include "emulation/hosts/host_list.hpp"
-#include "emulation/media/task.hpp"
+#include "emulation/media/hosts/host_list.hpp"
+#include "emulation/media/task/task.hpp"
+#include "emulation/scenario/formats/scenario_file.hpp"
 #include "emulation/scenario/network.hpp"
+#include "emulation/system/files.hpp"
 #include "lib/base/bytes.hpp"
 
 namespace rldp::lab {

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "emulation/measure/trial.hpp"
+#include "emulation/media/trial/trial.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "emulation/hosts/host_list.hpp"
+#include "emulation/media/hosts/host_list.hpp"
 #include "tests/lab/reading.hpp"
 
 namespace rldp::lab {

@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "emulation/formats/files.hpp"
-#include "emulation/formats/scenario_file.hpp"
+#include "emulation/scenario/formats/scenario_file.hpp"
+#include "emulation/system/files.hpp"
 
 namespace rldp::lab {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "emulation/media/media.hpp"
-#include "emulation/report/plot.hpp"
+#include "emulation/results/report/plot.hpp"
 #include "emulation/results/row_tables.hpp"
 
 namespace rldp::lab {
@@ -34,7 +34,7 @@ TEST(LabResults, OnlyRunsOfOneScenarioShareARow) {
   records[1].task.job.seed = 2;
   records[2].task.job.scenario.link.loss = 0;
   records[2].result.repeated = 1;
-  const std::vector<Row> rows = summarize(records);
+  const std::vector<SummaryRow> rows = summarize(records);
   ASSERT_EQ(rows.size(), 2);
   EXPECT_THAT(rows[0].seeds, testing::ElementsAre(1, 2));
   EXPECT_THAT(warnings_of(rows),

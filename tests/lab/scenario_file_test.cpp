@@ -16,7 +16,7 @@ TEST(LabScenarioFile, ReadsEveryPart) {
     "traffic": {"from": [5], "rate": 3, "bytes": [16, 1400], "together": true},
     "events": [{"at": 8, "action": "restart", "nodes": [4]}, {"at": 9, "action": "join"}]})");
   EXPECT_EQ(node_count(scenario.layout), 6);
-  EXPECT_EQ(scenario.link, (Link{.loss = 0.1, .burst = 4, .delay = 2500us}));
+  EXPECT_EQ(scenario.link, (LinkModel{.loss = 0.1, .burst = 4, .delay = 2500us}));
   EXPECT_EQ(scenario.bits_per_second, 1e6);
   EXPECT_EQ(scenario.length(), 27s);
   ASSERT_EQ(scenario.links.size(), 3);

@@ -1,4 +1,4 @@
-#include "emulation/sim/simulator.hpp"
+#include "emulation/media/sim/simulator.hpp"
 
 #include <gmock/gmock.h>
 

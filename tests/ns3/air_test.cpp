@@ -1,4 +1,4 @@
-#include "emulation/ns3/air.hpp"
+#include "emulation/media/ns3/air.hpp"
 
 #include <gtest/gtest.h>
 

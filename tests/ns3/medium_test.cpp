@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "emulation/media/algorithms.hpp"
-#include "emulation/ns3/ns3_medium.hpp"
+#include "emulation/media/ns3/ns3_medium.hpp"
+#include "emulation/research/rivals/algorithms.hpp"
 #include "emulation/system/process.hpp"
 
 namespace rldp::lab {

@@ -12,7 +12,7 @@ Mesh::Mesh(std::string_view mode, std::uint64_t seed)
   on_event = [this](NodeIndex node, const Event& event) { check(node, event); };
 }
 
-NodeIndex Mesh::add_chain(std::size_t count, const lab::Link& link) {
+NodeIndex Mesh::add_chain(std::size_t count, const lab::LinkModel& link) {
   const NodeIndex first = add_node(config);
   for (std::size_t added = 1; added < count; ++added) {
     const NodeIndex node = add_node(config);
@@ -21,7 +21,7 @@ NodeIndex Mesh::add_chain(std::size_t count, const lab::Link& link) {
   return first;
 }
 
-NodeIndex Mesh::add_cluster(std::size_t count, const lab::Link& link) {
+NodeIndex Mesh::add_cluster(std::size_t count, const lab::LinkModel& link) {
   const NodeIndex first = add_node(config);
   for (std::size_t added = 1; added < count; ++added) {
     const NodeIndex node = add_node(config);

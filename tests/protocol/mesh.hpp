@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "emulation/sim/simulator.hpp"
+#include "emulation/media/sim/simulator.hpp"
 #include "lib/wire/body.hpp"
 
 namespace rldp::test {
@@ -31,8 +31,8 @@ class Mesh : public lab::Simulator {
   /// New nodes take this.
   EngineConfig config;
   /// Each adds nodes, linked only to each other, and returns the first one's index.
-  NodeIndex add_chain(std::size_t count, const lab::Link& link = {});
-  NodeIndex add_cluster(std::size_t count, const lab::Link& link = {});
+  NodeIndex add_chain(std::size_t count, const lab::LinkModel& link = {});
+  NodeIndex add_cluster(std::size_t count, const lab::LinkModel& link = {});
   void warm_up() { run_for(5s); }
 
   /// Sends bytes of this length as soon as the node can take them.

@@ -1,4 +1,4 @@
-#include "emulation/sim/sim_medium.hpp"
+#include "emulation/media/sim/sim_medium.hpp"
 #include "tests/protocol/mesh.hpp"
 
 namespace rldp::test {

@@ -59,10 +59,10 @@ class Storm {
 
   void change_link(NodeIndex node) {
     const NodeIndex other = any_node();
-    const lab::Link link{.loss = 0.5 * random_.unit(),
-                         .burst = random_.chance(0.3) ? 5.0 : 1.0,
-                         .jitter = random_.up_to(random_.chance(0.2) ? 300ms : 5ms),
-                         .duplication = 0.2 * random_.unit()};
+    const lab::LinkModel link{.loss = 0.5 * random_.unit(),
+                              .burst = random_.chance(0.3) ? 5.0 : 1.0,
+                              .jitter = random_.up_to(random_.chance(0.2) ? 300ms : 5ms),
+                              .duplication = 0.2 * random_.unit()};
     if (random_.chance(0.2)) return mesh_.disconnect(node, other);
     if (random_.chance(0.1)) return mesh_.set_link(node, other, link);
     mesh_.connect(node, other, link);

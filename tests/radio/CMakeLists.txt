@@ -1,5 +1,5 @@
 if(RLDP_TESTS)
-  rldp_test(radio_test SOURCES diagnosis_test.cpp hearing_test.cpp holder_test.cpp network_test.cpp
+  rldp_test(radio_test SOURCES diagnosis_test.cpp hearing_test.cpp holder_test.cpp wlan_test.cpp
             replies_test.cpp
-            LIBRARIES rldp_hearing)
+            LIBRARIES rldp_cli)
 endif()

@@ -1,8 +1,8 @@
-#include "daemon/radio/diagnosis.hpp"
+#include "lib/radio/diagnosis.hpp"
 
 #include <gmock/gmock.h>
 
-#include "daemon/radio/membership.hpp"
+#include "lib/radio/membership.hpp"
 
 namespace rldp::radio {
 namespace {
@@ -32,7 +32,7 @@ class Diagnosis : public testing::Test {
     carrier_ = false;
   }
 
-  Network wanted_{.mode = Mode::ibss, .ssid = "field", .frequency_mhz = 2412};
+  Wlan wanted_{.mode = WlanMode::ibss, .ssid = "field", .frequency_mhz = 2412};
   bool up_ = true;
   bool carrier_ = true;
   RadioState radio_{
@@ -78,7 +78,7 @@ TEST_F(Diagnosis, WillNotTakeARadioFromItsAccessPointAndShowsTheNameAsText) {
 }
 
 TEST_F(Diagnosis, OffersIbssWhereTheDriverHasNoMesh) {
-  wanted_.mode = Mode::mesh;
+  wanted_.mode = WlanMode::mesh;
   EXPECT_THAT(joining(), ElementsAre(says("mode_unsupported", "802.11s", "--join ibss")));
   radio_.abilities.ibss = false;
   EXPECT_THAT(joining(), ElementsAre(says("mode_unsupported", "802.11s", "another adapter")));

@@ -1,4 +1,4 @@
-#include "daemon/radio/holder.hpp"
+#include "lib/radio/holder.hpp"
 
 #include <gmock/gmock.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/radio/replies.hpp"
+#include "lib/radio/replies.hpp"
 
 #include <gmock/gmock.h>
 

@@ -1,4 +1,4 @@
 if(RLDP_TESTS AND RLDP_LAB)
   rldp_test(research_test SOURCES evaluation_test.cpp model_test.cpp rivals_test.cpp
-            LIBRARIES rldp_lab_model rldp_lab_paper)
+            LIBRARIES rldp_model rldp_paper)
 endif()

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <set>
 
-#include "emulation/formats/files.hpp"
-#include "emulation/paper/claims.hpp"
-#include "emulation/paper/paper_command.hpp"
-#include "emulation/sweep/run_folder.hpp"
+#include "emulation/media/sweep/run_folder.hpp"
+#include "emulation/research/paper/claims.hpp"
+#include "emulation/research/paper/paper_command.hpp"
+#include "emulation/system/files.hpp"
 
 namespace rldp::lab {
 namespace {

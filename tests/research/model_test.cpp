@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "emulation/model/distances.hpp"
-#include "emulation/model/monte_carlo.hpp"
+#include "emulation/research/model/distances.hpp"
+#include "emulation/research/model/monte_carlo.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,12 +1,12 @@
-#include "emulation/rivals/rivals.hpp"
+#include "emulation/research/rivals/rivals.hpp"
 
 #include <gtest/gtest.h>
 
 #include <set>
 
-#include "emulation/media/algorithms.hpp"
-#include "emulation/sim/sim_medium.hpp"
-#include "emulation/sim/simulator.hpp"
+#include "emulation/media/sim/sim_medium.hpp"
+#include "emulation/media/sim/simulator.hpp"
+#include "emulation/research/rivals/algorithms.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,0 +1,1 @@
+rldp_library(rldp_links USES rldp_os)

@@ -1,0 +1,1 @@
+rldp_library(rldp_tunnel USES rldp_os)

@@ -1,0 +1,1 @@
+rldp_library(rldp_commands USES rldp_report rldp_sweep)

@@ -1,0 +1,1 @@
+rldp_library(rldp_hosts USES rldp_live)

@@ -1,0 +1,1 @@
+rldp_library(rldp_live USES rldp_task Threads::Threads)

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <map>
+
+#include "emulation/media/live/live_node.hpp"
+#include "emulation/media/trial/trial.hpp"
+
+namespace rldp::lab {
+
+/// Is told what happens as a crew takes a trial's steps. Times are the run's own.
+class Witness {
+ public:
+  virtual ~Witness() = default;
+
+  virtual void links_change(Time) {}
+  virtual void warmed_up(const Stats&) {}
+  virtual void sent(MessageIndex, Time) {}
+  virtual void refused(MessageIndex, Time) {}
+  virtual void delivered(NodeIndex, ByteView, Time) {}
+  virtual void restarted(NodeIndex) {}
+  /// At least every 100 ms. It may throw, to end the run.
+  virtual void tick(Time) {}
+};
+
+/// The stations that one process drives in real time: all of a trial's nodes, or one of them.
+class Crew {
+ public:
+  LiveNode& add(NodeIndex node, const StationSettings& settings);
+  LiveNode& station(NodeIndex node) { return stations_.at(node); }
+  void start();
+
+  /// Takes the steps that concern its stations, with Time{} at `origin`, until the trial's end.
+  void play(const Trial& trial, WallClock::time_point origin, Witness& witness);
+  /// Goes on after play().
+  void listen_until(Time end, Witness& witness);
+
+  Stats read_stats();
+  /// After play() and read_stats(): signs that this machine did not keep up.
+  std::vector<std::string> load_warnings() const;
+
+ private:
+  Time now() const;
+  void take(const Step& step, const Trial& trial, Witness& witness);
+
+  std::map<NodeIndex, LiveNode> stations_;
+  WallClock::time_point origin_;
+  std::size_t sends_ = 0;
+  std::size_t late_sends_ = 0;
+};
+
+}  // namespace rldp::lab

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <rldp/client.hpp>
+
+#include "emulation/system/process.hpp"
+#include "lib/base/bytes.hpp"
+#include "lib/base/stats.hpp"
+
+namespace rldp::lab {
+
+using WallClock = std::chrono::steady_clock;
+
+struct StationSettings {
+  std::string socket;
+  std::string topic;
+  /// With an interface, the station runs a daemon of its own. Without, one is there already.
+  std::string interface;
+  std::string name;
+  std::string mode;
+  /// In base64.
+  std::string key;
+  /// The network namespace for its daemon, if not this one.
+  int network = -1;
+};
+
+/// What a daemon says of itself.
+struct DaemonStatus {
+  std::string mode;
+  std::string kernel;
+  std::vector<std::string> addresses;
+};
+
+/// One real daemon, driven through its socket as any application would. Whatever finds that the
+/// daemon has gone throws std::runtime_error, with the end of its log.
+class LiveNode {
+ public:
+  explicit LiveNode(StationSettings settings) : settings_(std::move(settings)) {}
+
+  /// Apart, so that many daemons start up at once.
+  void launch();
+  void connect();
+  /// Kills it, as a power cut would.
+  void stop();
+
+  /// Whether flow control has been keeping a message waiting.
+  bool held_back() const;
+  void send(ByteView payload);
+  /// Drops the frames of these MAC addresses, for as long as this station lives.
+  void ignore(std::vector<std::string> addresses);
+
+  /// For poll(): -1 while it is stopped.
+  int descriptor() const { return traffic_ ? traffic_->fd() : -1; }
+  bool has_output() const { return traffic_ && traffic_->unsent_bytes() > 0; }
+  void take_messages(const std::function<void(ByteView)>& on_message);
+
+  DaemonStatus status();
+  /// Since the station was made, over all of its daemon's lives.
+  Stats read_stats();
+  /// Frames and messages that were lost because a program did not keep up, as of read_stats().
+  std::uint64_t overflows() const { return overflows_ + receive_drops_; }
+
+ private:
+  std::string ask(const std::string& request);
+  Stats daemon_stats();
+  std::runtime_error failure(const std::string& cause) const;
+
+  StationSettings settings_;
+  std::optional<MemoryFile> log_;
+  std::optional<Process> daemon_;
+  std::optional<client::Connection> traffic_;
+  /// Of its own, because replies come in order and one to `send` may wait.
+  std::optional<client::Connection> control_;
+  std::deque<WallClock::time_point> unanswered_;
+  std::vector<std::string> ignored_;
+  Stats earlier_lives_;
+  Stats baseline_;
+  std::uint64_t overflows_ = 0;
+  std::uint64_t receive_drops_ = 0;
+};
+
+}  // namespace rldp::lab

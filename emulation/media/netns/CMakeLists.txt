@@ -1,0 +1,1 @@
+rldp_library(rldp_netns USES rldp_live)

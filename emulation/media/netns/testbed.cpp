@@ -1,0 +1,86 @@
+#include "emulation/media/netns/testbed.hpp"
+
+#include <fmt/core.h>
+
+#include "lib/link/key.hpp"
+
+namespace rldp::lab {
+namespace {
+
+std::ofstream open_pcap(const std::string& path) {
+  if (path.empty()) return {};
+  std::ofstream file(path, std::ios::binary);
+  if (!file) checked(-1, "write " + path);
+  return file;
+}
+
+bool asks_for_delay(const Links& links) {
+  return std::any_of(links.begin(), links.end(), [](const std::vector<Hop>& hops) {
+    return std::any_of(hops.begin(), hops.end(),
+                       [](const Hop& hop) { return hop.link.delay > LinkModel{}.delay; });
+  });
+}
+
+}  // namespace
+
+Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& options)
+    : job_(job),
+      trial_(trial),
+      pcap_file_(open_pcap(options.pcap)),
+      namespaces_(trial.network().size()),
+      filter_(namespaces_, options.loss_by),
+      rate_limited_(limit_rate(namespaces_, job.scenario.bits_per_second)) {
+  filter_.apply(trial.network().links_at(Time{}));
+  if (pcap_file_.is_open()) capture_.emplace(std::move(pcap_file_), Namespaces::bridge_socket());
+  const std::string key = Key::generate().to_base64();
+  for (NodeIndex node = 0; node < namespaces_.size(); ++node) {
+    crew_.add(node, {.socket = socket_of(node),
+                     .topic = std::string(lab_topic),
+                     .interface = interface_name,
+                     .name = trial.network().names()[node],
+                     .mode = job.algorithm,
+                     .key = key,
+                     .network = namespaces_.of(node)});
+  }
+  crew_.start();
+}
+
+std::string Testbed::socket_of(NodeIndex node) {
+  return fmt::format("{}/{}.sock", private_folder, node);
+}
+
+void Testbed::tick(Time now) {
+  if (capture_) capture_->write_waiting_frames();
+  if (update_.valid()) {
+    if (update_.wait_for(Duration{}) != std::future_status::ready) return;
+    update_.get();
+    applied_ = applying_;
+    worst_lag_ = std::max(worst_lag_, now - applied_);
+  }
+  if (wanted_ == applied_) return;
+  applying_ = wanted_;
+  update_ = std::async(std::launch::async,
+                       [this, at = wanted_] { filter_.apply(trial_.network().links_at(at)); });
+}
+
+std::vector<std::string> Testbed::warnings() {
+  std::vector<std::string> warnings = crew_.load_warnings();
+  if (worst_lag_ > std::chrono::seconds(1)) {
+    warnings.emplace_back("The machine was too loaded: links changed over a second late.");
+  }
+  if (loss_by() != "netem" && asks_for_delay(trial_.network().links_at(Time{}))) {
+    warnings.emplace_back("Links were not delayed, as that takes netem.");
+  }
+  const Scenario& scenario = job_.scenario;
+  const double mean_bits = 8 * ratio(crew_.read_stats().bytes_sent, namespaces_.size());
+  const bool rate_matters =
+      scenario.bits_per_second != Scenario{}.bits_per_second ||
+      mean_bits > scenario.bits_per_second * to_seconds(scenario.duration) / 4;
+  if (!rate_limited_ && rate_matters) {
+    warnings.emplace_back("The nodes' sending rate was not limited, as this kernel lacks sch_tbf.");
+  }
+  if (capture_ && capture_->lost_frames()) warnings.emplace_back("The pcap lacks some frames.");
+  return warnings;
+}
+
+}  // namespace rldp::lab

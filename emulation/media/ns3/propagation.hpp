@@ -1,0 +1,69 @@
+#pragma once
+
+#include <ns3/mobility-model.h>
+#include <ns3/propagation-loss-model.h>
+#include <ns3/simulator.h>
+#include <ns3/yans-wifi-channel.h>
+#include <ns3/yans-wifi-phy.h>
+
+#include "emulation/scenario/link_model.hpp"
+#include "emulation/scenario/motion.hpp"
+
+namespace rldp::lab {
+
+class Propagation;
+
+/// In dBm. As in ns-2, which the paper used, a signal too weak to be sensed does not interfere.
+struct PowerLevels {
+  double sent = 0;
+  double received = 0;
+  double sensed = 0;
+};
+
+/// ns-3's PHY, sending through a Propagation in place of ns-3's channel.
+class NearbyPhy : public ns3::YansWifiPhy {
+ public:
+  static ns3::TypeId GetTypeId();
+  void StartTx(ns3::Ptr<const ns3::WifiPpdu> ppdu, const ns3::WifiTxVector& vector) override;
+
+  /// A signal too weak to be received only interferes and holds the carrier busy.
+  void interfere(const ns3::Ptr<const ns3::WifiPpdu>& ppdu, const ns3::WifiTxVector& vector,
+                 double watts, const ns3::Time& duration);
+  void sense_until(const ns3::Time& end);
+
+  Propagation* propagation = nullptr;
+  NodeIndex index = 0;
+};
+
+/// Carries signals by two-ray ground reflection. ns-3's own channel gives every node an event for
+/// every frame. This one passes over the nodes that cannot sense it, and spares those that can only
+/// sense it the attempt to lock on, which is where most of the time went.
+class Propagation {
+ public:
+  explicit Propagation(double range);
+
+  const PowerLevels& levels() const { return levels_; }
+  ns3::Ptr<ns3::YansWifiChannel> stock_channel() const { return stock_channel_; }
+
+  void add(const ns3::Ptr<ns3::WifiPhy>& phy);
+  void move(NodeIndex node, Point to);
+  void carry(NodeIndex sender, const ns3::Ptr<const ns3::WifiPpdu>& ppdu,
+             const ns3::WifiTxVector& vector);
+
+ private:
+  struct Antenna {
+    NearbyPhy* phy = nullptr;
+    ns3::Ptr<ns3::MobilityModel> place;
+    Point at;
+  };
+
+  double gain_over(double metres) const;
+
+  double sensing_range_;
+  ns3::Ptr<ns3::TwoRayGroundPropagationLossModel> loss_;
+  ns3::Ptr<ns3::YansWifiChannel> stock_channel_;
+  PowerLevels levels_;
+  std::vector<Antenna> antennas_;
+};
+
+}  // namespace rldp::lab

@@ -1,0 +1,1 @@
+rldp_library(rldp_sim HOT USES rldp_trial)

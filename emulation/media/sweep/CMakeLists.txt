@@ -1,0 +1,1 @@
+rldp_library(rldp_sweep USES rldp_media)

@@ -1,0 +1,1 @@
+rldp_library(rldp_task USES rldp_formats rldp_rivals rldp_trial)

@@ -1,0 +1,35 @@
+#include "emulation/media/trial/run_result.hpp"
+
+#include <cmath>
+
+namespace rldp::lab {
+
+double curve_seconds(std::size_t point) {
+  return std::pow(10.0, static_cast<double>(point) / 10 - 4);
+}
+
+double ratio(std::uint64_t part, std::uint64_t whole) {
+  return whole == 0 ? std::nan("") : static_cast<double>(part) / static_cast<double>(whole);
+}
+
+double RunResult::delivered() const {
+  return ratio(pairs_delivered, pairs);
+}
+
+double RunResult::frames_per_message() const {
+  return ratio(counters.frames_sent, messages);
+}
+
+void add_counters(Stats& sum, const Stats& more) {
+  for (const Counter& counter : counters) sum.*counter.value += more.*counter.value;
+}
+
+Stats counters_since(const Stats& before, const Stats& after) {
+  Stats since = after;
+  for (const Counter& counter : counters) {
+    since.*counter.value -= std::min(before.*counter.value, after.*counter.value);
+  }
+  return since;
+}
+
+}  // namespace rldp::lab

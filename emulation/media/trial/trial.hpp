@@ -1,0 +1,80 @@
+#pragma once
+
+#include "emulation/media/trial/run_result.hpp"
+#include "emulation/scenario/network.hpp"
+#include "emulation/scenario/traffic.hpp"
+
+namespace rldp {
+class Engine;
+}
+
+namespace rldp::lab {
+
+/// One thing for a medium to do. Steps of the same time come in the order of their kinds.
+struct Step {
+  enum class Kind : std::uint8_t {
+    /// Put network().links_at(at) in force.
+    change_links,
+    /// Stop node `index`, which is running.
+    stop,
+    /// Start node `index` afresh. All nodes run at first without this step.
+    start,
+    /// Call end_warm_up().
+    end_warm_up,
+    /// Call offer() for message `index`, or else sent() or refused(). Its source is running.
+    send,
+  };
+
+  Time at;
+  Kind kind = Kind::send;
+  std::size_t index = 0;
+};
+
+/// One run as every medium sees it: what to do and when, and the measure of what came of it.
+/// A medium takes the steps, reports each delivery, runs on until end() and calls finish().
+class Trial {
+ public:
+  /// The job outlives the trial. Throws what validate() does.
+  explicit Trial(const Job& job);
+
+  const Network& network() const { return network_; }
+  const Traffic& traffic() const { return traffic_; }
+  const std::vector<Step>& steps() const { return steps_; }
+  Time end() const { return Time{scenario_.length()}; }
+
+  /// Totals are over all nodes since the start, with the earlier lives of restarted ones.
+  void end_warm_up(const Stats& total) { warm_up_ = total; }
+  void sent(MessageIndex message, Time now);
+  void refused(MessageIndex message, Time now);
+  /// Gives the message to its source's engine, unless that is busy.
+  void offer(MessageIndex message, Engine& source, Time now);
+  void delivered(NodeIndex node, ByteView payload, Time now);
+  /// A node's new life may get a message again. It still counts once.
+  void restarted(NodeIndex node);
+  RunResult finish(const Stats& total);
+
+ private:
+  /// What is known of one message at one node.
+  struct Receipt {
+    bool awaited : 1 = false;
+    bool seen : 1 = false;
+  };
+
+  const Links& links_in_force(Time now);
+  bool is_measured(MessageIndex message) const;
+  std::vector<NodeIndex> audience(MessageIndex message, Time now);
+
+  const Scenario& scenario_;
+  Network network_;
+  Traffic traffic_;
+  std::vector<Step> steps_;
+  std::vector<Time> sent_at_;
+  std::vector<Receipt> receipts_;
+  std::vector<float> delays_;
+  Links links_;
+  std::ptrdiff_t links_change_ = -1;
+  Stats warm_up_;
+  RunResult result_;
+};
+
+}  // namespace rldp::lab

@@ -1,0 +1,3 @@
+foreach(folder rivals model paper)
+  add_subdirectory(${folder})
+endforeach()

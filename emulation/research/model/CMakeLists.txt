@@ -1,0 +1,1 @@
+rldp_library(rldp_model HOT USES rldp_report)

@@ -1,0 +1,1 @@
+rldp_library(rldp_paper USES rldp_report rldp_sweep)

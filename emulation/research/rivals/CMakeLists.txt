@@ -1,0 +1,1 @@
+rldp_library(rldp_rivals HOT USES rldp_engine)

@@ -1,0 +1,2 @@
+rldp_library(rldp_results USES rldp_task)
+add_subdirectory(report)

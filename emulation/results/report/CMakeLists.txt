@@ -1,0 +1,1 @@
+rldp_library(rldp_report USES rldp_results)

@@ -1,5 +1,0 @@
-add_library(rldp_rivals STATIC codeb.cpp probabilistic_rlnc.cpp rivals.cpp)
-rldp_source(rldp_rivals)
-target_compile_options(rldp_rivals PRIVATE -O2)
-target_link_libraries(rldp_rivals PUBLIC rldp_engine)
-set_target_properties(rldp_rivals PROPERTIES UNITY_BUILD ON)

@@ -1,0 +1,1 @@
+rldp_library(rldp_formats USES rldp_scenario)

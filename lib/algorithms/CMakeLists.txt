@@ -1,0 +1,1 @@
+rldp_library(rldp_algorithms HOT USES rldp_coding rldp_messages rldp_neighbors)

@@ -1,0 +1,1 @@
+rldp_library(rldp_base HOT USES Boost::headers)

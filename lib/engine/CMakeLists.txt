@@ -1,0 +1,1 @@
+rldp_library(rldp_engine HOT USES rldp_reliable)

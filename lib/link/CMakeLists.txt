@@ -1,0 +1,1 @@
+rldp_library(rldp_link HOT USES rldp_wire)

@@ -1,0 +1,1 @@
+rldp_library(rldp_messages HOT USES rldp_wire)

@@ -1,0 +1,1 @@
+rldp_library(rldp_neighbors HOT USES rldp_link)

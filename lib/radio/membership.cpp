@@ -1,0 +1,69 @@
+#include "lib/radio/membership.hpp"
+
+#include <algorithm>
+
+namespace rldp::radio {
+namespace {
+
+/// Whoever takes the interface down, to change its address for one, gets this long to finish.
+constexpr std::chrono::seconds down_grace{3};
+/// Firmware that scans before it joins takes some seconds to reach the channel and the cell.
+constexpr std::chrono::seconds ibss_patience{20};
+
+}  // namespace
+
+Membership::Membership(std::string interface, std::optional<Wlan> network)
+    : network_(std::move(network)), state_{.name = std::move(interface)} {}
+
+std::vector<Finding> Membership::maintain() {
+  try {
+    return examine(Clock::now());
+  } catch (const std::system_error& error) {
+    return {{.code = "netlink",
+             .cause = "cannot ask the kernel about " + state_.name + ": " + error.what(),
+             .cure = "let the daemon open AF_NETLINK sockets"}};
+  }
+}
+
+std::vector<Finding> Membership::examine(Clock::time_point now) {
+  state_ = read_state(state_.name);
+  if (!network_ || !state_.radio || !obstacles(state_, *network_).empty()) {
+    tried_index_ = 0;
+    return diagnose(state_, network_);
+  }
+  if (must_join(*network_, now)) {
+    const auto refusal = join(state_, *network_);
+    refusal_.reset();
+    if (refusal) refusal_ = explain(*refusal, state_.name, *network_);
+    tried_index_ = state_.index;
+    tried_at_ = now;
+    down_since_.reset();
+    state_ = read_state(state_.name);
+  }
+  if (refusal_) return {*refusal_};
+
+  auto findings = diagnose(state_, network_);
+  if (now - tried_at_ < period) {
+    std::erase_if(findings, [](const Finding& finding) { return finding.code == "no_carrier"; });
+  }
+  return findings;
+}
+
+bool Membership::must_join(const Wlan& network, Clock::time_point now) {
+  // Neither the rate nor a mesh's ID can be read back, so what was found is never trusted.
+  if (state_.index != tried_index_) return true;
+  const auto since_tried = now - tried_at_;
+  // An attempt causes link events, which must not cause attempts without end.
+  const bool may_retry = since_tried >= period / 2;
+  if (refusal_) return may_retry;
+  if (!state_.up) {
+    if (!down_since_) down_since_ = now;
+    return now - *down_since_ >= down_grace;
+  }
+  down_since_.reset();
+  if (!state_.radio || (state_.carrier && is_set_to(*state_.radio, network))) return false;
+  const bool under_way = network.mode == WlanMode::ibss && state_.radio->ssid == network.ssid;
+  return under_way ? since_tried >= ibss_patience : may_retry;
+}
+
+}  // namespace rldp::radio

@@ -1,0 +1,88 @@
+#pragma once
+
+// What the kernel and the system say about an interface. Reading it needs no privilege.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/radio/wlan.hpp"
+
+namespace rldp::radio {
+
+enum class InterfaceType : std::uint8_t { managed, access_point, ibss, mesh, other };
+
+enum class Rfkill : std::uint8_t { clear, soft, hard };
+
+/// A program that configures radios, and undoes what others do to them.
+enum class Holder : std::uint8_t { none, network_manager, wpa_supplicant, iwd, hostapd };
+
+/// A radio that was heard lately.
+struct Station {
+  MacAddress address{};
+  std::optional<int> signal_dbm;
+};
+
+/// An IBSS whose beacons were heard lately.
+struct Cell {
+  std::string ssid;
+  MacAddress bssid{};
+  std::uint32_t frequency_mhz = 0;
+};
+
+struct RadioChannel {
+  std::uint32_t frequency_mhz = 0;
+  /// Whether the country's rules let a radio start a network there.
+  bool may_transmit = false;
+  /// Whether they want a watch for radar there, which takes a program such as hostapd.
+  bool radar = false;
+};
+
+/// What a radio and its driver can do.
+struct Abilities {
+  bool ibss = false;
+  bool mesh = false;
+  /// Whether the kernel's mac80211 runs the network, and not the radio's firmware.
+  bool soft_mac = false;
+  /// Whether its firmware picks the country, as Intel's does, whatever `iw reg set` says.
+  bool picks_country = false;
+  std::vector<RadioChannel> channels;
+};
+
+/// The part of an interface's state that only radios have. What a driver does not tell is empty.
+struct RadioState {
+  InterfaceType type = InterfaceType::other;
+  /// The kernel does not tell a mesh's ID.
+  std::optional<std::string> ssid;
+  std::optional<std::uint32_t> frequency_mhz;
+  /// The cell that an IBSS radio is really in.
+  std::optional<MacAddress> bssid;
+  std::optional<bool> power_saving;
+  std::optional<bool> mesh_forwarding;
+  Rfkill rfkill = Rfkill::clear;
+  Holder holder = Holder::none;
+  Abilities abilities;
+  std::vector<Cell> other_cells;
+  std::vector<Station> stations;
+};
+
+struct InterfaceState {
+  std::string name;
+  /// Zero if there is no such interface.
+  unsigned index = 0;
+  bool up = false;
+  bool carrier = false;
+  /// Empty for a wired interface.
+  std::optional<RadioState> radio;
+};
+
+/// Everything, in some milliseconds. Throws std::system_error only if netlink itself fails.
+InterfaceState read_state(const std::string& interface);
+
+/// The names of this machine's 802.11 interfaces.
+std::vector<std::string> radio_interfaces();
+
+/// "managed", "access point", "ibss", "mesh" or "other".
+std::string_view to_string(InterfaceType type);
+
+}  // namespace rldp::radio

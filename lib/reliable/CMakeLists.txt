@@ -1,0 +1,1 @@
+rldp_library(rldp_reliable HOT USES rldp_algorithms)

@@ -1,0 +1,1 @@
+rldp_library(rldp_wire HOT USES rldp_base PkgConfig::SODIUM)
