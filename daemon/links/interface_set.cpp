@@ -89,7 +89,7 @@ void InterfaceSet::transmit(Time now) {
   for (int sent = 0; sent < transmit_batch && has_room(now); ++sent) {
     const auto frame = engine_.poll_frame(now);
     if (!frame) return;
-    for (Interface& interface : interfaces_) interface.send(*frame, now);
+    for (Interface& interface : interfaces_) interface.send(frame->bytes, now);
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "lib/algorithms/factory.hpp"
 #include "lib/algorithms/generation_report.hpp"
+#include "lib/link/air.hpp"
 #include "lib/messages/inbox.hpp"
 #include "lib/messages/outbox.hpp"
 #include "lib/neighbors/neighborhood.hpp"
@@ -17,6 +18,7 @@ struct Context {
   Inbox& inbox;
   Random& random;
   Stats& stats;
+  const Air& air;
   Duration catch_up{};
   /// Where counters that wrap begin.
   std::uint64_t first_count = 0;

@@ -14,11 +14,11 @@
 #include "lib/client/unix_socket.hpp"
 #include "lib/config/failure.hpp"
 #include "lib/engine/modes.hpp"
+#include "lib/link/port.hpp"
 
 namespace rldp {
 namespace {
 
-constexpr std::size_t max_interfaces = 16;
 constexpr double default_catch_up_s = 30;
 constexpr double least_catch_up_s = 1;
 constexpr double most_catch_up_s = 3600;

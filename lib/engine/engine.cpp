@@ -34,8 +34,8 @@ Engine::Layers::Layers(EngineConfig config, Time now)
       outbox_(id_, name_),
       swept_at_(now) {
   if (!config.algorithm) config.algorithm = find_mode(mode_names[0]).value_or(nullptr);
-  algorithm_ = config.algorithm(
-      {short_id(id_), neighborhood_, inbox_, random_, stats_, config.catch_up, config.first_count});
+  algorithm_ = config.algorithm({short_id(id_), neighborhood_, inbox_, random_, stats_, air_,
+                                 config.catch_up, config.first_count});
 }
 
 Engine::Engine(EngineConfig config, Time now)
@@ -49,6 +49,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
   // After a long stall this ends the sessions, so that the frames queued meanwhile, whose ages are
   // stale, count for nothing.
   own.sweep(now);
+  own.air_.count_frame(frame.size(), now);
   const auto opened = own.link_.open(frame, now);
   if (!opened) return;
   auto body = wire::parse_body(opened->body);
@@ -103,14 +104,17 @@ void Engine::Layers::cut_pieces(Time now) {
   }
 }
 
-bool Engine::can_send(std::size_t topic_and_data_bytes, Time now) const {
+bool Engine::can_send(std::size_t topic_and_data_bytes, Time now,
+                      const MessageOptions& /*options*/) const {
   const Layers& own = *layers_;
   if (own.outbox_.has_pieces() && own.outbox_.is_large(topic_and_data_bytes)) return false;
   return own.algorithm_->ready_at(Lane::messages) <= now;
 }
 
-SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, Time now) {
+SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, Time now,
+                        const MessageOptions& options, Duration waited) {
   Layers& own = *layers_;
+  if (options.lifetime && waited >= *options.lifetime) return {SendStatus::expired};
   if (data.size() > max_message_bytes) return {SendStatus::too_large};
   if (topic.size() > max_topic_bytes) return {SendStatus::topic_too_long};
   if (!can_send(topic.size() + data.size(), now)) return {SendStatus::busy};
@@ -123,7 +127,7 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   return {SendStatus::accepted, message->seq};
 }
 
-std::optional<ByteView> Engine::poll_frame(Time now) {
+std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex /*interface*/) {
   Layers& own = *layers_;
   if (!own.link_.has_frame()) {
     if (own.hello_timer_.deadline() <= now) {
@@ -136,7 +140,8 @@ std::optional<ByteView> Engine::poll_frame(Time now) {
   ++(own.sending_periodic_hello_ ? own.stats_.hellos_sent : own.stats_.frames_sent);
   (own.sending_periodic_hello_ ? own.stats_.hello_bytes_sent : own.stats_.bytes_sent) +=
       frame.size();
-  return frame;
+  own.air_.count_frame(frame.size(), now);
+  return Frame{frame};
 }
 
 void Engine::Layers::send_hello(Time now) {
@@ -177,11 +182,11 @@ std::optional<Event> Engine::poll_event() {
   return layers_->inbox_.poll_event();
 }
 
-Time Engine::deadline(bool link_has_room) const {
+Time Engine::deadline(InterfaceMask with_room) const {
   const Layers& own = *layers_;
   const Time at_once = own.swept_at_;
   Time earliest = own.swept_at_ + hello_interval;
-  if (link_has_room) {
+  if (with_room.any()) {
     const Time data = std::max(own.algorithm_->deadline(), own.data_allowed_at());
     earliest = own.link_.has_frame() ? at_once : std::min(own.hello_timer_.deadline(), data);
   }
@@ -191,6 +196,11 @@ Time Engine::deadline(bool link_has_room) const {
         earliest, own.outbox_.has_pieces() ? own.algorithm_->ready_at(Lane::pieces) : at_once);
   }
   return std::max(earliest, at_once);
+}
+
+void Engine::set_interface(InterfaceIndex /*interface*/, std::optional<InterfaceTraits> traits,
+                           Time /*now*/) {
+  if (traits) layers_->air_.set_traits(*traits);
 }
 
 void Engine::set_mtu(std::size_t mtu) {

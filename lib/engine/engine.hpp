@@ -11,6 +11,7 @@
 #include "lib/base/stats.hpp"
 #include "lib/engine/modes.hpp"
 #include "lib/engine/reports.hpp"
+#include "lib/link/interface_traits.hpp"
 #include "lib/link/key.hpp"
 #include "lib/messages/message.hpp"
 
@@ -37,6 +38,10 @@ enum class SendStatus : std::uint8_t {
   busy,
   too_large,
   topic_too_long,
+  /// Its lifetime ended while the host held it back.
+  expired,
+  /// The store of latest values has no room for another of this node's.
+  store_full,
 };
 
 struct SendResult {
@@ -50,7 +55,7 @@ struct SendResult {
 /// After each handle_frame() or send(), when the link has room again, and at the deadline, a host:
 ///   1. calls handle_time();
 ///   2. offers the messages that it holds back, while can_send();
-///   3. sends what poll_frame() gives on every interface, for as long as the link has room;
+///   3. sends what poll_frame() gives for each interface, for as long as that one has room;
 ///   4. drains poll_event();
 ///   5. sleeps until deadline().
 ///
@@ -69,16 +74,22 @@ class Engine {
   void handle_time(Time now);
 
   /// Whether send() would not be busy. A large message on its way holds up only other large ones.
-  bool can_send(std::size_t topic_and_data_bytes, Time now) const;
-  SendResult send(Channel channel, std::string_view topic, ByteView data, Time now);
+  bool can_send(std::size_t topic_and_data_bytes, Time now,
+                const MessageOptions& options = {}) const;
+  /// `waited` is how long the host has held the message back, which counts towards its age.
+  SendResult send(Channel channel, std::string_view topic, ByteView data, Time now,
+                  const MessageOptions& options = {}, Duration waited = {});
 
-  /// The next frame to broadcast, valid until the next call on the engine.
-  std::optional<ByteView> poll_frame(Time now);
+  /// The next frame for an interface that has room, valid until the next call on the engine.
+  std::optional<Frame> poll_frame(Time now, InterfaceIndex interface = 0);
   std::optional<Event> poll_event();
 
   /// When there is next something to do, which includes can_send() turning true. It may be past.
-  /// While the link has no room, frames that are due do not count.
-  Time deadline(bool link_has_room = true) const;
+  /// Frames that are due count only for interfaces with room.
+  Time deadline(InterfaceMask with_room = ~InterfaceMask{}) const;
+
+  /// Adds an interface, or changes one. Nothing takes it away. At first there is interface 0.
+  void set_interface(InterfaceIndex interface, std::optional<InterfaceTraits> traits, Time now);
 
   /// The smallest MTU among the interfaces, from min_mtu up. Longer frames go in fragments.
   void set_mtu(std::size_t mtu);

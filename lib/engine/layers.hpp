@@ -28,6 +28,7 @@ class Engine::Layers {
   Random random_;
   NodeId id_;
   Link link_;
+  Air air_;
   Neighborhood neighborhood_;
   HelloTimer hello_timer_;
   Inbox inbox_;

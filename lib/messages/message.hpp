@@ -6,6 +6,7 @@
 
 #include "lib/base/bytes.hpp"
 #include "lib/base/ids.hpp"
+#include "lib/base/message_options.hpp"
 #include "lib/wire/packet.hpp"
 
 namespace rldp {
@@ -19,11 +20,18 @@ struct Message {
   Channel channel = Channel::application;
   std::string topic;
   Bytes data;
+  MessageOptions options;
+  /// When its source's daemon read it, on our clock, as far as the nodes on the way could tell.
+  Time born = long_ago;
+  /// The neighbour that we got it from. Our own id for our own.
+  ShortId via{};
 };
 
 /// A message, as soon as it is whole, and at most once. A node's own messages are delivered too.
 struct Delivery {
   std::shared_ptr<const Message> message;
+  /// A latest value from before this node started, for those alone who asked for current values.
+  bool predates_start = false;
 };
 
 /// The same message again, once all that its source sent before it is delivered or given up.

@@ -18,7 +18,8 @@ enum class Section : std::uint8_t {
   generation_row,
   want,
   mentions,
-  strain
+  strain,
+  note = 15
 };
 
 /// A section starts with its type in 4 bits and its length in 12.
@@ -229,6 +230,11 @@ void write(Writer& out, Duration age) {
   out.varint(whole_ms(age));
 }
 
+void write(Writer& out, const Note& note) {
+  out.varint(static_cast<std::uint16_t>(note.kind));
+  out.bytes(note.bytes);
+}
+
 template <typename Part>
 void write_section(Bytes& bytes, Section type, const Part& part) {
   const std::size_t start = bytes.size();
@@ -258,6 +264,10 @@ void read_section(Reader& in, Section type, Body& body) {
     case Section::strain:
       body.strain_age = read_age(in);
       return;
+    case Section::note:
+      body.notes.push_back(
+          {static_cast<NoteKind>(in.varint<std::uint16_t>(UINT16_MAX)), to_bytes(in.rest())});
+      return;
   }
 }
 
@@ -273,6 +283,7 @@ void encode(const Body& body, Bytes& out) {
   for (const auto& want : body.wants) write_section(out, Section::want, want);
   if (!body.mentions.empty()) write_section(out, Section::mentions, body.mentions);
   if (body.strain_age) write_section(out, Section::strain, *body.strain_age);
+  for (const Note& note : body.notes) write_section(out, Section::note, note);
 }
 
 std::optional<Body> parse_body(ByteView bytes) {
@@ -321,6 +332,11 @@ std::size_t size_bound(const Want& want) {
 std::size_t size_bound(const Mention& mention) {
   return section_header_bytes + sizeof(StreamId) + varint_bytes(mention.id.seq << 1) +
          varint_bytes(whole_ms(mention.age));
+}
+
+std::size_t size_bound(const Note& note) {
+  return section_header_bytes + varint_bytes(static_cast<std::uint16_t>(note.kind)) +
+         note.bytes.size();
 }
 
 }  // namespace rldp::wire

@@ -126,6 +126,14 @@ struct Want {
   std::vector<SequenceRange> ranges;
 };
 
+enum class NoteKind : std::uint16_t { survey = 1, latest, radio, neighborhood };
+
+/// Bytes for the sender's neighbours alone. A kind that a node does not know is passed over.
+struct Note {
+  NoteKind kind{};
+  Bytes bytes;
+};
+
 struct Body {
   std::optional<Hello> hello;
   ShortList<Row, 1> rows;
@@ -134,6 +142,7 @@ struct Body {
   std::vector<Mention> mentions;
   /// How long ago some node of the network last fell behind.
   std::optional<Duration> strain_age;
+  std::vector<Note> notes;
 };
 
 /// Replaces `out`.
@@ -148,5 +157,6 @@ Bytes padded(ByteView body, std::size_t length);
 std::size_t size_bound(const Row& row);
 std::size_t size_bound(const Want& want);
 std::size_t size_bound(const Mention& mention);
+std::size_t size_bound(const Note& note);
 
 }  // namespace rldp::wire

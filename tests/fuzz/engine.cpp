@@ -151,7 +151,7 @@ class Scene {
     const Time end = now_ + duration;
     for (int turns_at_once = 0; turns_at_once < 1000; ++turns_at_once) {
       engine_.handle_time(now_);
-      while (const auto frame = engine_.poll_frame(now_)) listen(*frame);
+      while (const auto frame = engine_.poll_frame(now_)) listen(frame->bytes);
       while (const auto event = engine_.poll_event()) {
         const auto* delivery = std::get_if<Delivery>(&*event);
         if (delivery && !delivered_.emplace(delivery->message->node, delivery->message->seq).second)

@@ -122,7 +122,7 @@ TEST_P(EveryMode, WorksFromAnyOriginOfTime) {
       for (const int sender : {0, 1}) {
         engines[sender].handle_time(now);
         while (const auto frame = engines[sender].poll_frame(now)) {
-          engines[1 - sender].handle_frame(*frame, {}, now);
+          engines[1 - sender].handle_frame(frame->bytes, {}, now);
         }
       }
     }

@@ -129,7 +129,7 @@ class RadioRun {
     while (air_.has_room(node)) {
       const auto frame = engine->poll_frame(now);
       if (!frame) break;
-      air_.broadcast(node, *frame);
+      air_.broadcast(node, frame->bytes);
     }
     while (const auto event = engine->poll_event()) {
       const auto* delivery = std::get_if<Delivery>(&*event);

@@ -175,7 +175,7 @@ void Simulator::serve(NodeIndex index) {
   while (node.engine && node.link_free <= now_) {
     const auto frame = node.engine->poll_frame(now_);
     if (!frame) break;
-    transmit(index, *frame);
+    transmit(index, frame->bytes);
   }
   while (node.engine) {
     const auto event = node.engine->poll_event();
