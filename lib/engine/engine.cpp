@@ -3,13 +3,14 @@
 #include <algorithm>
 
 #include "lib/engine/layers.hpp"
-#include "lib/engine/neighbor_reports.hpp"
 
 namespace rldp {
 namespace {
 
 /// Tables are swept at most this often, whenever the engine is awake. Hellos see to it that it is.
 constexpr Duration sweep_interval = std::chrono::milliseconds(500);
+
+constexpr std::size_t max_waiting_notes = 64;
 
 NodeId draw_id(Random& random) {
   require_sodium();
@@ -68,17 +69,12 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
   }
   ++own.stats_.frames_received;
   own.stats_.bytes_received += frame.size();
-  own.algorithm_->handle(*body, short_id(opened->sender), now);
-}
-
-void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now) {
-  const bool starting = hello.starting || hello_timer_.is_starting(now);
-  const auto outcome = neighborhood_.handle_hello(sender, std::move(hello), port, now);
-  if (outcome.newly_proven) link_.trust(sender);
-  if (starting && (outcome.newly_proven || outcome.needs_echo)) {
-    hello_timer_.hurry(neighborhood_.table().size(), now);
+  for (wire::Note& note : body->notes) {
+    if (note.kind == wire::NoteKind::survey && own.notes_heard_.size() < max_waiting_notes) {
+      own.notes_heard_.push_back({short_id(opened->sender), std::move(note.bytes)});
+    }
   }
-  is_listed_ = is_listed_ || neighborhood_.is_listed();
+  own.algorithm_->handle(*body, short_id(opened->sender), now);
 }
 
 void Engine::Layers::sweep(Time now) {
@@ -144,38 +140,41 @@ std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex /*interface*/) 
   return Frame{frame};
 }
 
-void Engine::Layers::send_hello(Time now) {
-  sending_periodic_hello_ = hello_timer_.take(now);
-  wire::Body body;
-  wire::Hello& hello = body.hello.emplace(wire::Hello{.starting = hello_timer_.is_starting(now),
-                                                      .mtu = mtu_,
-                                                      .keys = link_.key_hints(),
-                                                      .name = name_,
-                                                      .mode = algorithm_->mode()});
-  neighborhood_.write_hello(hello, now);
-  const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
-
-  // A digest is worth a second fragment, where the links alone fill the first.
-  constexpr std::size_t least_room = 128;
-  wire::encode(body, body_bytes_);
-  const std::size_t used = wire::long_header_bytes + wire::tag_bytes + body_bytes_.size();
-  algorithm_->extend_hello(body, std::max(envelope.mtu, used + least_room) - used, now);
-  wire::encode(body, body_bytes_);
-  link_.enqueue(body_bytes_, envelope);
-}
-
 bool Engine::Layers::send_data(Time now) {
   cut_pieces(now);
-  if (now < data_allowed_at() || now < algorithm_->deadline()) return false;
+  if (now < data_deadline()) return false;
   const auto envelope = neighborhood_.envelope(false, link_.key_hints(), mtu_, now);
   wire::Body body;
-  if (!algorithm_->poll(body, envelope.mtu - wire::short_header_bytes - wire::tag_bytes, now)) {
+  if (!notes_to_send_.empty()) {
+    body.notes.push_back({wire::NoteKind::survey, std::move(notes_to_send_.front())});
+    notes_to_send_.pop_front();
+  } else if (!algorithm_->poll(body, envelope.mtu - wire::short_header_bytes - wire::tag_bytes,
+                               now)) {
     return false;
   }
   sending_periodic_hello_ = false;
   wire::encode(body, body_bytes_);
   link_.enqueue(body_bytes_, envelope);
   return true;
+}
+
+Time Engine::Layers::data_deadline() const {
+  return std::max(notes_to_send_.empty() ? algorithm_->deadline() : long_ago, data_allowed_at());
+}
+
+bool Engine::send_note(Bytes bytes) {
+  auto& waiting = layers_->notes_to_send_;
+  if (bytes.size() > max_host_note_bytes || waiting.size() == max_waiting_notes) return false;
+  waiting.push_back(std::move(bytes));
+  return true;
+}
+
+std::optional<HostNote> Engine::poll_note() {
+  auto& heard = layers_->notes_heard_;
+  if (heard.empty()) return std::nullopt;
+  HostNote note = std::move(heard.front());
+  heard.pop_front();
+  return note;
 }
 
 std::optional<Event> Engine::poll_event() {
@@ -187,7 +186,7 @@ Time Engine::deadline(InterfaceMask with_room) const {
   const Time at_once = own.swept_at_;
   Time earliest = own.swept_at_ + hello_interval;
   if (with_room.any()) {
-    const Time data = std::max(own.algorithm_->deadline(), own.data_allowed_at());
+    const Time data = own.data_deadline();
     earliest = own.link_.has_frame() ? at_once : std::min(own.hello_timer_.deadline(), data);
   }
   if (own.was_busy_) earliest = std::min(earliest, own.algorithm_->ready_at(Lane::messages));
@@ -201,6 +200,16 @@ Time Engine::deadline(InterfaceMask with_room) const {
 void Engine::set_interface(InterfaceIndex /*interface*/, std::optional<InterfaceTraits> traits,
                            Time /*now*/) {
   if (traits) layers_->air_.set_traits(*traits);
+}
+
+void Engine::set_station_rate(const Port& /*station*/, double /*rate*/, Time /*now*/) {}
+
+std::vector<InterfaceReport> Engine::interfaces(Time now) const {
+  return {{.air_busy = layers_->air_.busy(now)}};
+}
+
+std::vector<std::shared_ptr<const Message>> Engine::current_values(Time /*now*/) const {
+  return {};
 }
 
 void Engine::set_mtu(std::size_t mtu) {
@@ -223,10 +232,6 @@ NodeId Engine::id() const {
 
 const Stats& Engine::stats() const {
   return layers_->stats_;
-}
-
-std::vector<NeighborReport> Engine::neighbors(Time now) const {
-  return report_neighbors(layers_->neighborhood_, layers_->algorithm_->own_relays(now), now);
 }
 
 std::vector<GenerationReport> Engine::generations() const {

@@ -9,6 +9,7 @@
 #include "lib/base/limits.hpp"
 #include "lib/base/random.hpp"
 #include "lib/base/stats.hpp"
+#include "lib/engine/interface_report.hpp"
 #include "lib/engine/modes.hpp"
 #include "lib/engine/reports.hpp"
 #include "lib/link/interface_traits.hpp"
@@ -49,6 +50,14 @@ struct SendResult {
   Sequence seq = 0;
 };
 
+/// Bytes from a neighbour's host, for ours.
+struct HostNote {
+  ShortId from{};
+  Bytes bytes;
+};
+
+inline constexpr std::size_t max_host_note_bytes = 1400;
+
 /// One node of the protocol. It has no socket, clock or thread: the same seed and the same calls
 /// give the same bytes. Time never goes back from one call to the next.
 ///
@@ -84,12 +93,21 @@ class Engine {
   std::optional<Frame> poll_frame(Time now, InterfaceIndex interface = 0);
   std::optional<Event> poll_event();
 
+  /// Says something once to the neighbours' hosts, with no relay and no repair. Returns false if it
+  /// is too long, or too many wait.
+  bool send_note(Bytes bytes);
+  /// Drain it with the events: only a few are kept.
+  std::optional<HostNote> poll_note();
+
   /// When there is next something to do, which includes can_send() turning true. It may be past.
   /// Frames that are due count only for interfaces with room.
   Time deadline(InterfaceMask with_room = ~InterfaceMask{}) const;
 
-  /// Adds an interface, or changes one. Nothing takes it away. At first there is interface 0.
+  /// Adds an interface, or changes one. No traits take it away. At first there is interface 0.
   void set_interface(InterfaceIndex interface, std::optional<InterfaceTraits> traits, Time now);
+
+  /// The rate at which unicast really goes to a station, in bits a second.
+  void set_station_rate(const Port& station, double rate, Time now);
 
   /// The smallest MTU among the interfaces, from min_mtu up. Longer frames go in fragments.
   void set_mtu(std::size_t mtu);
@@ -102,6 +120,10 @@ class Engine {
   NodeId id() const;
   const Stats& stats() const;
   std::vector<NeighborReport> neighbors(Time now) const;
+  NetworkReport network(Time now) const;
+  std::vector<InterfaceReport> interfaces(Time now) const;
+  /// The latest values that are held now, our own among them.
+  std::vector<std::shared_ptr<const Message>> current_values(Time now) const;
   std::vector<GenerationReport> generations() const;
   /// The large message that is being cut up, if any.
   std::optional<SendProgress> progress() const;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "lib/algorithms/algorithm.hpp"
 #include "lib/engine/engine.hpp"
 #include "lib/neighbors/hello_timer.hpp"
@@ -19,6 +21,7 @@ class Engine::Layers {
   void cut_pieces(Time now);
   void send_hello(Time now);
   bool send_data(Time now);
+  Time data_deadline() const;
   /// Until then no neighbour would take our data.
   Time data_allowed_at() const { return is_listed_ ? long_ago : started_ + hello_interval; }
 
@@ -44,6 +47,8 @@ class Engine::Layers {
   /// Whether the frames in the link's queue are a periodic hello's.
   bool sending_periodic_hello_ = false;
   Bytes body_bytes_;
+  std::deque<Bytes> notes_to_send_;
+  std::deque<HostNote> notes_heard_;
 };
 
 }  // namespace rldp

@@ -35,6 +35,20 @@ struct NeighborReport {
   std::size_t reaches_alone = 0;
   /// Whether a message of our own would name it as a relay now.
   bool relay = false;
+  /// It runs version 0.1, which knows no options.
+  bool outdated = false;
+};
+
+struct OutdatedNode {
+  NodeId node{};
+  std::string name;
+};
+
+struct NetworkReport {
+  /// Some of the nodes, near or far, that run version 0.1 and so hold the others back.
+  std::vector<OutdatedNode> outdated;
+  /// More nodes are in range than the table of neighbours holds.
+  bool crowded = false;
 };
 
 }  // namespace rldp

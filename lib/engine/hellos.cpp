@@ -1,0 +1,46 @@
+#include <algorithm>
+
+#include "lib/engine/layers.hpp"
+#include "lib/engine/neighbor_reports.hpp"
+
+namespace rldp {
+
+void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now) {
+  const bool starting = hello.starting || hello_timer_.is_starting(now);
+  const auto outcome = neighborhood_.handle_hello(sender, std::move(hello), port, now);
+  if (outcome.newly_proven) link_.trust(sender);
+  if (starting && (outcome.newly_proven || outcome.needs_echo)) {
+    hello_timer_.hurry(neighborhood_.table().size(), now);
+  }
+  is_listed_ = is_listed_ || neighborhood_.is_listed();
+}
+
+void Engine::Layers::send_hello(Time now) {
+  sending_periodic_hello_ = hello_timer_.take(now);
+  wire::Body body;
+  wire::Hello& hello = body.hello.emplace(wire::Hello{.starting = hello_timer_.is_starting(now),
+                                                      .mtu = mtu_,
+                                                      .keys = link_.key_hints(),
+                                                      .name = name_,
+                                                      .mode = algorithm_->mode()});
+  neighborhood_.write_hello(hello, now);
+  const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
+
+  // A digest is worth a second fragment, where the links alone fill the first.
+  constexpr std::size_t least_room = 128;
+  wire::encode(body, body_bytes_);
+  const std::size_t used = wire::long_header_bytes + wire::tag_bytes + body_bytes_.size();
+  algorithm_->extend_hello(body, std::max(envelope.mtu, used + least_room) - used, now);
+  wire::encode(body, body_bytes_);
+  link_.enqueue(body_bytes_, envelope);
+}
+
+std::vector<NeighborReport> Engine::neighbors(Time now) const {
+  return report_neighbors(layers_->neighborhood_, layers_->algorithm_->own_relays(now), now);
+}
+
+NetworkReport Engine::network(Time /*now*/) const {
+  return {};
+}
+
+}  // namespace rldp

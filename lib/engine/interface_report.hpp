@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "lib/link/port.hpp"
+
+namespace rldp {
+
+struct InterfaceReport {
+  InterfaceIndex interface = 0;
+  /// The broadcast rate in use, in bits a second. 0 if unknown.
+  double rate = 0;
+  /// Why that rate, as a phrase for people. It may hold a neighbour's name, which is not safe to
+  /// print as it is.
+  std::string rate_reason;
+  /// Whether frames go as acknowledged copies to single stations.
+  bool sends_unicast = false;
+  /// The share of the air that our frames and our neighbours' have lately taken.
+  double air_busy = 0;
+};
+
+}  // namespace rldp
