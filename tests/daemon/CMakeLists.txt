@@ -1,7 +1,6 @@
 if(RLDP_TESTS)
-  rldp_test(daemon_test
-    SOURCES client_test.cpp service_test.cpp settings_test.cpp text_test.cpp tunnel_test.cpp
-    LIBRARIES rldp_api rldp_tunnel)
+  file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+  rldp_test(daemon_test SOURCES ${sources} LIBRARIES rldp_api rldp_tunnel)
 endif()
 
 if(RLDP_FUZZ)

@@ -1,5 +1,4 @@
 if(RLDP_TESTS)
-  rldp_test(engine_test
-    SOURCES equations_test.cpp inbox_test.cpp link_test.cpp pruning_test.cpp wire_test.cpp
-    LIBRARIES rldp_engine)
+  file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+  rldp_test(engine_test SOURCES ${sources} LIBRARIES rldp_engine)
 endif()
