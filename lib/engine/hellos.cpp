@@ -7,9 +7,19 @@ namespace rldp {
 
 void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now) {
   const bool starting = hello.starting || hello_timer_.is_starting(now);
+  const bool was_mixed = neighborhood_.is_mixed(now);
   const auto outcome = neighborhood_.handle_hello(sender, std::move(hello), port, now);
   if (outcome.newly_proven) link_.trust(sender);
   if (starting && (outcome.newly_proven || outcome.needs_echo)) {
+    hello_timer_.hurry(neighborhood_.table().size(), now);
+  }
+  if (!neighborhood_.has_uninformed_neighbor(now)) {
+    hello_timer_.stop_repeating();
+  } else if (!was_mixed || outcome.newly_proven) {
+    hello_timer_.announce(neighborhood_.table().size(), now);
+  }
+  // Whoever told us waits to hear that we know.
+  if (!was_mixed && neighborhood_.is_mixed(now)) {
     hello_timer_.hurry(neighborhood_.table().size(), now);
   }
   is_listed_ = is_listed_ || neighborhood_.is_listed();
@@ -39,8 +49,8 @@ std::vector<NeighborReport> Engine::neighbors(Time now) const {
   return report_neighbors(layers_->neighborhood_, layers_->algorithm_->own_relays(now), now);
 }
 
-NetworkReport Engine::network(Time /*now*/) const {
-  return {};
+NetworkReport Engine::network(Time now) const {
+  return report_network(layers_->neighborhood_, now);
 }
 
 }  // namespace rldp

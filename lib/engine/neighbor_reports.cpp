@@ -25,7 +25,8 @@ std::vector<NeighborReport> report_neighbors(const Neighborhood& neighborhood,
                           .quality_in = neighbor.quality_in.value(),
                           .quality_out = neighbor.is_proven(now) ? neighbor.quality_out : 0,
                           .last_heard = neighbor.last_heard,
-                          .relay = contains(relays, id)};
+                          .relay = contains(relays, id),
+                          .outdated = neighbor.is_outdated()};
     if (const auto index = view.find(id); index && *index < view.neighbor_count()) {
       for (const TwoHopView::Hearer& hearer : view.hearers(*index)) {
         if (hearer.node < view.neighbor_count()) continue;
@@ -36,6 +37,17 @@ std::vector<NeighborReport> report_neighbors(const Neighborhood& neighborhood,
     reports.push_back(std::move(report));
   }
   return reports;
+}
+
+NetworkReport report_network(const Neighborhood& neighborhood, Time now) {
+  NetworkReport report;
+  for (wire::Sighting& sighting : neighborhood.sightings().freshest(max_sightings, now)) {
+    report.outdated.push_back({sighting.node, std::move(sighting.name)});
+  }
+  std::sort(report.outdated.begin(), report.outdated.end(), [](const auto& a, const auto& b) {
+    return std::tie(a.name, a.node) < std::tie(b.name, b.node);
+  });
+  return report;
 }
 
 }  // namespace rldp

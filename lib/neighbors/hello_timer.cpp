@@ -7,6 +7,8 @@ namespace {
 constexpr Duration start_up_time = std::chrono::milliseconds(1500);
 /// About two hellos' time on the air at 2 Mbit/s.
 constexpr Duration answer_slot = std::chrono::milliseconds(4);
+constexpr unsigned news_repeats = 4;
+constexpr Duration least_repeat_wait = std::chrono::milliseconds(30);
 }  // namespace
 
 HelloTimer::HelloTimer(Random& random, Time now)
@@ -29,7 +31,16 @@ void HelloTimer::hurry(std::size_t competitors, Time now) {
   extra_at_ = std::max(now, extras_.ready_at()) + random_.up_to(answer_slot * slots);
 }
 
+void HelloTimer::announce(std::size_t competitors, Time now) {
+  hurry(competitors, now);
+  repeats_left_ = news_repeats;
+  repeat_wait_ = least_repeat_wait + 2 * answer_slot * static_cast<Duration::rep>(competitors);
+  repeat_at_ = never;
+}
+
 bool HelloTimer::take(Time now) {
+  if (repeats_left_ > 0 && repeat_at_ <= now) --repeats_left_;
+  repeat_at_ = now + repeat_wait_;
   extra_at_ = never;
   if (now < periodic_at_) {
     extras_.take(now);

@@ -16,8 +16,14 @@ class HelloTimer {
   bool is_starting(Time now) const;
   /// Asks for an extra hello soon, spread among this many others that may answer too.
   void hurry(std::size_t competitors, Time now);
+  /// There is news for the whole network: an extra hello soon, and a few more in case it is lost.
+  void announce(std::size_t competitors, Time now);
+  /// Every neighbour has the news.
+  void stop_repeating() { repeats_left_ = 0; }
 
-  Time deadline() const { return std::min(periodic_at_, extra_at_); }
+  Time deadline() const {
+    return std::min({periodic_at_, extra_at_, repeats_left_ > 0 ? repeat_at_ : never});
+  }
   /// Notes that a hello is going out. Returns whether it is the periodic one.
   bool take(Time now);
 
@@ -26,6 +32,9 @@ class HelloTimer {
   Time started_;
   Time periodic_at_;
   Time extra_at_ = never;
+  unsigned repeats_left_ = 0;
+  Duration repeat_wait_{};
+  Time repeat_at_ = never;
   /// Recordings of starting nodes can draw no more than this from us.
   TokenBucket extras_{2, 8};
 };

@@ -39,6 +39,8 @@ struct Neighbor {
   bool lists_us = false;
   wire::Hello hello;
 
+  /// Whether it runs version 0.1.
+  bool is_outdated() const { return (hello.abilities & wire::extensible) == 0; }
   bool is_proven(Time now) const;
   /// Whether its silence is still likely to be loss, rather than absence.
   bool is_present(Time now) const;

@@ -48,6 +48,10 @@ Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello
   neighbor.port = port;
   neighbor.last_heard = now;
   neighbor.hello = std::move(hello);
+  if (neighbor.is_proven(now)) {
+    for (const wire::Sighting& sighting : neighbor.hello.sightings) sightings_.add(sighting, now);
+    if (neighbor.is_outdated()) sightings_.add({sender, neighbor.hello.name}, now);
+  }
   if (neighbor.is_two_way(now) != was_two_way || (was_two_way && !same_links))
     view_built_ = long_ago;
   return {.newly_proven = echoed && !was_proven, .needs_echo = !neighbor.lists_us};
@@ -60,7 +64,9 @@ bool Neighborhood::handle_frame(const Opened& frame, const Port& port, Time now)
   neighbor.quality_in.count_frame(frame.missed);
   neighbor.port = port;
   neighbor.last_heard = now;
-  return neighbor.is_proven(now);
+  if (!neighbor.is_proven(now)) return false;
+  if (neighbor.is_outdated()) sightings_.add({neighbor.node, neighbor.hello.name}, now);
+  return true;
 }
 
 /// Strangers and nodes that have gone give way, the stalest first. Live neighbours never do.
@@ -92,6 +98,9 @@ void Neighborhood::write_hello(wire::Hello& hello, Time now) {
   hello.challenge = wire::Challenge{static_cast<std::uint32_t>(random_.bits())};
   if (challenges_.size() == max_challenges) challenges_.pop_front();
   challenges_.emplace_back(hello.challenge, now);
+
+  hello.abilities = wire::extensible;
+  hello.sightings = sightings_.freshest(wire::max_hello_sightings, now);
 
   std::vector<Neighbor*> owed;
   for (auto& [id, neighbor] : table_) {
@@ -130,6 +139,21 @@ Link::Envelope Neighborhood::envelope(bool is_hello, std::span<const wire::KeyHi
 bool Neighborhood::is_listed() const {
   return std::any_of(table_.begin(), table_.end(),
                      [](const auto& entry) { return entry.second.lists_us; });
+}
+
+bool Neighborhood::has_outdated_neighbor(Time now) const {
+  return is_mixed(now) && std::any_of(table_.begin(), table_.end(), [&](const auto& entry) {
+           const Neighbor& neighbor = entry.second;
+           return neighbor.is_outdated() && neighbor.is_proven(now) && neighbor.is_present(now);
+         });
+}
+
+bool Neighborhood::has_uninformed_neighbor(Time now) const {
+  return is_mixed(now) && std::any_of(table_.begin(), table_.end(), [&](const auto& entry) {
+           const Neighbor& neighbor = entry.second;
+           return !neighbor.is_outdated() && neighbor.hello.sightings.empty() &&
+                  neighbor.is_two_way(now);
+         });
 }
 
 const TwoHopView& Neighborhood::view(Time now) const {

@@ -6,6 +6,7 @@
 #include "lib/base/random.hpp"
 #include "lib/base/stats.hpp"
 #include "lib/link/link.hpp"
+#include "lib/neighbors/sightings.hpp"
 #include "lib/neighbors/two_hop_view.hpp"
 
 namespace rldp {
@@ -34,6 +35,13 @@ class Neighborhood {
 
   /// Whether any neighbour takes our frames yet.
   bool is_listed() const;
+  /// Whether a proven neighbour that is present runs version 0.1.
+  bool has_outdated_neighbor(Time now) const;
+  /// Whether any node of the network does, as far as is known.
+  bool is_mixed(Time now) const { return sightings_.any(now); }
+  /// Whether the network is mixed, and a neighbour's last hello did not say so.
+  bool has_uninformed_neighbor(Time now) const;
+  const Sightings& sightings() const { return sightings_; }
   const std::map<ShortId, Neighbor>& table() const { return table_; }
   /// Valid until the next call.
   const TwoHopView& view(Time now) const;
@@ -47,6 +55,7 @@ class Neighborhood {
   Stats& stats_;
   std::map<ShortId, Neighbor> table_;
   std::deque<std::pair<wire::Challenge, Time>> challenges_;
+  Sightings sightings_;
   mutable TwoHopView view_;
   mutable Time view_built_ = long_ago;
 };

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
 
 #include "lib/base/limits.hpp"
 #include "lib/wire/cursor.hpp"
+#include "lib/wire/list_codec.hpp"
 #include "lib/wire/packet.hpp"
 
 namespace rldp::wire {
@@ -25,7 +25,6 @@ enum class Section : std::uint8_t {
 /// A section starts with its type in 4 bits and its length in 12.
 constexpr std::size_t section_header_bytes = 2;
 constexpr unsigned section_length_bits = 12;
-constexpr float quality_steps = 15;
 constexpr std::uint64_t max_age_ms = std::uint64_t{1} << 42;
 
 std::size_t varint_bytes(std::uint64_t value) {
@@ -40,35 +39,6 @@ std::uint64_t whole_ms(Duration age) {
 
 Duration read_age(Reader& in) {
   return std::chrono::milliseconds(in.varint(max_age_ms));
-}
-
-/// Any quality above 0 stays above 0, as 0 says that there is no link.
-unsigned quality_nibble(float quality) {
-  if (quality <= 0) return 0;
-  return static_cast<unsigned>(std::clamp(std::round(quality * quality_steps), 1.F, quality_steps));
-}
-
-template <typename List, typename WriteItem>
-void write_list(Writer& out, const List& items, WriteItem write_item) {
-  out.varint(items.size());
-  for (const auto& item : items) write_item(item);
-}
-
-template <typename List, typename ReadItem>
-void read_list(Reader& in, std::size_t limit, List& items, ReadItem read_item) {
-  const std::size_t count = in.varint(limit);
-  items.reserve(count);
-  while (items.size() < count && in.ok()) items.push_back(read_item());
-}
-
-template <typename List>
-void write_ids(Writer& out, const List& ids) {
-  write_list(out, ids, [&](auto id) { out.fixed(id); });
-}
-
-template <typename List>
-void read_ids(Reader& in, std::size_t limit, List& ids) {
-  read_list(in, limit, ids, [&] { return in.fixed<typename List::value_type>(); });
 }
 
 bool follows(const PacketId& id, const PacketId& previous) {
@@ -102,42 +72,6 @@ Bytes read_payload(Reader& in) {
   const ByteView payload = in.rest();
   in.require(payload.size() <= max_packet_bytes);
   return to_bytes(payload);
-}
-
-void write(Writer& out, const Hello& hello) {
-  out.fixed(static_cast<unsigned>(hello.mode) << 4 | (hello.starting ? 1U : 0U), 1);
-  out.fixed(hello.challenge);
-  out.fixed(hello.mtu, 2);
-  write_ids(out, hello.keys);
-  out.text(hello.name);
-  write_list(out, hello.links, [&](const HelloLink& link) {
-    out.fixed(link.node);
-    out.fixed(quality_nibble(link.quality_in) << 4 | quality_nibble(link.quality_out), 1);
-  });
-  write_list(out, hello.echoes, [&](const Echo& echo) {
-    out.fixed(echo.node);
-    out.fixed(echo.challenge);
-  });
-}
-
-void read(Reader& in, Hello& hello) {
-  const auto flags = in.fixed<std::uint8_t>();
-  hello.starting = (flags & 1) != 0;
-  hello.mode = static_cast<Mode>(flags >> 4);
-  hello.challenge = in.fixed<Challenge>();
-  hello.mtu = in.fixed<std::size_t>(2);
-  in.require(hello.mtu >= min_mtu);
-  read_ids(in, max_keys, hello.keys);
-  hello.name = in.text(max_name_bytes);
-  read_list(in, max_hello_links, hello.links, [&] {
-    const auto node = in.fixed<ShortId>();
-    const auto qualities = in.fixed<std::uint8_t>();
-    return HelloLink{node, static_cast<float>(qualities >> 4) / quality_steps,
-                     static_cast<float>(qualities & 15) / quality_steps};
-  });
-  read_list(in, max_hello_echoes, hello.echoes, [&] {
-    return Echo{in.fixed<ShortId>(), in.fixed<Challenge>()};
-  });
 }
 
 void write(Writer& out, const Row& row) {

@@ -10,12 +10,11 @@
 #include "lib/base/ids.hpp"
 #include "lib/base/lists.hpp"
 #include "lib/base/time.hpp"
+#include "lib/wire/hello.hpp"
 
 namespace rldp::wire {
 
 inline constexpr std::size_t max_body_bytes = 4096;
-inline constexpr std::size_t max_hello_links = 192;
-inline constexpr std::size_t max_hello_echoes = 32;
 inline constexpr std::size_t max_relays = 32;
 inline constexpr std::size_t max_carriers = 8;
 inline constexpr std::size_t max_row_members = 32;
@@ -25,39 +24,7 @@ inline constexpr std::uint8_t size_class_count = 5;
 /// Low enough that sums of sequence numbers cannot overflow.
 inline constexpr Sequence max_sequence = Sequence{1} << 60;
 
-enum class Challenge : std::uint32_t {};
-enum class KeyHint : std::uint16_t {};
-
-/// What a hello's sender runs. `unnamed` is for an algorithm that is none of the daemon's.
-enum class Mode : std::uint8_t { unnamed, reliable, paper, pdp, flood };
-
 using NodeList = ShortList<ShortId, 6>;
-
-/// A neighbour of a hello's sender, with the share of frames that pass in each direction.
-struct HelloLink {
-  ShortId node{};
-  float quality_in = 0;
-  /// 0 unless the link is two-way.
-  float quality_out = 0;
-};
-
-/// Returns a node's challenge to it, which shows that this hello is no recording.
-struct Echo {
-  ShortId node{};
-  Challenge challenge{};
-};
-
-struct Hello {
-  /// Asks to be answered at once.
-  bool starting = false;
-  Challenge challenge{};
-  std::size_t mtu = 0;
-  std::vector<KeyHint> keys;
-  std::string name;
-  std::vector<HelloLink> links;
-  std::vector<Echo> echoes;
-  Mode mode = Mode::unnamed;
-};
 
 /// "This packet exists, and its source sent it this long ago."
 struct Mention {

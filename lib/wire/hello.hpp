@@ -1,0 +1,68 @@
+#pragma once
+
+// What a node tells its neighbours of itself and its links. docs/protocol.md gives the bytes.
+
+#include <string>
+#include <vector>
+
+#include "lib/base/ids.hpp"
+#include "lib/base/time.hpp"
+#include "lib/wire/cursor.hpp"
+
+namespace rldp::wire {
+
+inline constexpr std::size_t max_hello_links = 192;
+inline constexpr std::size_t max_hello_echoes = 32;
+inline constexpr std::size_t max_hello_sightings = 3;
+
+enum class Challenge : std::uint32_t {};
+enum class KeyHint : std::uint16_t {};
+
+/// What a hello's sender runs. `unnamed` is for an algorithm that is none of the daemon's.
+enum class Mode : std::uint8_t { unnamed, reliable, paper, pdp, flood };
+
+/// A neighbour of a hello's sender, with the share of frames that pass in each direction.
+struct HelloLink {
+  ShortId node{};
+  float quality_in = 0;
+  /// 0 unless the link is two-way.
+  float quality_out = 0;
+};
+
+/// Returns a node's challenge to it, which shows that this hello is no recording.
+struct Echo {
+  ShortId node{};
+  Challenge challenge{};
+};
+
+/// "A node of version 0.1 is in the network, and was heard this long ago."
+struct Sighting {
+  NodeId node{};
+  std::string name;
+  Duration age{};
+};
+
+/// What a node can do, one bit for each thing. Version 0.1 announces none.
+using Abilities = std::uint64_t;
+/// It relays and mends what it does not understand, and reads options and notes.
+inline constexpr Abilities extensible = 1;
+
+struct Hello {
+  /// Asks to be answered at once.
+  bool starting = false;
+  Challenge challenge{};
+  std::size_t mtu = 0;
+  std::vector<KeyHint> keys;
+  std::string name;
+  std::vector<HelloLink> links;
+  std::vector<Echo> echoes;
+  Mode mode = Mode::unnamed;
+  /// Without any, nothing below is sent.
+  Abilities abilities = 0;
+  std::vector<Sighting> sightings;
+};
+
+void write(Writer& out, const Hello& hello);
+void read(Reader& in, Hello& hello);
+
+}  // namespace rldp::wire
