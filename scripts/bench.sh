@@ -6,9 +6,7 @@ source scripts/steps.sh
 
 parts=(codec daemon protocol ns3 peers)
 (($#)) || set -- "${parts[@]}"
-for part; do
-  [[ " ${parts[*]} " == *" $part "* ]] || fail "there is no part '$part'; there are: ${parts[*]}"
-done
+check_names part "${parts[*]}" "$@"
 
 missed=()
 for part; do

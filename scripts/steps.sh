@@ -10,6 +10,14 @@ fail() {
   exit 1
 }
 
+# check_names KIND KNOWN NAME... fails unless each name is a word of KNOWN.
+check_names() {
+  local name
+  for name in "${@:3}"; do
+    [[ " $2 " == *" $name "* ]] || fail "there is no $1 '$name'; there are: $2"
+  done
+}
+
 as_root() {
   if ((EUID == 0)); then
     "$@"
