@@ -5,6 +5,8 @@
 
 #include "daemon/os/counts.hpp"
 #include "daemon/os/event_loop.hpp"
+#include "daemon/tunnel/report.hpp"
+#include "lib/config/settings.hpp"
 #include "lib/engine/engine.hpp"
 
 namespace rldp::daemon {
@@ -15,11 +17,17 @@ class Tunnel {
  public:
   /// Makes the interface and brings it up. Throws Failure.
   Tunnel(EventLoop& loop, std::string name, Engine& engine, Counts& counts);
+  Tunnel(EventLoop& loop, const Settings& settings, Engine& engine, Counts& counts)
+      : Tunnel(loop, settings.tun.value_or(""), engine, counts) {}
 
   /// Gives the engine a packet if it has room. Meanwhile packets wait in the interface's queue.
   /// Returns whether it should be called again.
   bool offer(Time now);
   void handle(const Event& event);
+  void handle(const Event& event, Time /*now*/) { handle(event); }
+  /// When offer() next has work, apart from the engine making room.
+  Time deadline() const { return never; }
+  TunnelReport report(Time /*now*/) const { return {.name = name_}; }
 
  private:
   void open();
