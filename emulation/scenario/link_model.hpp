@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 #include "lib/base/limits.hpp"
@@ -24,6 +25,8 @@ struct LinkModel {
   double duplication = 0;
   /// Longer frames are lost.
   std::size_t mtu = max_mtu;
+  /// In bits a second. Faster frames are lost.
+  double top_rate = std::numeric_limits<double>::infinity();
 
   friend bool operator==(const LinkModel&, const LinkModel&) = default;
 };
@@ -47,14 +50,14 @@ using Links = std::vector<std::vector<Hop>>;
 
 /// Where the hop to `to` is, or belongs, in one node's ordered hops.
 template <typename Hops>
-auto place_of_hop(Hops& hops, NodeIndex to) {
+auto place_of_hop(Hops& hops, decltype(Hops::value_type::to) to) {
   return std::partition_point(hops.begin(), hops.end(),
                               [to](const auto& hop) { return hop.to < to; });
 }
 
 /// Null if there is none.
 template <typename Hops>
-auto* find_hop(Hops& hops, NodeIndex to) {
+auto* find_hop(Hops& hops, decltype(Hops::value_type::to) to) {
   const auto hop = place_of_hop(hops, to);
   return hop != hops.end() && hop->to == to ? &*hop : nullptr;
 }

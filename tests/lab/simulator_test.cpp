@@ -35,6 +35,52 @@ TEST(LabSimulator, LosesTheAskedShareInBurstsOfTheAskedLength) {
   }
 }
 
+TEST(LabSimulator, EachInterfaceReachesItsOwnLinksAtItsOwnRate) {
+  Simulator simulator(1);
+  for (int node = 0; node < 3; ++node) simulator.add_node();
+  const Attachment slow = simulator.add_interface(1, {.rate = 1e5});
+  simulator.connect(0, 1);
+  simulator.connect(slow, 2);
+  int seen = 0;
+  simulator.on_transmission = [&](const Transmission& sent) {
+    if (sent.from.node != 1) return;
+    ++seen;
+    EXPECT_THAT(sent.reached, testing::ElementsAre(sent.from == slow ? 2 : 0));
+    EXPECT_EQ(sent.end - sent.start, (sent.from == slow ? 80us : 4us) * sent.frame.bytes.size());
+  };
+  simulator.run_for(5s);
+  EXPECT_GT(seen, 4);
+}
+
+TEST(LabSimulator, AHiddenQueueTakesFramesLongBeforeTheyLeave) {
+  for (const std::size_t hidden : {0U, 8U}) {
+    Simulator simulator(1);
+    for (int node = 0; node < 2; ++node) simulator.add_node({.algorithm = *find_mode("flood")});
+    simulator.set_interface(0, {.rate = 1e5, .hidden_queue = hidden, .tells_traits = false});
+    simulator.connect(0, 1);
+    simulator.run_for(5s);
+    Duration longest{};
+    simulator.on_transmission = [&](const Transmission& sent) {
+      longest = std::max(longest, sent.start - simulator.now());
+    };
+    for (int message = 0; message < 50; ++message) simulator.send_when_able(0, "t", Bytes(1200));
+    simulator.run_for(10s);
+    EXPECT_NEAR(to_seconds(longest), 0.1 * hidden, 0.01 * hidden);
+  }
+}
+
+TEST(LabSimulator, NotesReachTheNeighboursHost) {
+  Simulator simulator(1);
+  for (int node = 0; node < 2; ++node) simulator.add_node();
+  simulator.connect(0, 1);
+  simulator.run_for(5s);
+  std::vector<NodeIndex> hearers;
+  simulator.on_note = [&](NodeIndex node, const HostNote&) { hearers.push_back(node); };
+  simulator.engine(0).send_note({1, 2, 3});
+  simulator.run_for(1s);
+  EXPECT_THAT(hearers, testing::ElementsAre(1));
+}
+
 RunResult run_chain(const std::string& algorithm, const std::function<void(Scenario&)>& change,
                     std::uint64_t seed = 1) {
   Task task{{*find_scenario("chain"), algorithm, seed}};

@@ -2,8 +2,10 @@
 
 #include <stdexcept>
 
+#include "emulation/media/trial/addresses.hpp"
 #include "emulation/media/trial/run_result.hpp"
 #include "emulation/scenario/seeds.hpp"
+#include "lib/link/airtime.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -11,10 +13,31 @@ namespace {
 /// An engine whose deadline stays in the past would keep a daemon's processor busy for good.
 constexpr unsigned max_overdue_turns = 10'000;
 
-Port port_of(NodeIndex sender) {
-  return {.interface = 1,
-          .sender_address = {2, 0, 0, 0, static_cast<std::uint8_t>(sender >> 8),
-                             static_cast<std::uint8_t>(sender)}};
+/// 802.11's short retry limit.
+constexpr unsigned max_unicast_tries = 7;
+constexpr Duration station_rate_interval = std::chrono::seconds(1);
+
+std::optional<InterfaceTraits> traits_of(const SimulatedInterface& settings) {
+  if (!settings.up) return std::nullopt;
+  if (!settings.tells_traits) return InterfaceTraits{};
+  return InterfaceTraits{.rate = settings.rate,
+                         .is_radio = settings.is_radio,
+                         .rates = settings.rates,
+                         .has_unicast = settings.unicast_rate > 0,
+                         .hides_queue = settings.hidden_queue > 0};
+}
+
+double broadcast_rate(const SimulatedInterface& settings, const Frame& frame) {
+  if (frame.rate == 0) return settings.rate;
+  if (std::count(settings.rates.begin(), settings.rates.end(), frame.rate) > 0) return frame.rate;
+  throw std::logic_error("an engine chose a rate that its interface lacks");
+}
+
+Duration time_for_try(const SimulatedInterface& settings, const Frame& frame, double rate) {
+  if (rate <= 0) return {};
+  const std::size_t bytes = frame.bytes.size();
+  if (!settings.is_radio) return from_seconds(8 * static_cast<double>(bytes) / rate);
+  return access_time(rate) + (frame.to ? unicast_airtime(bytes, rate) : airtime(bytes, rate));
 }
 
 }  // namespace
@@ -25,6 +48,7 @@ NodeIndex Simulator::add_node(EngineConfig config) {
   const NodeIndex index = nodes_.size();
   if (config.name.empty()) config.name = std::to_string(index);
   nodes_.emplace_back().config = std::move(config);
+  nodes_.back().interfaces.emplace_back();
   start(index);
   return index;
 }
@@ -37,14 +61,51 @@ void Simulator::start(NodeIndex index) {
   ++node.starts;
   node.engine.emplace(std::move(config), now_);
   node.engine->set_mtu(node.mtu);
-  wake_by(index, now_);
+  for (InterfaceIndex interface = 0; interface < node.interfaces.size(); ++interface) {
+    tell_traits({index, interface});
+  }
+}
+
+Simulator::Transmitter& Simulator::transmitter(Attachment which) {
+  return nodes_.at(which.node).interfaces.at(which.interface);
+}
+
+bool Simulator::Transmitter::has_room(Time now) {
+  while (!leaving.empty() && leaving.front() <= now) leaving.pop_front();
+  return settings.up && leaving.size() <= settings.hidden_queue;
+}
+
+void Simulator::tell_traits(Attachment which) {
+  if (!running(which.node)) return;
+  engine(which.node).set_interface(which.interface, traits_of(transmitter(which).settings), now_);
+}
+
+Attachment Simulator::add_interface(NodeIndex node, const SimulatedInterface& settings) {
+  auto& interfaces = nodes_[node].interfaces;
+  if (interfaces.size() == max_interfaces) throw std::logic_error("a node has too many interfaces");
+  const Attachment added(node, static_cast<InterfaceIndex>(interfaces.size()));
+  interfaces.push_back({{.up = false}});
+  set_interface(added, settings);
+  return added;
+}
+
+void Simulator::set_interface(Attachment which, const SimulatedInterface& settings) {
+  const bool comes_up = settings.up && !transmitter(which).settings.up;
+  transmitter(which).settings = settings;
+  tell_traits(which);
+  if (comes_up && running(which.node)) engine(which.node).handle_link_up(now_);
+}
+
+void Simulator::set_rate(Attachment which, double bits_per_second) {
+  transmitter(which).settings.rate = bits_per_second;
+  tell_traits(which);
 }
 
 void Simulator::stop(NodeIndex node) {
   if (!running(node)) return;
   add_counters(earlier_lives_, engine(node).stats());
   nodes_[node].engine.reset();
-  nodes_[node].held.clear();
+  nodes_[node].held = {};
 }
 
 void Simulator::restart(NodeIndex node) {
@@ -52,23 +113,23 @@ void Simulator::restart(NodeIndex node) {
   start(node);
 }
 
-void Simulator::set_link(NodeIndex from, NodeIndex to, const LinkModel& link) {
-  auto& paths = nodes_[from].paths;
+void Simulator::set_link(Attachment from, Attachment to, const LinkModel& link) {
+  auto& paths = transmitter(from).paths;
   auto path = place_of_hop(paths, to);
   if (path == paths.end() || path->to != to) path = paths.insert(path, {to});
   path->link = link;
 }
 
-void Simulator::cut_link(NodeIndex from, NodeIndex to) {
-  std::erase_if(nodes_[from].paths, [to](const Path& path) { return path.to == to; });
+void Simulator::cut_link(Attachment from, Attachment to) {
+  std::erase_if(transmitter(from).paths, [to](const Path& path) { return path.to == to; });
 }
 
-void Simulator::connect(NodeIndex a, NodeIndex b, const LinkModel& link) {
+void Simulator::connect(Attachment a, Attachment b, const LinkModel& link) {
   set_link(a, b, link);
   set_link(b, a, link);
 }
 
-void Simulator::disconnect(NodeIndex a, NodeIndex b) {
+void Simulator::disconnect(Attachment a, Attachment b) {
   cut_link(a, b);
   cut_link(b, a);
 }
@@ -76,11 +137,12 @@ void Simulator::disconnect(NodeIndex a, NodeIndex b) {
 void Simulator::set_links(const Links& links) {
   std::vector<Path> paths;
   for (NodeIndex from = 0; from < links.size(); ++from) {
-    auto& before = nodes_[from].paths;
+    auto& before = transmitter(from).paths;
     paths.clear();
     for (const Hop& hop : links[from]) {
       const Path* old = find_hop(before, hop.to);
-      paths.push_back({hop.to, hop.link, old && old->lost_last});
+      paths.push_back(old ? *old : Path{hop.to});
+      paths.back().link = hop.link;
     }
     before.swap(paths);
   }
@@ -91,21 +153,32 @@ void Simulator::set_mtu(NodeIndex node, std::size_t mtu) {
   if (running(node)) engine(node).set_mtu(mtu);
 }
 
-void Simulator::set_rate(NodeIndex node, double bits_per_second) {
-  nodes_[node].bits_per_second = bits_per_second;
+SendResult Simulator::send(NodeIndex node, std::string_view topic, ByteView data, Channel channel,
+                           const MessageOptions& options) {
+  return engine(node).send(channel, topic, data, now_, options);
 }
 
-SendResult Simulator::send(NodeIndex node, std::string_view topic, ByteView data, Channel channel) {
-  return engine(node).send(channel, topic, data, now_);
+SendResult Simulator::send(NodeIndex node, std::string_view topic, ByteView data,
+                           const MessageOptions& options) {
+  return send(node, topic, data, Channel::application, options);
 }
 
-void Simulator::send_when_able(NodeIndex node, std::string_view topic, ByteView data) {
-  nodes_[node].held.push_back({std::string(topic), to_bytes(data)});
+void Simulator::send_when_able(NodeIndex node, std::string_view topic, ByteView data,
+                               const MessageOptions& options) {
+  nodes_[node]
+      .held.at(static_cast<std::size_t>(options.priority))
+      .push_back({std::string(topic), to_bytes(data), options, now_});
   wake_by(node, now_);
 }
 
-void Simulator::inject(NodeIndex node, ByteView frame) {
-  queue_.push({now_, ++happenings_, node, size(), std::make_shared<Bytes>(to_bytes(frame))});
+std::size_t Simulator::held(NodeIndex node) const {
+  std::size_t count = 0;
+  for (const auto& queue : nodes_[node].held) count += queue.size();
+  return count;
+}
+
+void Simulator::inject(Attachment at, ByteView frame) {
+  queue_.push({now_, ++happenings_, at, size(), std::make_shared<Bytes>(to_bytes(frame))});
 }
 
 Engine& Simulator::engine(NodeIndex node) {
@@ -145,78 +218,151 @@ bool Simulator::take_next(Time end) {
   const Happening next = queue_.top();
   queue_.pop();
   now_ = next.at;
-  Node& node = nodes_[next.node];
+  Node& node = nodes_[next.to.node];
   if (!next.frame) {
     if (node.alarm != now_) return true;
     node.alarm = never;
     if (node.due > now_) {
-      wake_by(next.node, node.due);
+      wake_by(next.to.node, node.due);
       return true;
     }
-  } else if (node.engine) {
-    node.engine->handle_frame(*next.frame, port_of(next.from), now_);
+  } else {
+    receive(next);
   }
-  serve(next.node);
+  serve(next.to.node);
   return true;
+}
+
+void Simulator::receive(const Happening& arrival) {
+  auto& engine = nodes_[arrival.to.node].engine;
+  Transmitter& own = transmitter(arrival.to);
+  if (!engine || !own.settings.up) return;
+  const Port port{arrival.to.interface, link_address(arrival.from.node, arrival.from.interface)};
+  engine->handle_frame(*arrival.frame, port, now_);
+  Path* back = own.settings.unicast_rate > 0 ? find_hop(own.paths, arrival.from) : nullptr;
+  if (!back || now_ - back->rate_reported < station_rate_interval) return;
+  back->rate_reported = now_;
+  engine->set_station_rate(port, std::min(own.settings.unicast_rate, back->link.top_rate), now_);
 }
 
 // Any callback may stop the node, so each stage looks for the engine again.
 void Simulator::serve(NodeIndex index) {
   Node& node = nodes_[index];
   node.due = never;
-  if (node.engine) node.engine->handle_time(now_);
-  while (node.engine && !node.held.empty()) {
-    const HeldMessage& message = node.held.front();
-    if (!node.engine->can_send(message.topic.size() + message.data.size(), now_)) break;
-    const auto result = node.engine->send(Channel::application, message.topic, message.data, now_);
-    if (result.status != SendStatus::accepted) throw std::logic_error("a held message was refused");
-    node.held.pop_front();
-  }
-  while (node.engine && node.link_free <= now_) {
-    const auto frame = node.engine->poll_frame(now_);
-    if (!frame) break;
-    transmit(index, frame->bytes);
+  if (!node.engine) return;
+  node.engine->handle_time(now_);
+  Time wanted = offer_held(node, *node.engine);
+  if (on_turn) wanted = std::min(wanted, on_turn(index, *node.engine));
+  for (InterfaceIndex interface = 0; interface < node.interfaces.size(); ++interface) {
+    while (node.engine && node.interfaces[interface].has_room(now_)) {
+      const auto frame = node.engine->poll_frame(now_, interface);
+      if (!frame) break;
+      transmit({index, interface}, *frame);
+    }
   }
   while (node.engine) {
     const auto event = node.engine->poll_event();
     if (!event) break;
     if (on_event) on_event(index, *event);
   }
-  plan_next_turn(index);
+  while (node.engine && on_note) {
+    const auto note = node.engine->poll_note();
+    if (!note) break;
+    on_note(index, *note);
+  }
+  plan_next_turn(index, wanted);
 }
 
-void Simulator::transmit(NodeIndex index, ByteView bytes) {
-  Node& node = nodes_[index];
-  if (bytes.size() > node.mtu) throw std::logic_error("an engine sent a frame above its MTU");
-  const auto frame = std::make_shared<const Bytes>(to_bytes(bytes));
-  const double bits = 8 * static_cast<double>(frame->size());
-  node.link_free = now_ + from_seconds(node.bits_per_second > 0 ? bits / node.bits_per_second : 0);
-  node.overdue_turns = 0;
-  if (on_frame) on_frame(index, *frame);
-  for (std::size_t i = 0; i < node.paths.size(); ++i) {
-    Path& path = node.paths[i];
-    path.lost_last = path.link.loss > 0 && random_.chance(loss_chance(path.link, path.lost_last));
-    const auto [to, link, lost] = path;
-    if (lost || frame->size() > link.mtu || (drops && drops(index, to, *frame))) continue;
-    const int copies = link.duplication > 0 && random_.chance(link.duplication) ? 2 : 1;
-    for (int copy = 0; copy < copies; ++copy) {
-      const Duration jitter = link.jitter > Duration{} ? random_.up_to(link.jitter) : Duration{};
-      queue_.push({node.link_free + link.delay + jitter, ++happenings_, to, index, frame});
+// Returns when the first of those that stay held will expire.
+Time Simulator::offer_held(Node& node, Engine& engine) {
+  Time expiry = never;
+  for (auto& queue : node.held) {
+    for (; !queue.empty(); queue.pop_front()) {
+      const auto& [topic, data, options, since] = queue.front();
+      const SendStatus status =
+          engine.send(Channel::application, topic, data, now_, options, now_ - since).status;
+      if (status == SendStatus::busy) {
+        if (options.lifetime) expiry = std::min(expiry, since + *options.lifetime);
+        break;
+      }
+      if (status == SendStatus::expired) {
+        ++node.expired;
+      } else if (status != SendStatus::accepted) {
+        throw std::logic_error("a held message was refused");
+      }
     }
   }
+  return expiry;
 }
 
-void Simulator::plan_next_turn(NodeIndex index) {
+void Simulator::transmit(Attachment from, const Frame& frame) {
+  Node& node = nodes_[from.node];
+  Transmitter& own = transmitter(from);
+  if (frame.bytes.size() > node.mtu) throw std::logic_error("an engine sent a frame above its MTU");
+  if (frame.to && own.settings.unicast_rate <= 0) {
+    throw std::logic_error("an engine sent unicast on an interface that has none");
+  }
+  const auto bytes = std::make_shared<const Bytes>(to_bytes(frame.bytes));
+  Transmission sent{from, frame, own.leaving.empty() ? now_ : own.leaving.back()};
+  sent.frame.bytes = *bytes;
+  node.overdue_turns = 0;
+  if (on_frame) on_frame(from.node, *bytes);
+  if (frame.to) {
+    Path* found = find_hop(own.paths, {node_at(*frame.to), (*frame.to)[3]});
+    Path path = found && running(found->to.node) ? *found : Path{from, {.loss = 1}};
+    sent.rate = std::min(own.settings.unicast_rate, path.link.top_rate);
+    bool arrives = survives(path, sent);
+    for (; !arrives && sent.tries < max_unicast_tries; ++sent.tries) arrives = survives(path, sent);
+    sent.end = sent.start + sent.tries * time_for_try(own.settings, frame, sent.rate);
+    if (Path* kept = find_hop(own.paths, path.to)) kept->lost_last = path.lost_last;
+    if (arrives) carry(path, sent, bytes);
+  } else {
+    sent.rate = broadcast_rate(own.settings, frame);
+    sent.end = sent.start + time_for_try(own.settings, frame, sent.rate);
+    for (std::size_t i = 0; i < own.paths.size(); ++i) {
+      if (survives(own.paths[i], sent) && i < own.paths.size()) carry(own.paths[i], sent, bytes);
+    }
+  }
+  own.leaving.push_back(sent.end);
+  if (on_transmission) on_transmission(sent);
+}
+
+bool Simulator::survives(Path& path, const Transmission& sent) {
+  const LinkModel& link = path.link;
+  path.lost_last = link.loss > 0 && random_.chance(loss_chance(link, path.lost_last));
+  if (path.lost_last || sent.frame.bytes.size() > link.mtu || sent.rate > link.top_rate) {
+    return false;
+  }
+  return !drops || !drops(sent.from.node, path.to.node, sent.frame.bytes);
+}
+
+void Simulator::carry(Path path, Transmission& sent, const std::shared_ptr<const Bytes>& bytes) {
+  const LinkModel& link = path.link;
+  const int copies = link.duplication > 0 && random_.chance(link.duplication) ? 2 : 1;
+  for (int copy = 0; copy < copies; ++copy) {
+    const Duration jitter = link.jitter > Duration{} ? random_.up_to(link.jitter) : Duration{};
+    queue_.push({sent.end + link.delay + jitter, ++happenings_, path.to, sent.from, bytes});
+  }
+  if (on_transmission) sent.reached.push_back(path.to.node);
+}
+
+void Simulator::plan_next_turn(NodeIndex index, Time wanted) {
   Node& node = nodes_[index];
   if (!node.engine) return;
-  const bool has_room = node.link_free <= now_;
-  const Time deadline = node.engine->deadline(has_room);
+  InterfaceMask with_room;
+  for (InterfaceIndex interface = 0; interface < node.interfaces.size(); ++interface) {
+    Transmitter& own = node.interfaces[interface];
+    with_room[interface] = own.has_room(now_);
+    if (!with_room[interface] && !own.leaving.empty()) {
+      wanted = std::min(wanted, own.leaving.front());
+    }
+  }
+  const Time deadline = node.engine->deadline(with_room);
   node.overdue_turns = deadline <= now_ ? node.overdue_turns + 1 : 0;
   if (node.overdue_turns > max_overdue_turns) {
     throw std::logic_error("the deadline of node " + std::to_string(index) + " stays in the past");
   }
-  const Time next = has_room ? deadline : std::min(deadline, node.link_free);
-  wake_by(index, std::max(next, now_ + Duration{1}));
+  wake_by(index, std::max(std::min(deadline, wanted), now_ + Duration{1}));
 }
 
 void Simulator::wake_by(NodeIndex index, Time time) {

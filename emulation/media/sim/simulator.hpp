@@ -5,7 +5,7 @@
 #include <memory>
 #include <queue>
 
-#include "emulation/scenario/link_model.hpp"
+#include "emulation/media/sim/simulated_interface.hpp"
 #include "lib/engine/engine.hpp"
 
 namespace rldp::lab {
@@ -16,24 +16,28 @@ class Simulator {
  public:
   explicit Simulator(std::uint64_t seed);
 
-  /// Starts a node, with no links. Without a name it is named by its index, and with a seed of
-  /// zeros it gets one from the simulator's.
+  /// Starts a node, with one interface and no links. Without a name it is named by its index, and
+  /// with a seed of zeros it gets one from the simulator's.
   NodeIndex add_node(EngineConfig config = {});
   std::size_t size() const { return nodes_.size(); }
 
+  /// Each tells the engine, in later lives too.
+  Attachment add_interface(NodeIndex node, const SimulatedInterface& settings = {});
+  void set_interface(Attachment which, const SimulatedInterface& settings);
+  /// Changes the rate alone. 2 Mbit/s at first; 0 is without limit.
+  void set_rate(Attachment which, double bits_per_second);
+
   /// One direction.
-  void set_link(NodeIndex from, NodeIndex to, const LinkModel& link = {});
-  void cut_link(NodeIndex from, NodeIndex to);
+  void set_link(Attachment from, Attachment to, const LinkModel& link = {});
+  void cut_link(Attachment from, Attachment to);
   /// Both directions.
-  void connect(NodeIndex a, NodeIndex b, const LinkModel& link = {});
-  void disconnect(NodeIndex a, NodeIndex b);
-  /// Replaces all links. Those that stay keep their place in a burst.
+  void connect(Attachment a, Attachment b, const LinkModel& link = {});
+  void disconnect(Attachment a, Attachment b);
+  /// Replaces all links of first interfaces. Those that stay keep their place in a burst.
   void set_links(const Links& links);
 
   /// Tells the engine, in later lives too. A longer frame from it throws std::logic_error.
   void set_mtu(NodeIndex node, std::size_t mtu);
-  /// A node polls its next frame when its last has left. 2 Mbit/s at first; 0 is without limit.
-  void set_rate(NodeIndex node, double bits_per_second);
 
   void stop(NodeIndex node);
   /// Gives a running or stopped node a new engine with a new seed, and so a new id.
@@ -42,12 +46,17 @@ class Simulator {
 
   /// Engine::send(). Its frames and events follow when the simulator next runs.
   SendResult send(NodeIndex node, std::string_view topic, ByteView data,
-                  Channel channel = Channel::application);
-  /// Holds the message, behind others held at that node, until the engine can take it.
-  void send_when_able(NodeIndex node, std::string_view topic, ByteView data);
-  std::size_t held(NodeIndex node) const { return nodes_[node].held.size(); }
+                  Channel channel = Channel::application, const MessageOptions& options = {});
+  SendResult send(NodeIndex node, std::string_view topic, ByteView data,
+                  const MessageOptions& options);
+  /// Holds the message, behind others of its priority, until the engine takes it or it expires.
+  void send_when_able(NodeIndex node, std::string_view topic, ByteView data,
+                      const MessageOptions& options = {});
+  std::size_t held(NodeIndex node) const;
+  /// How many held messages have expired.
+  std::size_t expired(NodeIndex node) const { return nodes_[node].expired; }
   /// The node hears this frame now, whatever its links.
-  void inject(NodeIndex node, ByteView frame);
+  void inject(Attachment at, ByteView frame);
 
   Time now() const { return now_; }
   void run_until(Time end);
@@ -61,21 +70,41 @@ class Simulator {
   Stats total_stats() const;
 
   std::function<void(NodeIndex node, const Event& event)> on_event;
-  /// Sees each frame as it is sent.
+  /// Notes are left in the engine while this is not set.
+  std::function<void(NodeIndex node, const HostNote& note)> on_note;
+  /// A host's own work, in each turn before frames are polled. It returns when it next wants a
+  /// turn, or `never`. It uses the engine that it is given, as engine() would queue another turn.
+  std::function<Time(NodeIndex node, Engine& engine)> on_turn;
+  /// Sees each frame as the engine gives it.
   std::function<void(NodeIndex from, ByteView frame)> on_frame;
+  /// Sees each frame with its fate.
+  std::function<void(const Transmission& transmission)> on_transmission;
   /// Asked for each receiver that the link would let a frame through to. True loses the frame.
   std::function<bool(NodeIndex from, NodeIndex to, ByteView frame)> drops;
 
  private:
   struct Path {
-    NodeIndex to = 0;
+    Attachment to;
     LinkModel link;
     bool lost_last = false;
+    Time rate_reported = long_ago;
+  };
+
+  struct Transmitter {
+    SimulatedInterface settings;
+    std::vector<Path> paths;
+    /// When each frame that it has taken will have left.
+    std::deque<Time> leaving;
+
+    /// Forgets the frames that have left.
+    bool has_room(Time now);
   };
 
   struct HeldMessage {
     std::string topic;
     Bytes data;
+    MessageOptions options;
+    Time since;
   };
 
   struct Node {
@@ -83,10 +112,9 @@ class Simulator {
     std::optional<Engine> engine;
     std::uint64_t starts = 0;
     std::size_t mtu = max_mtu;
-    double bits_per_second = 2e6;
-    std::vector<Path> paths;
-    std::deque<HeldMessage> held;
-    Time link_free;
+    std::deque<Transmitter> interfaces;
+    std::array<std::deque<HeldMessage>, priority_names.size()> held;
+    std::size_t expired = 0;
     /// When it must next be served, and the earliest alarm that is queued for it.
     Time due = never;
     Time alarm = never;
@@ -97,8 +125,8 @@ class Simulator {
   struct Happening {
     Time at;
     std::uint64_t order = 0;
-    NodeIndex node = 0;
-    NodeIndex from = 0;
+    Attachment to;
+    Attachment from = 0;
     std::shared_ptr<const Bytes> frame;
 
     bool operator>(const Happening& other) const {
@@ -109,8 +137,14 @@ class Simulator {
   void start(NodeIndex index);
   bool take_next(Time end);
   void serve(NodeIndex index);
-  void transmit(NodeIndex index, ByteView bytes);
-  void plan_next_turn(NodeIndex index);
+  Transmitter& transmitter(Attachment which);
+  void tell_traits(Attachment which);
+  void receive(const Happening& arrival);
+  Time offer_held(Node& node, Engine& engine);
+  void transmit(Attachment from, const Frame& frame);
+  bool survives(Path& path, const Transmission& sent);
+  void carry(Path path, Transmission& sent, const std::shared_ptr<const Bytes>& bytes);
+  void plan_next_turn(NodeIndex index, Time wanted);
   void wake_by(NodeIndex index, Time time);
 
   std::uint64_t seed_;
