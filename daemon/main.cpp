@@ -38,8 +38,15 @@ void declare_flags(CLI::App& app, CommandLine& command) {
   option("--join", flags.join, "ibss|mesh", "Set the radios up, with --ssid and --frequency");
   option("--ssid", flags.ssid, "NAME", "The name of the network to join");
   option("--frequency", flags.frequency, "MHZ", "Its channel, such as 2412");
-  option("--rate", flags.rate, "MBIT/S", "The rate of broadcasts (default: the slowest)");
+  option("--channel", flags.channel, "NUMBER", "The same by its number, such as 1");
+  option("--rate", flags.rate, "auto|MBPS", "The rate of broadcasts (default: the slowest)");
+  option("--ipv6", flags.ipv6, "USE",
+         "On joining: link-local (the default), off or advertisements");
   option("--tun", flags.tun, "NAME", "Make an interface that carries IP multicast");
+  option("--tun-lifetime", flags.tun_lifetime, "MS", "Deliver none of its packets later than this");
+  app.add_flag_callback(
+      "--tun-dhcp", [&flags] { flags.tun_dhcp = true; },
+      "Let DHCP and router advertisements cross between bridged LANs");
   option("--catch-up", flags.catch_up, "SECONDS", "How far back a node catches up (default: 30)");
   option("--log-level", flags.log_level, "LEVEL", "error, warning, info (the default) or debug");
   option("-c,--config", command.config, "FILE", "Settings in TOML (default: /etc/rldp/rldpd.conf)");
@@ -64,6 +71,7 @@ void run(const CommandLine& command) {
   prepare_process();
   const Settings settings = resolve(command.flags, read_config_file(command.config));
   set_log_level(settings.log_level);
+  for (const auto& warning : settings.warnings) log(LogLevel::warning, warning);
   KeyRing ring = read_keys(settings);
   if (command.check) {
     for (const auto& warning : ring.warnings) std::cerr << "rldpd: " << printable(warning) << '\n';

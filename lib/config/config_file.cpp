@@ -1,103 +1,145 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <toml++/toml.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
-#include <variant>
+#include <sstream>
 
 #include "lib/config/failure.hpp"
-#include "lib/config/settings.hpp"
+#include "lib/config/setting_table.hpp"
 #include "lib/config/small_file.hpp"
+#include "lib/config/typing.hpp"
 
 namespace rldp {
 namespace {
 
-struct ConfigKey {
-  std::string_view name;
-  std::variant<std::vector<std::string> Options::*, std::optional<std::string> Options::*,
-               std::optional<double> Options::*, std::optional<bool> Options::*>
-      member;
+/// Each line that is mended costs a pass over the file, and a true one has far fewer.
+constexpr int most_mended_lines = 100;
+
+/// Reads one configuration file.
+class ConfigReader {
+ public:
+  explicit ConfigReader(std::string path) : path_(std::move(path)) {
+    const SmallFile file(path_, "configuration", "check the path given to --config");
+    std::string text(file.text());
+    if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
+    std::istringstream stream(text);
+    for (std::string line; std::getline(stream, line);) lines_.push_back(line);
+  }
+
+  Options read() {
+    for (const auto& [key, value] : parse()) {
+      line_ = key.source().begin.line;
+      apply(key.str(), value);
+    }
+    options_.file = path_;
+    return std::move(options_);
+  }
+
+ private:
+  std::string place() const { return fmt::format("{}:{}", path_, line_); }
+
+  [[noreturn]] void refuse(std::string_view fault) const {
+    throw BadSetting(fmt::format("{}: {}", place(), fault));
+  }
+
+  /// Only a line that TOML refuses is rewritten, so a valid file means just what it says.
+  toml::table parse() {
+    for (int mended = 0;; ++mended) {
+      try {
+        return toml::parse(fmt::format("{}\n", fmt::join(lines_, "\n")));
+      } catch (const toml::parse_error& error) {
+        line_ = std::clamp<std::size_t>(error.source().begin.line, 1, lines_.size());
+        std::string& line = lines_.at(line_ - 1);
+        const auto better = as_toml(line);
+        if (!better || *better == line || mended == most_mended_lines) {
+          refuse(fmt::format(R"({}; write each setting once, as in name = "pi-1")",
+                             error.description()));
+        }
+        line = *better;
+      }
+    }
+  }
+
+  void apply(std::string_view typed_name, const toml::node& value) {
+    if (value.is_table()) refuse(fmt::format("there are no sections; remove [{}]", typed_name));
+    const auto* const key =
+        std::ranges::find(setting_table, plain_word(typed_name), &Setting::name);
+    if (key == setting_table.end()) {
+      std::vector<std::string_view> known;
+      for (const Setting& each : setting_table) known.push_back(each.name);
+      refuse(fmt::format("there is no setting '{}'; there are: {}", typed_name,
+                         fmt::join(known, ", ")));
+    }
+    const auto [first, fresh] = options_.origins.emplace(key->name, place());
+    if (!fresh) refuse(fmt::format("{} is also set at {}; keep one", key->name, first->second));
+    std::visit([&](auto member) { assign(options_.*member, *key, value); }, key->member);
+  }
+
+  /// A number counts as it was typed, so that `ssid = 1.10` keeps its zero.
+  std::optional<std::string> text_of(const Setting& key, const toml::node& value) {
+    if (key.name == "ipv6" && value.value_exact<bool>() == false) return "off";
+    if (key.name == "rate" && value.is_number()) {
+      return fmt::format("{}", value.value_or(0.0));
+    }
+    if (value.is_number()) {
+      const std::string_view typed = typed_value(lines_.at(line_ - 1));
+      if (typed.find_first_of("[#") == typed.npos) return std::string(typed);
+    }
+    auto text = value.value_exact<std::string>();
+    if (!text || trimmed(*text) == *text) return text;
+    if (!key.keeps_spaces) return std::string(trimmed(*text));
+    options_.warnings.push_back(
+        fmt::format("{}: the spaces around '{}' count as part of the {}; remove them unless they "
+                    "are meant",
+                    place(), *text, key.name));
+    return text;
+  }
+
+  void assign(std::optional<std::string>& target, const Setting& key, const toml::node& value) {
+    target = text_of(key, value);
+    if (!target) refuse(fmt::format("{} must be one text in quotes; see rldpd.conf(5)", key.name));
+  }
+
+  void assign(std::optional<double>& target, const Setting& key, const toml::node& value) const {
+    const auto text = value.value_exact<std::string>();
+    target = text ? typed_number(*text, {key.unit}) : value.value<double>();
+    if (!target)
+      refuse(fmt::format("{} must be a number; see rldpd.conf(5) for its unit", key.name));
+  }
+
+  void assign(std::optional<bool>& target, const Setting& key, const toml::node& value) const {
+    const auto text = value.value_exact<std::string>();
+    target = text ? typed_switch(*text) : value.value_exact<bool>();
+    if (!target) refuse(fmt::format("{} must be true or false", key.name));
+  }
+
+  void assign(std::vector<std::string>& target, const Setting& key, const toml::node& value) {
+    const auto append = [&](const toml::node& item) {
+      const auto text = text_of(key, item);
+      if (text) target.push_back(*text);
+      return text.has_value();
+    };
+    const auto* list = value.as_array();
+    if (list ? std::all_of(list->begin(), list->end(), append) : append(value)) return;
+    refuse(fmt::format(R"({} must be text in quotes, or a list such as ["a", "b"])", key.name));
+  }
+
+  std::string path_;
+  std::vector<std::string> lines_;
+  /// The one being read, from 1.
+  std::size_t line_ = 0;
+  Options options_;
 };
-
-constexpr auto config_keys = std::to_array<ConfigKey>({
-    {"interface", &Options::interfaces},
-    {"key-file", &Options::key_files},
-    {"open", &Options::open},
-    {"socket", &Options::socket},
-    {"name", &Options::name},
-    {"mode", &Options::mode},
-    {"join", &Options::join},
-    {"ssid", &Options::ssid},
-    {"frequency", &Options::frequency},
-    {"rate", &Options::rate},
-    {"tun", &Options::tun},
-    {"catch-up", &Options::catch_up},
-    {"log-level", &Options::log_level},
-});
-
-// Each assign() returns what the value should have been, or nothing if it was taken.
-
-std::string_view assign(std::optional<std::string>& target, const toml::node& value) {
-  target = value.value_exact<std::string>();
-  return target ? "" : "text in quotes";
-}
-
-std::string_view assign(std::optional<double>& target, const toml::node& value) {
-  target = value.value<double>();
-  return target ? "" : "a number without quotes";
-}
-
-std::string_view assign(std::optional<bool>& target, const toml::node& value) {
-  target = value.value_exact<bool>();
-  return target ? "" : "true or false";
-}
-
-std::string_view assign(std::vector<std::string>& target, const toml::node& value) {
-  const auto append = [&](const toml::node& item) {
-    const auto text = item.value_exact<std::string>();
-    if (text) target.push_back(*text);
-    return text.has_value();
-  };
-  const auto* list = value.as_array();
-  const bool taken = list ? std::all_of(list->begin(), list->end(), append) : append(value);
-  return taken ? "" : R"(text in quotes, or a list such as ["a", "b"])";
-}
-
-/// Returns what is wrong, if anything.
-std::string apply_setting(Options& options, std::string_view name, const toml::node& value) {
-  std::vector<std::string_view> known;
-  for (const ConfigKey& key : config_keys) {
-    known.push_back(key.name);
-    if (key.name != name) continue;
-    const std::string_view wanted =
-        std::visit([&](auto member) { return assign(options.*member, value); }, key.member);
-    return wanted.empty() ? "" : fmt::format("{} must be {}", name, wanted);
-  }
-  return fmt::format("there is no setting '{}'; there are: {}", name, fmt::join(known, ", "));
-}
-
-toml::table parse_toml(const std::string& path) {
-  const SmallFile file(path, "configuration", "check the path given to --config");
-  try {
-    return toml::parse(file.text());
-  } catch (const toml::parse_error& error) {
-    throw BadSetting(fmt::format(R"({}:{}: {}; a setting looks like name = "pi-1")", path,
-                                 error.source().begin.line, error.description()));
-  }
-}
 
 }  // namespace
 
 Options read_config_file(const std::optional<std::string>& named) {
   const std::string path = named.value_or(default_config_path);
-  Options options;
-  if (!named && ::access(path.c_str(), F_OK) != 0) return options;
-  for (const auto& [key, value] : parse_toml(path)) {
-    if (const std::string fault = apply_setting(options, key.str(), value); !fault.empty()) {
-      throw BadSetting(fmt::format("{}:{}: {}", path, key.source().begin.line, fault));
-    }
-  }
+  if (!named && ::access(path.c_str(), F_OK) != 0) return {};
+  Options options = ConfigReader(path).read();
   // A path in the file means the same wherever the daemon is started.
   const auto folder = std::filesystem::path(path).parent_path();
   for (std::string& key_file : options.key_files) key_file = folder / key_file;

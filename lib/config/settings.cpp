@@ -1,6 +1,7 @@
 #include "lib/config/settings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <net/if.h>
 #include <unistd.h>
 
@@ -10,9 +11,12 @@
 #include <span>
 
 #include "lib/base/limits.hpp"
+#include "lib/base/message_options.hpp"
 #include "lib/client/text.hpp"
 #include "lib/client/unix_socket.hpp"
 #include "lib/config/failure.hpp"
+#include "lib/config/setting_table.hpp"
+#include "lib/config/typing.hpp"
 #include "lib/engine/modes.hpp"
 #include "lib/link/port.hpp"
 
@@ -23,60 +27,81 @@ constexpr double default_catch_up_s = 30;
 constexpr double least_catch_up_s = 1;
 constexpr double most_catch_up_s = 3600;
 
-Options overlay(Options flags, const Options& file) {
-  if (flags.interfaces.empty()) flags.interfaces = file.interfaces;
-  // A key and --open answer one question, so either flag overrides both settings.
-  if (flags.key_files.empty() && !flags.open.has_value()) {
-    flags.key_files = file.key_files;
-    flags.open = file.open;
-  }
-  for (const auto text : {&Options::socket, &Options::name, &Options::mode, &Options::join,
-                          &Options::ssid, &Options::tun, &Options::log_level}) {
-    if (!(flags.*text)) flags.*text = file.*text;
-  }
-  for (const auto number : {&Options::frequency, &Options::rate, &Options::catch_up}) {
-    if (!(flags.*number)) flags.*number = file.*number;
-  }
-  return flags;
+/// Whether a node that joins a network, and is given no rate, chooses its own.
+constexpr bool auto_rate_by_default = false;
+
+/// Names the line, if the setting came from the file.
+[[noreturn]] void refuse(const Options& options, std::string_view setting, const std::string& why) {
+  const auto origin = options.origins.find(setting);
+  throw BadSetting(origin == options.origins.end() ? why : origin->second + ": " + why);
 }
 
-std::size_t choice(std::string_view setting, std::string_view value,
+bool is_given(const Options& options, const Setting& setting) {
+  return std::visit(
+      [&](auto member) {
+        return options.*member != std::remove_cvref_t<decltype(options.*member)>{};
+      },
+      setting.member);
+}
+
+Options overlay(Options flags, Options file) {
+  // Each pair answers one question, so either flag overrides both settings.
+  if (!flags.key_files.empty() || flags.open.has_value()) {
+    file.key_files.clear();
+    file.open.reset();
+  }
+  if (flags.frequency || flags.channel) file.frequency = file.channel = std::nullopt;
+  for (const Setting& setting : setting_table) {
+    if (!is_given(flags, setting)) continue;
+    std::visit([&](auto member) { file.*member = std::move(flags.*member); }, setting.member);
+    file.origins.erase(setting.name);
+  }
+  return file;
+}
+
+std::size_t choice(const Options& options, std::string_view setting, std::string_view value,
                    std::span<const std::string_view> choices) {
-  const auto found = std::find(choices.begin(), choices.end(), value);
+  const auto found = std::ranges::find(choices, plain_word(value));
   if (found == choices.end()) {
-    throw BadSetting(fmt::format("there is no {} '{}'; use one of: {}", setting, value,
-                                 fmt::join(choices, ", ")));
+    refuse(options, setting,
+           fmt::format("there is no {} '{}'; use one of: {}", setting, value,
+                       fmt::join(choices, ", ")));
   }
   return static_cast<std::size_t>(found - choices.begin());
 }
 
-void check_interface_name(const std::string& name) {
+void check_interface_name(const Options& options, std::string_view setting,
+                          const std::string& name) {
   if (name.empty() || name.size() >= IFNAMSIZ || name == "." || name == ".." ||
       name.find_first_of("/:% ") != std::string::npos || printable(name) != name) {
-    throw BadSetting(fmt::format(
-        "'{}' cannot name an interface; use 1 to 15 characters without '/', ':', '%' or spaces",
-        name));
+    refuse(options, setting,
+           fmt::format("'{}' cannot name an interface; use 1 to 15 characters without '/', ':', "
+                       "'%' or spaces",
+                       name));
   }
 }
 
 void check_interfaces(const Options& options) {
   const auto& names = options.interfaces;
   if (names.empty()) {
-    throw BadSetting(fmt::format(
-        "no interface is set; give --interface wlan0, or put interface = \"wlan0\" in {}",
-        default_config_path));
+    refuse(options, "interface",
+           fmt::format(
+               "no interface is set; give --interface wlan0, or put interface = \"wlan0\" in {}",
+               options.file == "/dev/null" ? default_config_path : options.file));
   }
   if (names.size() > max_interfaces) {
-    throw BadSetting(fmt::format("too many interfaces; name at most {}", max_interfaces));
+    refuse(options, "interface",
+           fmt::format("too many interfaces; name at most {}", max_interfaces));
   }
-  if (options.tun) check_interface_name(*options.tun);
+  if (options.tun) check_interface_name(options, "tun", *options.tun);
   for (const auto& name : names) {
-    check_interface_name(name);
+    check_interface_name(options, "interface", name);
     if (std::count(names.begin(), names.end(), name) > 1) {
-      throw BadSetting(fmt::format("interface {} is named twice; name it once", name));
+      refuse(options, "interface", fmt::format("interface {} is named twice; name it once", name));
     }
     if (name == options.tun) {
-      throw BadSetting(fmt::format("{} is both an interface and the tun; try --tun rldp0", name));
+      refuse(options, "tun",
+             fmt::format("{} is both an interface and the tun; try --tun rldp0", name));
     }
   }
 }
@@ -86,8 +111,9 @@ std::string node_name(const Options& options) {
   ::gethostname(host.data(), max_name_bytes);
   std::string name = options.name.value_or(host.data());
   if (name.empty() || name.size() > max_name_bytes || printable(name) != name) {
-    throw BadSetting(fmt::format("'{}' cannot name a node; give --name 1 to {} bytes of plain text",
-                                 name, max_name_bytes));
+    refuse(options, "name",
+           fmt::format("'{}' cannot name a node; give --name 1 to {} bytes of plain text", name,
+                       max_name_bytes));
   }
   return name;
 }
@@ -95,8 +121,9 @@ std::string node_name(const Options& options) {
 std::string socket_path(const Options& options) {
   std::string path = options.socket.value_or(client::default_socket_path());
   if (path.empty() || path.size() > max_socket_path_bytes) {
-    throw BadSetting(fmt::format("the socket's path has {} bytes; give --socket one of 1 to {}",
-                                 path.size(), max_socket_path_bytes));
+    refuse(options, "socket",
+           fmt::format("the socket's path has {} bytes; give --socket one of 1 to {}", path.size(),
+                       max_socket_path_bytes));
   }
   return path;
 }
@@ -104,43 +131,116 @@ std::string socket_path(const Options& options) {
 Duration catch_up_time(const Options& options) {
   const double seconds = options.catch_up.value_or(default_catch_up_s);
   if (!(seconds >= least_catch_up_s && seconds <= most_catch_up_s)) {
-    throw BadSetting(fmt::format("catch-up is {}; give {} to {} seconds", seconds, least_catch_up_s,
-                                 most_catch_up_s));
+    refuse(options, "catch-up",
+           fmt::format("catch-up is {}; give {} to {} seconds", seconds, least_catch_up_s,
+                       most_catch_up_s));
   }
   return from_seconds(seconds);
 }
 
-}  // namespace
+std::optional<Duration> tun_lifetime(const Options& options) {
+  if (!options.tun_lifetime) return std::nullopt;
+  const double ms = *options.tun_lifetime;
+  const auto least = min_lifetime / std::chrono::milliseconds(1);
+  const auto most = max_lifetime / std::chrono::milliseconds(1);
+  if (!(ms >= static_cast<double>(least) && ms <= static_cast<double>(most))) {
+    refuse(options, "tun-lifetime",
+           fmt::format("tun-lifetime is {}; give {} to {} milliseconds, or leave it out for none",
+                       ms, least, most));
+  }
+  return std::chrono::milliseconds(std::llround(ms));
+}
+
+/// Refuses a setting that would do nothing.
+void check_needs(const Options& options) {
+  const auto needs = [&](bool given, const char* setting, bool met, const char* cure) {
+    if (given && !met) refuse(options, setting, fmt::format("{} acts only {}", setting, cure));
+  };
+  const char* const join = "on joining; add --join ibss or --join mesh";
+  const bool joins = options.join.has_value();
+  needs(options.ssid.has_value(), "ssid", joins, join);
+  needs(options.frequency.has_value(), "frequency", joins, join);
+  needs(options.channel.has_value(), "channel", joins, join);
+  needs(options.ipv6.has_value(), "ipv6", joins, join);
+  needs(options.rate && plain_word(*options.rate) != "auto", "rate", joins, join);
+  const char* const tun = "on the virtual interface; add --tun rldp0";
+  needs(options.tun_lifetime.has_value(), "tun-lifetime", options.tun.has_value(), tun);
+  needs(options.tun_dhcp.value_or(false), "tun-dhcp", options.tun.has_value(), tun);
+}
+
+/// Takes MHz, GHz or a channel's number, which cannot be mistaken for one another.
+std::uint32_t typed_frequency(const Options& options, std::string_view setting, double value) {
+  if (setting == "frequency" && value == 5) {
+    refuse(options, setting,
+           "frequency 5 may be a channel or a band; give 2432 for channel 5, or one such as 5180");
+  }
+  if (const auto mhz = radio::frequency_of_channel(value)) return *mhz;
+  const double mhz = value < 10 ? std::round(value * 1e6) / 1e3 : value;
+  if (!(mhz > 0 && mhz < 100'000) || mhz != std::floor(mhz) ||
+      !radio::is_in_band(static_cast<std::uint32_t>(mhz))) {
+    refuse(options, setting,
+           fmt::format("{} {} is in no Wi-Fi band; give whole MHz, such as 2412 for channel 1, "
+                       "2437 for channel 6 or 5180 for channel 36",
+                       setting, value));
+  }
+  return static_cast<std::uint32_t>(mhz);
+}
+
+std::optional<std::uint32_t> frequency_of(const Options& options) {
+  std::optional<std::uint32_t> mhz;
+  if (options.frequency) mhz = typed_frequency(options, "frequency", *options.frequency);
+  if (!options.channel) return mhz;
+  const std::uint32_t of_channel = typed_frequency(options, "channel", *options.channel);
+  if (mhz && *mhz != of_channel) {
+    refuse(options, "channel",
+           fmt::format("channel {} is at {} MHz, but frequency says {}; keep one", *options.channel,
+                       of_channel, *mhz));
+  }
+  return of_channel;
+}
+
+std::optional<double> fixed_rate(const Options& options) {
+  if (!options.rate || plain_word(*options.rate) == "auto") return std::nullopt;
+  const auto mbps = typed_number(*options.rate, {"m", "mbps", "mbit", "mbit/s"});
+  if (!mbps) {
+    refuse(options, "rate",
+           fmt::format("rate is '{}'; give auto, or Mbit/s such as 12", *options.rate));
+  }
+  return mbps;
+}
 
 std::optional<radio::Wlan> network_of(const Options& options) {
-  if (!options.join) {
-    if (!options.ssid && !options.frequency && !options.rate) return std::nullopt;
-    throw BadSetting(
-        "ssid, frequency and rate act only on joining; add --join ibss or --join mesh");
+  if (!options.join) return std::nullopt;
+  const auto mode = radio::parse_mode(plain_word(*options.join));
+  if (!mode) {
+    refuse(options, "join", fmt::format("cannot join '{}'; use ibss or mesh", *options.join));
   }
-  const auto mode = radio::parse_mode(*options.join);
-  if (!mode) throw BadSetting(fmt::format("cannot join '{}'; use ibss or mesh", *options.join));
-  if (!options.ssid || !options.frequency) {
-    throw BadSetting("join needs an ssid and a frequency, as in --ssid NAME --frequency 2412");
+  const auto mhz = frequency_of(options);
+  if (!options.ssid || !mhz) {
+    refuse(options, "join",
+           "join needs an ssid and a frequency, as in --ssid NAME --frequency 2412");
   }
-  const double mhz = *options.frequency;
-  if (!(mhz > 0 && mhz < 100'000) || mhz != std::floor(mhz)) {
-    throw BadSetting(fmt::format("frequency is {}; give whole MHz, such as 2412", mhz));
-  }
-  radio::Wlan network{*mode, *options.ssid, static_cast<std::uint32_t>(mhz), options.rate};
-  if (const auto fault = radio::validate(network)) throw BadSetting(*fault);
+  const std::size_t ipv6 =
+      options.ipv6 ? choice(options, "ipv6", *options.ipv6, radio::ipv6_use_names) : 0;
+  radio::Wlan network{*mode, *options.ssid, *mhz, fixed_rate(options),
+                      static_cast<radio::Ipv6Use>(ipv6)};
+  if (const auto fault = radio::validate(network)) refuse(options, fault->setting, fault->text);
   return network;
 }
+
+}  // namespace
 
 Settings resolve(const Options& flags, const Options& file) {
   const Options options = overlay(flags, file);
   check_interfaces(options);
+  check_needs(options);
   const bool open = options.open.value_or(false);
-  if (open && !options.key_files.empty())
-    throw BadSetting("both open and key-file are set; keep one");
-  const std::size_t mode = options.mode ? choice("mode", *options.mode, mode_names) : 0;
+  if (open && !options.key_files.empty()) {
+    refuse(options, "open", "both open and key-file are set; keep one");
+  }
+  const std::size_t mode = options.mode ? choice(options, "mode", *options.mode, mode_names) : 0;
   const std::size_t level =
-      choice("log-level", options.log_level.value_or("info"), log_level_names);
+      choice(options, "log-level", options.log_level.value_or("info"), log_level_names);
   return {.interfaces = options.interfaces,
           .open = open,
           .key_files = options.key_files,
@@ -148,9 +248,13 @@ Settings resolve(const Options& flags, const Options& file) {
           .name = node_name(options),
           .mode = std::string(mode_names.at(mode)),
           .network = network_of(options),
+          .auto_rate = options.rate ? !fixed_rate(options) : auto_rate_by_default && options.join,
           .tun = options.tun,
+          .tun_lifetime = tun_lifetime(options),
+          .tun_dhcp = options.tun_dhcp.value_or(false),
           .catch_up = catch_up_time(options),
-          .log_level = static_cast<LogLevel>(level)};
+          .log_level = static_cast<LogLevel>(level),
+          .warnings = options.warnings};
 }
 
 }  // namespace rldp

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,7 +13,7 @@ namespace rldp {
 
 inline constexpr const char* default_config_path = "/etc/rldp/rldpd.conf";
 
-/// What the command line or the configuration file says, not yet checked. Each member is a flag.
+/// What the command line or the configuration file says, not yet checked.
 struct Options {
   std::vector<std::string> interfaces;
   std::vector<std::string> key_files;
@@ -23,10 +24,19 @@ struct Options {
   std::optional<std::string> join;
   std::optional<std::string> ssid;
   std::optional<double> frequency;
-  std::optional<double> rate;
+  std::optional<double> channel;
+  std::optional<std::string> rate;
+  std::optional<std::string> ipv6;
   std::optional<std::string> tun;
+  std::optional<double> tun_lifetime;
+  std::optional<bool> tun_dhcp;
   std::optional<double> catch_up;
   std::optional<std::string> log_level;
+
+  /// The file that was read, and "FILE:LINE" for each setting that came from it.
+  std::string file = default_config_path;
+  std::map<std::string_view, std::string> origins;
+  std::vector<std::string> warnings;
 };
 
 /// What the daemon runs with: complete and valid.
@@ -39,17 +49,23 @@ struct Settings {
   std::string name;
   std::string mode;
   std::optional<radio::Wlan> network;
+  /// Whether the engine chooses the radios' broadcast rates.
+  bool auto_rate = false;
   std::optional<std::string> tun;
+  /// The lifetime of what the virtual interface sends.
+  std::optional<Duration> tun_lifetime;
+  /// Whether DHCP and router advertisements cross between bridged LANs.
+  bool tun_dhcp = false;
   Duration catch_up{};
   LogLevel log_level = LogLevel::info;
+  /// What is valid, but probably not meant.
+  std::vector<std::string> warnings;
 };
 
 // Each of these throws BadSetting.
 
 /// Reads the named file, or else the default one if it exists.
 Options read_config_file(const std::optional<std::string>& path);
-/// The network that --join, --ssid, --frequency and --rate describe, if any.
-std::optional<radio::Wlan> network_of(const Options& options);
 /// Lays the flags over the file, fills in the defaults, and checks the whole.
 Settings resolve(const Options& flags, const Options& file);
 

@@ -1,57 +1,59 @@
 #include "lib/radio/wlan.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sodium/crypto_hash_sha256.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace rldp::radio {
 namespace {
 
 constexpr std::size_t max_ssid_bytes = 32;
 
-// Linux sends broadcasts only at the rates of 802.11b and 802.11a/g.
-constexpr std::array dsss_rates{1.0, 2.0, 5.5, 11.0};
-constexpr std::array ofdm_rates{6.0, 9.0, 12.0, 18.0, 24.0, 36.0, 48.0, 54.0};
-
 bool in_low_band(std::uint32_t mhz) {
   return mhz >= 2412 && mhz <= 2484;
-}
-
-bool in_high_bands(std::uint32_t mhz) {
-  return mhz >= 4910 && mhz <= 7115;
-}
-
-bool has_rate(std::uint32_t mhz, double rate) {
-  return std::ranges::count(ofdm_rates, rate) > 0 ||
-         (in_low_band(mhz) && std::ranges::count(dsss_rates, rate) > 0);
 }
 
 }  // namespace
 
 std::optional<WlanMode> parse_mode(std::string_view text) {
-  if (text == "ibss") return WlanMode::ibss;
-  if (text == "mesh") return WlanMode::mesh;
+  if (text == "ibss" || text == "adhoc" || text == "ad-hoc") return WlanMode::ibss;
+  if (text == "mesh" || text == "802.11s" || text == "mesh-point") return WlanMode::mesh;
   return std::nullopt;
 }
 
-std::optional<std::string> validate(const Wlan& network) {
-  const auto mhz = network.frequency_mhz;
+std::optional<std::uint32_t> frequency_of_channel(double number) {
+  if (number != std::floor(number)) return std::nullopt;
+  if (number == 14) return 2484;
+  if (number >= 1 && number <= 13) return static_cast<std::uint32_t>(2407 + 5 * number);
+  if (number >= 32 && number <= 177) return static_cast<std::uint32_t>(5000 + 5 * number);
+  return std::nullopt;
+}
+
+bool is_in_band(std::uint32_t mhz) {
+  return in_low_band(mhz) || (mhz >= 4910 && mhz <= 7115);
+}
+
+// Those of 802.11b and 802.11a/g.
+std::vector<double> broadcast_rates(std::uint32_t mhz) {
+  if (in_low_band(mhz)) return {1, 2, 5.5, 6, 9, 11, 12, 18, 24, 36, 48, 54};
+  return {6, 9, 12, 18, 24, 36, 48, 54};
+}
+
+std::optional<WlanFault> validate(const Wlan& network) {
   if (network.ssid.empty() || network.ssid.size() > max_ssid_bytes) {
-    return fmt::format("the ssid has {} bytes; give the network a name of 1 to {}",
-                       network.ssid.size(), max_ssid_bytes);
+    return WlanFault{"ssid",
+                     fmt::format("the ssid has {} bytes; give the network a name of 1 to {}",
+                                 network.ssid.size(), max_ssid_bytes)};
   }
-  if (!in_low_band(mhz) && !in_high_bands(mhz)) {
-    return fmt::format(
-        "frequency {} is in no Wi-Fi band; give it in MHz, such as 2412 for channel 1, 2437 for "
-        "channel 6 or 5180 for channel 36",
-        mhz);
-  }
-  if (network.rate_mbps && !has_rate(mhz, *network.rate_mbps)) {
-    return fmt::format("there is no broadcast rate of {:g} Mbit/s at {} MHz; use one of {}{:g}",
-                       *network.rate_mbps, mhz,
-                       in_low_band(mhz) ? fmt::format("{:g}, ", fmt::join(dsss_rates, ", ")) : "",
-                       fmt::join(ofdm_rates, ", "));
+  const auto rates = broadcast_rates(network.frequency_mhz);
+  if (network.rate_mbps && std::ranges::count(rates, *network.rate_mbps) == 0) {
+    return WlanFault{
+        "rate", fmt::format("there is no broadcast rate of {:g} Mbit/s at {} MHz; use auto, or one "
+                            "of {:g}",
+                            *network.rate_mbps, network.frequency_mhz, fmt::join(rates, ", "))};
   }
   return std::nullopt;
 }

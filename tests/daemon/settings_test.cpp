@@ -64,30 +64,102 @@ TEST_F(Configuration, FlagsOverrideTheFile) {
   EXPECT_FALSE(load("interface = 'a'\nopen = true", {.key_files = {"key"}}).open);
 }
 
-TEST_F(Configuration, NamesEachFault) {
+TEST_F(Configuration, ReadsWhatPeopleTypeAsTheCleanFile) {
+  const std::vector<std::string> clean{"interface = 'wlan0'", "join = 'ibss'", "ssid = 'my net'",
+                                       "frequency = 2437",    "rate = 5.5",    "catch-up = 60",
+                                       "open = true",         "ipv6 = 'off'"};
+  const std::vector<std::vector<std::string>> typed{
+      {"Interface = 'wlan0'", "interface = wlan0", "interface = ' wlan0 '", "interface: wlan0",
+       "interface = [wlan0]", "interface = [\u201cwlan0\u201d]", "interface\u00a0=\u00a0wlan0"},
+      {"join = 'IBSS'", "join = 'adhoc'", "join = Ad-Hoc  # as on the Pi", "join = 'ibss '"},
+      {"ssid = my net", "ssid = \u201cmy net\u201d", "SSID = \u2018my net\u2019\r"},
+      {"frequency = '2437'", "channel = 6", "frequency = 6", "frequency = 2437 MHz",
+       "frequency = 2.437", "frequency = 2437\nchannel = '6'"},
+      {"rate = '5.5'", "rate = 5.5 Mbit/s", "rate = 5.50"},
+      {"catch_up = 60", "catch-up = 60s", "Catch Up = 60"},
+      {"open = yes", "open = True", "open = 'true'"},
+      {"ipv6 = off", "ipv6 = false", "IPv6 = 'Off'"}};
+  for (std::size_t line = 0; line < clean.size(); ++line) {
+    for (const std::string& variant : typed[line]) {
+      SCOPED_TRACE(variant);
+      std::string text;
+      for (const std::string& each : clean) text += (each == clean[line] ? variant : each) + "\n";
+      const Settings settings = load(text);
+      EXPECT_THAT(settings.interfaces, ElementsAre("wlan0"));
+      EXPECT_THAT(settings.network,
+                  testing::Optional(testing::FieldsAre(radio::WlanMode::ibss, "my net", 2437U, 5.5,
+                                                       radio::Ipv6Use::off)));
+      EXPECT_EQ(settings.catch_up, std::chrono::seconds(60));
+      EXPECT_TRUE(settings.open);
+      EXPECT_THAT(settings.warnings, testing::IsEmpty());
+    }
+  }
+  EXPECT_THAT(load("interface = a, b").interfaces, ElementsAre("a", "b"));
+  EXPECT_EQ(load("interface = a\nname = 1.10").name, "1.10");
+  EXPECT_EQ(load("interface = a\nname = 007").name, "007");
+}
+
+TEST_F(Configuration, KeepsSpacesThatAStoredFileMayRelyOnAndSaysSo) {
+  const Settings settings = load("interface = 'a'\njoin = 'ibss'\nssid = 'net '\nchannel = 1");
+  EXPECT_THAT(settings.network, testing::Optional(testing::Field(&radio::Wlan::ssid, "net ")));
+  EXPECT_THAT(settings.warnings, ElementsAre(HasSubstr("rldpd.conf:3: the spaces around 'net '")));
+}
+
+TEST_F(Configuration, ReadsTheRateAndTheVirtualInterfacesSettings) {
+  const std::string joining = "interface = 'a'\njoin = 'ibss'\nssid = 'net'\nchannel = 1\n";
+  EXPECT_TRUE(load(joining + "rate = 'auto'").auto_rate);
+  EXPECT_TRUE(load("interface = 'a'\nrate = Auto").auto_rate);
+  EXPECT_FALSE(load(joining + "rate = 'auto'", {.rate = "12"}).auto_rate);
+  const Settings plain = load("interface = 'a'\ntun = 'b'");
+  EXPECT_FALSE(plain.tun_lifetime || plain.tun_dhcp || plain.auto_rate);
+  const Settings set = load("interface = 'a'\ntun = 'b'\ntun-lifetime = 250\ntun-dhcp = true");
+  EXPECT_EQ(set.tun_lifetime, std::chrono::milliseconds(250));
+  EXPECT_TRUE(set.tun_dhcp);
+}
+
+TEST_F(Configuration, NamesEachFaultAndItsLine) {
+  const std::string joining = "\njoin = 'ibss'\nssid = 'net'";
   const std::vector<std::pair<std::string, std::string>> faults{
-      {"name = pi", "rldpd.conf:2:"},
-      {"key_file = 'k'", ":2: there is no setting 'key_file'; there are: interface, key-file"},
-      {"frequency = '2412'", ":2: frequency must be a number"},
+      {"name = \"pi", "as in name = \"pi-1\""},
+      {"name = pi#1", "as in name"},
+      {"name", "as in name"},
+      {"interface = 'b'", "each setting once"},
+      {"catch_up = 1\ncatch-up = 2", "keep one"},
+      {"[rldpd]\nname = 'pi'", "remove [rldpd]"},
+      {"keys = 'k'", "there is no setting 'keys'; there are: interface, key-file"},
+      {"frequency = 'high'", "frequency must be a number"},
+      {"catch-up = 5 min", "must be a number"},
       {"key-file = ['a', 1]", "must be text in quotes"},
+      {"tun = yes", "must be one text in quotes"},
       {"open = 1", "true or false"},
       {"open = true\nkey-file = 'k'", "keep one"},
-      {"name = \"a\\u001b\"", "cannot name a node"},
+      {"mode = 'fast'", "use one of: reliable"},
+      {R"(name = "a\u001b")", "cannot name a node"},
       {"name = '" + std::string(65, 'x') + "'", "1 to 64 bytes"},
       {"socket = '/" + std::string(107, 'x') + "'", "1 to 107"},
       {"catch-up = nan", "1 to 3600 seconds"},
       {"tun = 'a'", "both an interface and the tun"},
       {"tun = 'sixteen-letters!'", "1 to 15 characters"},
+      {"tun-lifetime = 100", "add --tun"},
+      {"tun-lifetime = 0\ntun = 'b'", "1 to 86400000 milliseconds"},
       {"ssid = 'net'", "add --join"},
+      {"rate = 12", "add --join"},
       {"join = 'ibss'", "needs an ssid and a frequency"},
-      {"join = 'adhoc'", "use ibss or mesh"},
-      {"join = 'ibss'\nssid = 'net'\nfrequency = 2.412", "whole MHz"},
+      {"join = 'ap'", "use ibss or mesh"},
+      {"frequency = 2.4" + joining, "whole MHz"},
+      {"frequency = 5" + joining, "a channel or a band"},
+      {"channel = 15" + joining, "in no Wi-Fi band"},
+      {"channel = 6\nfrequency = 2412" + joining, "keep one"},
+      {"rate = 'fast'\nchannel = 1" + joining, "give auto"},
+      {"rate = 11\nchannel = 36" + joining, "one of 6, 9"},
   };
   for (const auto& fault : faults) {
     EXPECT_THAT(complaint([&] { load("interface = 'a'\n" + fault.first); }),
-                HasSubstr(fault.second));
+                AllOf(HasSubstr("rldpd.conf:2: "), HasSubstr(fault.second)));
   }
-  EXPECT_THAT(complaint([&] { load(""); }), HasSubstr("no interface"));
+  EXPECT_THAT(complaint([&] { load("interface = 'a'\nmode = 'pdp'", {.mode = "fast"}); }),
+              testing::StartsWith("there is no mode"));
+  EXPECT_THAT(complaint([&] { load(""); }), HasSubstr("in " + folder_.path("rldpd.conf")));
   EXPECT_THAT(complaint([&] { load("interface = ['a', 'a']"); }), HasSubstr("named twice"));
   EXPECT_THAT(complaint([&] { read_config_file(folder_.path("none")); }), HasSubstr("No such"));
 }

@@ -5,8 +5,9 @@
 namespace rldp::radio {
 namespace {
 
-using testing::HasSubstr;
-using testing::Optional;
+auto says(const char* text) {
+  return testing::Optional(testing::Field(&WlanFault::text, testing::HasSubstr(text)));
+}
 
 TEST(Wlan, TheCellIsTheStartOfTheNamesSha256) {
   // The hash of "abc" is the first example of FIPS 180-2.
@@ -16,22 +17,26 @@ TEST(Wlan, TheCellIsTheStartOfTheNamesSha256) {
 
 TEST(Wlan, TakesNamesOfOneTo32Bytes) {
   EXPECT_EQ(validate({.ssid = std::string(32, 'x'), .frequency_mhz = 2412}), std::nullopt);
-  EXPECT_THAT(validate({.ssid = std::string(33, 'x'), .frequency_mhz = 2412}),
-              Optional(HasSubstr("1 to 32")));
-  EXPECT_THAT(validate({.frequency_mhz = 2412}), Optional(HasSubstr("1 to 32")));
+  EXPECT_THAT(validate({.ssid = std::string(33, 'x'), .frequency_mhz = 2412}), says("1 to 32"));
+  EXPECT_THAT(validate({.frequency_mhz = 2412}), says("1 to 32"));
 }
 
-TEST(Wlan, AChannelNumberIsNotAFrequency) {
-  EXPECT_THAT(validate({.ssid = "x", .frequency_mhz = 6}), Optional(HasSubstr("2437")));
+TEST(Wlan, KnowsTheChannelsOfBothBands) {
+  EXPECT_EQ(frequency_of_channel(1), 2412U);
+  EXPECT_EQ(frequency_of_channel(13), 2472U);
+  EXPECT_EQ(frequency_of_channel(14), 2484U);
+  EXPECT_EQ(frequency_of_channel(36), 5180U);
+  EXPECT_EQ(frequency_of_channel(165), 5825U);
+  for (const double none : {0.0, 2.4, 15.0, 2412.0}) EXPECT_FALSE(frequency_of_channel(none));
 }
 
 TEST(Wlan, TheRateMustExistInTheBand) {
   EXPECT_EQ(validate({.ssid = "x", .frequency_mhz = 2412, .rate_mbps = 5.5}), std::nullopt);
   EXPECT_EQ(validate({.ssid = "x", .frequency_mhz = 5180, .rate_mbps = 54}), std::nullopt);
   EXPECT_THAT(validate({.ssid = "x", .frequency_mhz = 5180, .rate_mbps = 11}),
-              Optional(HasSubstr("one of 6, 9,")));
+              says("one of 6, 9,"));
   EXPECT_THAT(validate({.ssid = "x", .frequency_mhz = 2412, .rate_mbps = 7}),
-              Optional(HasSubstr("one of 1, 2, 5.5, 11, 6,")));
+              says("one of 1, 2, 5.5, 6,"));
 }
 
 }  // namespace
