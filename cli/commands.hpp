@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <rldp/client.hpp>
 #include <string>
 #include <vector>
 
@@ -20,11 +21,13 @@ struct SendCommand {
   /// Joined by spaces. With neither these nor a file, each line of standard input is a message.
   std::vector<std::string> words;
   std::optional<std::string> file;
+  client::Handling handling;
 };
 
 struct ListenCommand {
   std::vector<std::string> topics;
   bool ordered = false;
+  bool current = false;
   bool raw = false;
   bool lines = false;
   std::optional<std::uint64_t> count;

@@ -12,13 +12,17 @@ namespace {
 
 /// Clones of one card share a name, so the start of the node's id goes with it.
 std::string sender_of(const std::string& source, const std::string& node) {
+  if (node.size() == client::node_prefix_digits)
+    return fmt::format("a node never heard, #{:.4}", node);
   return node.empty() ? "other nodes" : fmt::format("{}#{:.4}", source, node);
 }
 
-void show_message(const client::Message& message, const ListenCommand& command, bool json) {
+void show_message(const client::Message& message, client::Age age, const ListenCommand& command,
+                  bool json) {
   if (json) {
-    print(event_line(client::MessageView{message.topic, message.source, message.node, message.seq,
-                                         message.data}));
+    print(client::message_start(
+              {message.topic, message.source, message.node, message.seq, message.data}) +
+          client::message_end(age));
   } else if (!command.raw && !command.lines) {
     const std::string topic = message.topic.empty() ? "" : " [" + message.topic + "]";
     print(printable(sender_of(message.source, message.node) + topic + ": " + message.data) + '\n');
@@ -51,18 +55,23 @@ int listen(const Globals& globals, const ListenCommand& command) {
   using Clock = std::chrono::steady_clock;
   using std::chrono::milliseconds;
   client::Connection daemon(globals.socket);
+  const auto started = Clock::now();
+  const auto time_left = [&] {
+    if (!command.timeout_s) return milliseconds::max();
+    return std::chrono::ceil<milliseconds>(std::chrono::duration<double>(*command.timeout_s) -
+                                           (Clock::now() - started));
+  };
+  if (command.current) daemon.require("latest", time_left());
   // Posted, so that the timeout also holds for a daemon that is stopped or hung.
-  if (command.topics.empty()) daemon.post_subscribe({.ordered = command.ordered});
-  for (const auto& topic : command.topics) daemon.post_subscribe({topic, command.ordered});
+  const auto subscribe = [&](const client::Subscription& wish) {
+    return command.current ? daemon.post_subscribe_current(wish) : daemon.post_subscribe(wish);
+  };
+  if (command.topics.empty()) subscribe({.ordered = command.ordered});
+  for (const auto& topic : command.topics) subscribe({topic, command.ordered});
   bool answered = false;
 
-  const auto started = Clock::now();
   for (std::uint64_t heard = 0; heard != command.count;) {
-    milliseconds left = milliseconds::max();
-    if (command.timeout_s) {
-      left = std::chrono::ceil<milliseconds>(std::chrono::duration<double>(*command.timeout_s) -
-                                             (Clock::now() - started));
-    }
+    const milliseconds left = time_left();
     const auto event = left.count() > 0 ? daemon.receive(left) : std::nullopt;
     if (!event) return time_is_up(command, heard, answered);
     if (const auto* reply = std::get_if<client::Reply>(&*event)) {
@@ -71,7 +80,7 @@ int listen(const Globals& globals, const ListenCommand& command) {
     }
     if (const auto* gap = std::get_if<client::Gap>(&*event)) show_gap(*gap, globals.json);
     if (const auto* message = std::get_if<client::Message>(&*event)) {
-      show_message(*message, command, globals.json);
+      show_message(*message, daemon.last_age(), command, globals.json);
       ++heard;
     }
   }

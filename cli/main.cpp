@@ -1,5 +1,7 @@
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <clocale>
+#include <cmath>
 #include <functional>
 #include <rldp/client.hpp>
 
@@ -7,6 +9,7 @@
 #include "cli/doctor.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/terminal.hpp"
+#include "lib/base/message_options.hpp"
 
 namespace rldp::cli {
 namespace {
@@ -17,10 +20,21 @@ CLI::Validator number_in(double least, double most, const std::string& expected)
   return {[=](std::string& text) {
             while (text.size() > 1 && text[0] == '0' && text[1] >= '0' && text[1] <= '9')
               text.erase(0, 1);
-            const double value = std::strtod(text.c_str(), nullptr);
-            return value >= least && value <= most ? "" : "'" + text + "' is not " + expected;
+            char* end = nullptr;
+            const double value = std::strtod(text.c_str(), &end);
+            return *end == '\0' && value >= least && value <= most
+                       ? ""
+                       : "'" + text + "' is not " + expected;
           },
           ""};
+}
+
+client::Priority priority_named(const std::string& name) {
+  const auto found = std::ranges::find(priority_names, name);
+  if (found == priority_names.end()) {
+    throw CLI::ValidationError("--priority", "'" + name + "' is not high, normal or low");
+  }
+  return static_cast<client::Priority>(found - priority_names.begin());
 }
 
 /// Declares the subcommands, and runs the one that was named.
@@ -67,6 +81,24 @@ class CommandLine {
     command->add_option("-f,--file", send_.file, "Up to 8 MiB, as one message; - is standard input")
         ->option_text("FILE")
         ->excludes(command->add_option("text", send_.words, "The message")->option_text("..."));
+    client::Handling& handling = send_.handling;
+    const auto longest = std::chrono::floor<std::chrono::milliseconds>(max_lifetime).count();
+    command
+        ->add_option_function<double>(
+            "--lifetime", [&handling](double ms) { handling.lifetime.emplace(std::llround(ms)); },
+            "Deliver it within this many milliseconds, or not at all")
+        ->option_text("MS")
+        ->check(number_in(1, static_cast<double>(longest),
+                          "a number of milliseconds from 1 to " + std::to_string(longest)));
+    command
+        ->add_option_function<std::string>(
+            "--priority",
+            [&handling](const std::string& name) { handling.priority = priority_named(name); },
+            "high, normal (the default) or low")
+        ->option_text("CLASS");
+    command->add_flag(
+        "--latest", handling.latest,
+        "Replace this node's last value on the topic, and keep it for nodes that come later");
   }
 
   void declare_listen() {
@@ -76,6 +108,7 @@ class CommandLine {
         ->option_text("TOPIC")
         ->allow_extra_args(false);
     command->add_flag("--ordered", listen_.ordered, "Keep each source's messages in order");
+    command->add_flag("--current", listen_.current, "Begin with the latest values that are held");
     auto* raw = command->add_flag("--raw", listen_.raw, "Only the messages' bytes");
     command->add_flag("--lines", listen_.lines, "Only their bytes, with a newline after each")
         ->excludes(raw);

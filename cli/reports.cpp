@@ -1,10 +1,12 @@
 // What this node knows by itself: status, neighbors and generations.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <thread>
 
+#include "cli/air.hpp"
 #include "cli/commands.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/query.hpp"
@@ -37,18 +39,39 @@ std::string describe_interface(const Json& interface) {
   return text;
 }
 
+std::string describe_tunnel(const Json& status) {
+  std::string text = text_at(status, "tun");
+  if (!status.contains("tunnel")) return text;
+  const Json& tunnel = status["tunnel"];
+  text += ": MTU " + tunnel.at("mtu").dump();
+  if (tunnel.contains("lifetime_ms")) text += ", lifetime " + tunnel["lifetime_ms"].dump() + " ms";
+  if (tunnel.contains("bridge")) {
+    text += fmt::format(", in bridge {} ({})", text_at(tunnel, "bridge"), text_at(tunnel, "role"));
+  }
+  if (tunnel.at("waiting_packets") == 0) return text;
+  return text + fmt::format(", waiting: {} packets of {} flows", tunnel["waiting_packets"].dump(),
+                            tunnel.at("waiting_flows").dump());
+}
+
 std::string status_table(const Json& status) {
   const int keys = status.at("keys");
   Columns table;
   for (const char* field : {"name", "node", "version", "mode", "kernel"}) {
     table.add({field, text_at(status, field)});
   }
+  if (status.contains("features")) {
+    table.add({"features", fmt::to_string(fmt::join(
+                               status["features"].get<std::vector<std::string>>(), ", "))});
+  }
   table.add({"uptime", describe_uptime(number_at(status, "uptime_s"))});
   table.add({"keys", keys == 0 ? "none: the network is open" : std::to_string(keys)});
   for (const char* field : {"neighbors", "clients"}) table.add({field, status.at(field).dump()});
   for (const Json& each : status.at("interfaces"))
     table.add({"interface", describe_interface(each)});
-  if (status.contains("tun")) table.add({"tun", text_at(status, "tun")});
+  add_air_rows(table, status);
+  if (status.contains("tun")) table.add({"tun", describe_tunnel(status)});
+  for (const Json& note : status.value("/tunnel/notes"_json_pointer, Json::array()))
+    table.add({"note", note});
   for (const Json& warning : status.at("warnings")) table.add({"warning", warning});
   return table.text();
 }
@@ -75,6 +98,7 @@ std::string neighbor_table(const Json& report) {
   for (const Json& each : report["neighbors"]) {
     std::string link = text_at(each, "state");
     std::replace(link.begin(), link.end(), '_', '-');
+    if (each.value("outdated", false)) link += ", outdated";
     table.add({text_at(each, "name"), text_at(each, "node"), text_at(each, "interface"), link,
                fmt::format("{:.0f}%", 100 * number_at(each, "quality_in")),
                fmt::format("{:.0f}%", 100 * number_at(each, "quality_out")),
@@ -143,7 +167,9 @@ int status(const Globals& globals, const StatusCommand& command) {
 }
 
 int neighbors(const Globals& globals) {
-  return show_report(globals, "neighbors", neighbor_table);
+  return show_report(globals, "neighbors", [](const Json& report) {
+    return neighbor_table(report) + air_footer(report);
+  });
 }
 
 int generations(const Globals& globals) {

@@ -1,5 +1,6 @@
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <array>
@@ -44,8 +45,8 @@ std::string read_file(const std::string& path) {
 /// Sends messages on one topic, and tells a terminal how it goes.
 class Sender {
  public:
-  Sender(const Globals& globals, std::string topic)
-      : daemon_(globals.socket), topic_(std::move(topic)), json_(globals.json) {
+  Sender(const Globals& globals, const SendCommand& command)
+      : daemon_(globals.socket), command_(command), json_(globals.json) {
     if (on_terminal_ && query(daemon_, {{"op", "status"}}).at("neighbors") == 0) {
       complain("this node has no neighbour now; 'rldpctl doctor' looks for the cause");
     }
@@ -53,7 +54,8 @@ class Sender {
 
   void send(std::string_view data) {
     const bool progress = on_terminal_ && data.size() >= least_bytes_for_progress;
-    const std::uint64_t seq = daemon_.send(topic_, data, {.progress = progress});
+    const std::uint64_t seq =
+        daemon_.send_with(command_.topic, data, command_.handling, {.progress = progress});
     if (progress) show_progress();
     if (json_) print(json_line({{"ok", true}, {"seq", seq}}));
   }
@@ -72,36 +74,49 @@ class Sender {
   }
 
   client::Connection daemon_;
-  std::string topic_;
+  const SendCommand& command_;
   bool json_;
   bool on_terminal_ = ::isatty(STDERR_FILENO) == 1;
 };
 
-void send_lines(Sender& sender) {
+/// Goes on after a line that expired, since the next one is fresh. Returns how many did.
+std::uint64_t send_lines(Sender& sender, bool json) {
+  std::uint64_t expired = 0;
+  const auto send_line = [&](std::string_view line) {
+    try {
+      sender.send(line);
+    } catch (const client::Error& error) {
+      if (error.code() != "expired") throw;
+      if (json) print(json_line({{"ok", false}, {"error", "expired"}, {"message", error.what()}}));
+      if (++expired == 1) complain(std::string("a line was not sent: ") + error.what());
+    }
+  };
   std::string bytes;
   std::size_t searched = 0;
   while (read_more(STDIN_FILENO, "the input", bytes)) {
     std::size_t start = 0;
     for (std::size_t end = 0; (end = bytes.find('\n', searched)) != std::string::npos;) {
-      sender.send(std::string_view(bytes).substr(start, end - start));
+      send_line(std::string_view(bytes).substr(start, end - start));
       searched = start = end + 1;
     }
     searched = bytes.erase(0, start).size();
     if (bytes.size() > max_message_bytes) refuse_size("a line");
   }
-  if (!bytes.empty()) sender.send(bytes);
+  if (!bytes.empty()) send_line(bytes);
+  return expired;
 }
 
 }  // namespace
 
 int send(const Globals& globals, const SendCommand& command) {
-  Sender sender(globals, command.topic);
+  Sender sender(globals, command);
   if (command.file) {
     sender.send(read_file(*command.file));
   } else if (!command.words.empty()) {
     sender.send(fmt::to_string(fmt::join(command.words, " ")));
-  } else {
-    send_lines(sender);
+  } else if (const std::uint64_t expired = send_lines(sender, globals.json); expired > 0) {
+    complain(fmt::format("lines that expired: {}", expired));
+    return exit_failure;
   }
   return exit_ok;
 }

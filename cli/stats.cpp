@@ -1,5 +1,7 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include "cli/air.hpp"
 #include "cli/commands.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/query.hpp"
@@ -51,10 +53,23 @@ void expose_status(Exposition& metrics, const Json& status) {
   metrics.sample(status.at("clients"));
   metrics.family("warnings", "gauge", "Warnings that status shows");
   metrics.sample(status.at("warnings").size());
+  metrics.family("outdated_nodes", "gauge", "Nodes that are known to hold the network back");
+  metrics.sample(status.value("outdated", Json::array()).size());
   metrics.family("interface_up", "gauge", "Whether an interface carries frames");
   for (const Json& interface : status.at("interfaces")) {
     metrics.sample(text_at(interface, "state") == "up" ? 1 : 0,
                    {{"interface", text_at(interface, "name")}});
+  }
+}
+
+void expose_air(Exposition& metrics, const Json& interfaces) {
+  metrics.family("air_busy_ratio", "gauge", "The share of the air that is in use");
+  for (const Json& each : interfaces) {
+    metrics.sample(each.at("air_busy"), {{"interface", text_at(each, "name")}});
+  }
+  metrics.family("broadcast_rate_bytes_per_second", "gauge", "The rate in use, or 0 if unknown");
+  for (const Json& each : interfaces) {
+    metrics.sample(number_at(each, "rate_mbps") * 1e6 / 8, {{"interface", text_at(each, "name")}});
   }
 }
 
@@ -80,6 +95,7 @@ int stats(const Globals& globals, const StatsCommand& command) {
   } else if (command.prometheus) {
     Exposition metrics;
     expose_status(metrics, query(daemon, {{"op", "status"}}));
+    expose_air(metrics, counts.value("interfaces", Json::array()));
     expose_links(metrics, query(daemon, {{"op", "neighbors"}}).at("neighbors"));
     for (const auto& counter : counts.at("meanings").items()) {
       metrics.family(counter.key() + "_total", "counter", counter.value());
@@ -91,7 +107,7 @@ int stats(const Globals& globals, const StatsCommand& command) {
     for (const auto& counter : counts.at("meanings").items()) {
       table.add({counter.key(), counts.at(counter.key()).dump(), counter.value()});
     }
-    print(table.text());
+    print(table.text() + air_footer(counts));
   }
   return exit_ok;
 }

@@ -52,7 +52,7 @@ Daemon::Daemon(Settings settings, const KeyRing& ring)
                   [this](const MacAddress& sender) { return service_.ignores(sender); }),
       timer_(loop_),
       supervisor_(loop_) {
-  if (settings_.tun) tunnel_.emplace(loop_, *settings_.tun, engine_, counts_);
+  if (settings_.tun) tunnel_.emplace(loop_, settings_, engine_, counts_);
   note_keys(ring);
 }
 
@@ -81,17 +81,27 @@ void Daemon::settle() {
 
 Time Daemon::take_turn(Time now) {
   engine_.handle_time(now);
-  bool more = tunnel_ && tunnel_->offer(now);
-  more |= service_.serve(now);
+  bool more = offer_messages(now);
   interfaces_.transmit(now);
   while (const auto event = engine_.poll_event()) {
     more |= service_.handle(*event, now);
-    if (tunnel_) tunnel_->handle(*event);
+    if (tunnel_) tunnel_->handle(*event, now);
   }
   interfaces_.mend();
   if (more) return now;
   return std::min({engine_.deadline(interfaces_.has_room(now)), interfaces_.deadline(now),
-                   service_.deadline()});
+                   service_.deadline(), tunnel_ ? tunnel_->deadline() : never});
+}
+
+// Whoever asks first gets each place that the engine frees, so the last to get one asks last.
+bool Daemon::offer_messages(Time now) {
+  bool more = false;
+  for (const bool tunnel : {tunnel_first_, !tunnel_first_}) {
+    const std::uint64_t before = engine_.stats().messages_sent;
+    more |= tunnel ? tunnel_ && tunnel_->offer(now) : service_.serve(now);
+    if (engine_.stats().messages_sent > before) tunnel_first_ = !tunnel;
+  }
+  return more;
 }
 
 void Daemon::reload_keys() {
@@ -127,10 +137,12 @@ void Daemon::warn_of_strangers() {
 
 std::string Daemon::report(const ReportRequest& request, Time now) {
   if (request.report == Report::status) return status_json(status(now));
-  if (request.report == Report::neighbors) return neighbors_json(neighbors(now), now);
+  if (request.report == Report::neighbors) {
+    return neighbors_json(neighbors(now), interfaces(now), now);
+  }
   if (request.report == Report::generations) return generations_json(engine_.generations(), now);
   interfaces_.count_drops();
-  return stats_json(engine_.stats(), counts_, request.describe);
+  return stats_json(engine_.stats(), counts_, interfaces(now), request.describe);
 }
 
 Status Daemon::status(Time now) const {
@@ -142,15 +154,13 @@ Status Daemon::status(Time now) const {
                 .clients = service_.sessions().size(),
                 .tun = settings_.tun,
                 .join = settings_.network,
-                .warnings = key_warnings_};
+                .interfaces = interfaces(now),
+                .warnings = key_warnings_,
+                .network = engine_.network(now)};
   for (const NeighborReport& neighbor : engine_.neighbors(now)) {
     status.neighbors += neighbor.state == LinkState::two_way;
   }
   for (const Interface& interface : interfaces_.interfaces()) {
-    const radio::Device& link = interface.link();
-    status.interfaces.push_back({interface.name(), to_string(interface.condition()),
-                                 link.index != 0 ? std::optional(link.address) : std::nullopt,
-                                 link.mtu, interface.problem(), interface.radio()});
     const auto& warnings = interface.warnings();
     status.warnings.insert(status.warnings.end(), warnings.begin(), warnings.end());
   }
@@ -158,7 +168,25 @@ Status Daemon::status(Time now) const {
   if (std::any_of(sessions.begin(), sessions.end(), [](auto& s) { return !s.ignored.empty(); })) {
     status.warnings.emplace_back("a client masks some links, until it disconnects");
   }
+  if (tunnel_) {
+    const TunnelReport& tunnel = status.tunnel.emplace(tunnel_->report(now));
+    status.warnings.insert(status.warnings.end(), tunnel.warnings.begin(), tunnel.warnings.end());
+  }
   return status;
+}
+
+std::vector<InterfaceStatus> Daemon::interfaces(Time now) const {
+  std::vector<InterfaceStatus> interfaces;
+  for (const Interface& interface : interfaces_.interfaces()) {
+    const radio::Device& link = interface.link();
+    interfaces.push_back({interface.name(), to_string(interface.condition()),
+                          link.index != 0 ? std::optional(link.address) : std::nullopt, link.mtu,
+                          interface.problem(), interface.radio()});
+  }
+  for (const InterfaceReport& air : engine_.interfaces(now)) {
+    if (air.interface < interfaces.size()) interfaces[air.interface].air = air;
+  }
+  return interfaces;
 }
 
 std::vector<NeighborStatus> Daemon::neighbors(Time now) const {

@@ -23,12 +23,15 @@ class Daemon {
   void settle();
   /// Returns when there is work for the next.
   Time take_turn(Time now);
+  /// Returns whether there is more to do at once.
+  bool offer_messages(Time now);
   void reload_keys();
   void note_keys(const KeyRing& ring);
   void warn_of_strangers();
 
   std::string report(const ReportRequest& request, Time now);
   Status status(Time now) const;
+  std::vector<InterfaceStatus> interfaces(Time now) const;
   std::vector<NeighborStatus> neighbors(Time now) const;
 
   Settings settings_;
@@ -38,6 +41,7 @@ class Daemon {
   std::vector<std::string> key_warnings_;
   /// For each kind of stranger, whether the log has told of it.
   std::array<bool, 3> warned_{};
+  bool tunnel_first_ = false;
 
   EventLoop loop_;
   /// Comes before anything that touches an interface, which a live daemon may be using.

@@ -15,8 +15,11 @@ std::size_t backlog_weight(const Line& line) {
 
 }  // namespace
 
-Line::Line(LineMemory& memory, std::string text, std::optional<client::Gap> loss)
-    : memory_(memory), text_(std::move(text)), loss_(std::move(loss)) {
+Line::Line(LineMemory& memory, std::string text, std::optional<EventTerms> terms)
+    : memory_(memory),
+      text_(std::move(text)),
+      is_event_(terms.has_value()),
+      terms_(std::move(terms).value_or(EventTerms{})) {
   text_.shrink_to_fit();
   memory_.held += cost();
   entered_ = memory_.entered += cost();
@@ -26,65 +29,110 @@ void LineQueue::add_reply(std::string text) {
   if (!closed_) push(std::make_shared<Line>(memory_, std::move(text)));
 }
 
-void LineQueue::add_event(const std::shared_ptr<const Line>& line) {
-  if (closed_) return;
-  // Once one is lost, so are the rest until the gap is told, which keeps it in its place.
-  if (const auto& loss = line->loss();
-      loss && (!losses_.empty() || event_bytes_ >= max_backlog_bytes)) {
-    note_loss(*loss);
-  } else {
-    push(line);
+void LineQueue::add_event(const std::shared_ptr<const Line>& line, Time now) {
+  if (closed_ || now > line->terms().expires) return;
+  drop_expired(now);
+  if (const auto& key = line->terms().value_key) {
+    if (const auto older = values_.find(*key); older != values_.end()) erase(older->second);
+  } else if (!losses_.empty() || event_bytes_ >= max_backlog_bytes) {
+    // Once one is lost, so are the rest until the gap is told, which keeps it in its place.
+    return note_loss(*line);
+  }
+  push(line);
+}
+
+void LineQueue::drop_expired(Time now) {
+  while (!by_expiry_.empty() && now > by_expiry_.begin()->first.first) {
+    erase(by_expiry_.begin()->second);
+    report_losses();
   }
 }
 
-std::size_t LineQueue::peek(std::span<std::string_view> pieces) const {
-  const std::size_t count = std::min(pieces.size(), lines_.size());
-  for (std::size_t i = 0; i < count; ++i) pieces[i] = lines_[i]->text();
-  if (count > 0) pieces[0].remove_prefix(written_);
+std::size_t LineQueue::peek(std::span<std::string_view> pieces, Time now) {
+  drop_expired(now);
+  ends_.clear();
+  ends_.reserve(pieces.size() / 2);
+  std::size_t count = 0;
+  std::size_t skip = written_;
+  const auto add = [&](std::string_view piece) {
+    const std::size_t skipped = std::min(skip, piece.size());
+    skip -= skipped;
+    if (skipped < piece.size()) pieces[count++] = piece.substr(skipped);
+  };
+  auto entry = lines_.begin();
+  for (std::size_t left = pieces.size() / 2; left > 0 && entry != lines_.end(); --left, ++entry) {
+    if (const auto born = entry->line->terms().born; born && skip == 0) {
+      entry->age = std::chrono::floor<std::chrono::milliseconds>(std::max(now, *born) - *born);
+    }
+    add(entry->line->text());
+    if (const auto age = entry->age) add(ends_.emplace_back(client::message_end(age)));
+  }
   return count;
 }
 
 void LineQueue::consume(std::size_t bytes) {
   written_ += bytes;
-  while (!empty() && written_ >= lines_.front()->text().size()) {
-    written_ -= lines_.front()->text().size();
-    release(*lines_.front());
-    lines_.pop_front();
+  for (auto end = ends_.begin(); written_ > 0;) {
+    const Entry& first = lines_.front();
+    const std::size_t size = first.line->text().size() + (first.age ? end++->size() : 0);
+    if (written_ < size) {
+      unindex(lines_.begin());
+      break;
+    }
+    written_ -= size;
+    erase(lines_.begin());
   }
-  if (event_bytes_ <= max_backlog_bytes / 2) report_losses();
+  report_losses();
 }
 
 void LineQueue::shed() {
-  const auto unbegun = lines_.begin() + (written_ > 0 ? 1 : 0);
-  const auto dropped = [this](const std::shared_ptr<const Line>& line) {
-    const auto& loss = line->loss();
-    if (!loss) return false;
-    note_loss(*loss);
-    release(*line);
-    return true;
-  };
-  lines_.erase(std::remove_if(unbegun, lines_.end(), dropped), lines_.end());
+  for (auto place = std::next(lines_.begin(), written_ > 0 ? 1 : 0); place != lines_.end();) {
+    if (place->line->is_event()) {
+      note_loss(*place->line);
+      place = erase(place);
+    } else {
+      ++place;
+    }
+  }
   if (empty()) report_losses();
 }
 
 void LineQueue::close() {
   closed_ = true;
+  by_expiry_.clear();
+  values_.clear();
   lines_.clear();
   losses_.clear();
   written_ = event_bytes_ = reply_bytes_ = 0;
 }
 
 void LineQueue::push(std::shared_ptr<const Line> line) {
-  (line->loss() ? event_bytes_ : reply_bytes_) += backlog_weight(*line);
-  lines_.push_back(std::move(line));
+  (line->is_event() ? event_bytes_ : reply_bytes_) += backlog_weight(*line);
+  const auto place = lines_.insert(lines_.end(), {std::move(line), ++pushed_});
+  const EventTerms& terms = place->line->terms();
+  if (terms.expires != never) by_expiry_[{terms.expires, place->number}] = place;
+  if (terms.value_key) values_[*terms.value_key] = place;
 }
 
-void LineQueue::release(const Line& line) {
-  (line.loss() ? event_bytes_ : reply_bytes_) -= backlog_weight(line);
+void LineQueue::unindex(Place place) {
+  const EventTerms& terms = place->line->terms();
+  by_expiry_.erase({terms.expires, place->number});
+  if (!terms.value_key) return;
+  const auto value = values_.find(*terms.value_key);
+  if (value != values_.end() && value->second == place) values_.erase(value);
 }
 
-void LineQueue::note_loss(client::Gap loss) {
-  if (loss.cause == client::Gap::Cause::slow_subscriber) ++counts_.events_missed;
+LineQueue::Place LineQueue::erase(Place place) {
+  unindex(place);
+  (place->line->is_event() ? event_bytes_ : reply_bytes_) -= backlog_weight(*place->line);
+  return lines_.erase(place);
+}
+
+void LineQueue::note_loss(const Line& line) {
+  const EventTerms& terms = line.terms();
+  if (terms.born) ++counts_.events_missed;
+  if (!terms.loss) return;
+  client::Gap loss = *terms.loss;
   if (losses_.size() >= max_gap_nodes && !losses_.contains({loss.node, loss.cause})) {
     loss = {.cause = loss.cause, .count = loss.count};
   }
@@ -97,6 +145,7 @@ void LineQueue::note_loss(client::Gap loss) {
 }
 
 void LineQueue::report_losses() {
+  if (losses_.empty() || event_bytes_ > max_backlog_bytes / 2) return;
   for (const auto& [key, gap] : std::exchange(losses_, {})) {
     push(std::make_shared<Line>(memory_, client::event_line(gap)));
   }

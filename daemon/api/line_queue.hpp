@@ -1,14 +1,17 @@
 #pragma once
 
-#include <deque>
+#include <list>
 #include <map>
 #include <memory>
 #include <optional>
 #include <rldp/client.hpp>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "daemon/os/counts.hpp"
+#include "lib/base/ids.hpp"
+#include "lib/base/time.hpp"
 
 namespace rldp::daemon {
 
@@ -19,29 +22,46 @@ struct LineMemory {
   std::uint64_t entered = 0;
 };
 
+/// A source and a topic, which have one latest value.
+using ValueKey = std::pair<NodeId, std::string>;
+
+/// When an event may go unwritten, and what its subscriber is told then.
+struct EventTerms {
+  /// Told in its place if it is dropped for lack of room.
+  std::optional<client::Gap> loss;
+  /// A message's line lacks its end, which gives the time since this as the line is written.
+  std::optional<Time> born;
+  Time expires = never;
+  /// Set for a latest value, which takes the place of an unwritten one.
+  std::optional<ValueKey> value_key;
+};
+
 /// A line for one client or for many, which counts in the memory once.
 class Line {
  public:
-  /// `loss` is what a subscriber is told in its place. A line without one is never dropped.
-  Line(LineMemory& memory, std::string text, std::optional<client::Gap> loss = std::nullopt);
+  /// A line without terms is never dropped.
+  Line(LineMemory& memory, std::string text, std::optional<EventTerms> terms = std::nullopt);
   Line(const Line&) = delete;
   Line& operator=(const Line&) = delete;
   ~Line() { memory_.held -= cost(); }
 
   const std::string& text() const { return text_; }
-  const std::optional<client::Gap>& loss() const { return loss_; }
+  bool is_event() const { return is_event_; }
+  const EventTerms& terms() const { return terms_; }
   std::size_t cost() const { return sizeof(Line) + text_.capacity(); }
   std::uint64_t age() const { return memory_.entered - entered_; }
 
  private:
   LineMemory& memory_;
   std::string text_;
-  std::optional<client::Gap> loss_;
+  bool is_event_;
+  EventTerms terms_;
   std::uint64_t entered_;
 };
 
 /// What waits to be written to one client. Replies are never dropped. Events beyond the bound are,
-/// and become `gap` events once the client has caught up.
+/// and become `gap` events once the client has caught up. Latest values pass that bound, since the
+/// engine's store bounds them. What has expired or been replaced leaves without a word.
 class LineQueue {
  public:
   /// For events, and again for replies.
@@ -54,29 +74,46 @@ class LineQueue {
   void add_reply(std::string text);
   /// While this is false, the client's requests stay unread.
   bool has_room_for_reply() const { return reply_bytes_ < max_backlog_bytes; }
-  void add_event(const std::shared_ptr<const Line>& line);
+  void add_event(const std::shared_ptr<const Line>& line, Time now);
+  void drop_expired(Time now);
 
   bool empty() const { return lines_.empty(); }
-  /// Fills `pieces` with the next bytes to write, and returns how many it used.
-  std::size_t peek(std::span<std::string_view> pieces) const;
+  /// Fills two or more `pieces` with the bytes to write now, and returns how many it used.
+  std::size_t peek(std::span<std::string_view> pieces, Time now);
+  /// Follows peek().
   void consume(std::size_t bytes);
 
   /// The age of the oldest line.
-  std::uint64_t lag() const { return empty() ? 0 : lines_.front()->age(); }
+  std::uint64_t lag() const { return empty() ? 0 : lines_.front().line->age(); }
   /// Turns the events that have not begun to go into gaps.
   void shed();
   /// Nothing can be written any more: drops all, now and later.
   void close();
 
  private:
+  struct Entry {
+    std::shared_ptr<const Line> line;
+    /// Tells apart entries that expire together.
+    std::uint64_t number = 0;
+    std::optional<std::chrono::milliseconds> age;
+  };
+  using Place = std::list<Entry>::iterator;
+
   void push(std::shared_ptr<const Line> line);
-  void release(const Line& line);
-  void note_loss(client::Gap loss);
+  /// Keeps an entry from expiring or being replaced.
+  void unindex(Place place);
+  Place erase(Place place);
+  void note_loss(const Line& line);
   void report_losses();
 
   LineMemory& memory_;
   Counts& counts_;
-  std::deque<std::shared_ptr<const Line>> lines_;
+  std::list<Entry> lines_;
+  std::uint64_t pushed_ = 0;
+  std::map<std::pair<Time, std::uint64_t>, Place> by_expiry_;
+  std::map<ValueKey, Place> values_;
+  /// The ends of the messages' lines that peek() gave.
+  std::vector<std::string> ends_;
   /// How much of the first line has gone.
   std::size_t written_ = 0;
   std::size_t event_bytes_ = 0;

@@ -1,5 +1,8 @@
 #include "daemon/api/reports.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -38,6 +41,50 @@ Json radio_json(const radio::RadioState& radio) {
   return object;
 }
 
+Json air_json(const InterfaceReport& air) {
+  return {{"rate_mbps", rounded(air.rate / 1e6)},
+          {"rate_reason", air.rate_reason},
+          {"unicast", air.sends_unicast},
+          {"air_busy", rounded(air.air_busy)}};
+}
+
+Json air_json(const std::vector<InterfaceStatus>& interfaces) {
+  Json list = Json::array();
+  for (const InterfaceStatus& interface : interfaces) {
+    if (!interface.air) continue;
+    list.push_back({{"name", interface.name}});
+    list.back().update(air_json(*interface.air));
+  }
+  return list;
+}
+
+std::string outdated_warning(const std::vector<OutdatedNode>& nodes) {
+  constexpr std::size_t most_named = 8;
+  std::string names;
+  for (const auto& [node, name] : std::span(nodes).first(std::min(nodes.size(), most_named))) {
+    names += fmt::format("{}{}#{:.4}", names.empty() ? "" : ", ", name, to_string(node));
+  }
+  if (nodes.size() > most_named) names += " and more";
+  return fmt::format(
+      "version 0.1 runs on {}, which holds the network back: it is slower, and lifetime, priority "
+      "and latest may have no effect; upgrade {}",
+      names, nodes.size() == 1 ? "that node" : "those nodes");
+}
+
+void add_network(Json& status, const NetworkReport& network) {
+  status["outdated"] = Json::array();
+  for (const auto& [node, name] : network.outdated) {
+    status["outdated"].push_back({{"node", to_string(node)}, {"name", name}});
+  }
+  if (!network.outdated.empty()) status["warnings"].push_back(outdated_warning(network.outdated));
+  status["crowded"] = network.crowded;
+  if (network.crowded) {
+    status["warnings"].push_back(
+        "more nodes are in range than the table of neighbours holds, so some are not served "
+        "directly; lower the transmit power, or spread the nodes over channels");
+  }
+}
+
 Json interface_json(const InterfaceStatus& interface) {
   Json object{{"name", interface.name}, {"state", interface.state}};
   if (interface.address) {
@@ -46,6 +93,22 @@ Json interface_json(const InterfaceStatus& interface) {
   }
   if (!interface.problem.empty()) object["problem"] = interface.problem;
   if (interface.radio) object["radio"] = radio_json(*interface.radio);
+  if (interface.air) object.update(air_json(*interface.air));
+  return object;
+}
+
+Json tunnel_json(const TunnelReport& tunnel) {
+  Json object{{"name", tunnel.name},
+              {"mtu", tunnel.mtu},
+              {"waiting_flows", tunnel.waiting_flows},
+              {"waiting_packets", tunnel.waiting_packets},
+              {"notes", tunnel.notes}};
+  if (tunnel.lifetime) object["lifetime_ms"] = tunnel.lifetime->count() / 1000;
+  if (tunnel.bridge) {
+    object["bridge"] = *tunnel.bridge;
+    object["role"] = tunnel.role;
+    object["gateways"] = tunnel.gateways;
+  }
   return object;
 }
 
@@ -79,6 +142,7 @@ std::string status_json(const Status& status) {
               {"node", to_string(status.node)},
               {"version", RLDP_VERSION},
               {"socket_version", socket_version},
+              {"features", {"lifetime", "priority", "latest"}},
               {"mode", status.mode},
               {"kernel", field::kernel_name()},
               {"uptime_s", rounded(to_seconds(status.uptime))},
@@ -89,7 +153,9 @@ std::string status_json(const Status& status) {
   for (const auto& interface : status.interfaces) {
     object["interfaces"].push_back(interface_json(interface));
   }
+  add_network(object, status.network);
   if (status.tun) object["tun"] = *status.tun;
+  if (status.tunnel) object["tunnel"] = tunnel_json(*status.tunnel);
   if (const auto& join = status.join) {
     object["join"] = {{"mode", join->mode == radio::WlanMode::ibss ? "ibss" : "mesh"},
                       {"ssid", join->ssid},
@@ -98,7 +164,8 @@ std::string status_json(const Status& status) {
   return dump(object);
 }
 
-std::string neighbors_json(const std::vector<NeighborStatus>& neighbors, Time now) {
+std::string neighbors_json(const std::vector<NeighborStatus>& neighbors,
+                           const std::vector<InterfaceStatus>& interfaces, Time now) {
   constexpr std::array states{"unproven", "one_way", "two_way"};
   Json list = Json::array();
   for (const auto& [report, interface, signal_dbm] : neighbors) {
@@ -112,10 +179,11 @@ std::string neighbors_json(const std::vector<NeighborStatus>& neighbors, Time no
                     {"last_heard_s", seconds_since(report.last_heard, now)},
                     {"relay", report.relay},
                     {"reaches", report.reaches},
-                    {"reaches_alone", report.reaches_alone}});
+                    {"reaches_alone", report.reaches_alone},
+                    {"outdated", report.outdated}});
     if (signal_dbm) list.back()["signal_dbm"] = *signal_dbm;
   }
-  return dump({{"neighbors", list}});
+  return dump({{"neighbors", list}, {"interfaces", air_json(interfaces)}});
 }
 
 std::string generations_json(const std::vector<GenerationReport>& generations, Time now) {
@@ -131,7 +199,8 @@ std::string generations_json(const std::vector<GenerationReport>& generations, T
   return dump({{"generations", list}});
 }
 
-std::string stats_json(const Stats& stats, const Counts& counts, bool describe) {
+std::string stats_json(const Stats& stats, const Counts& counts,
+                       const std::vector<InterfaceStatus>& interfaces, bool describe) {
   Json object;
   Json meanings;
   const auto add = [&](const auto& source, const auto& table) {
@@ -142,7 +211,16 @@ std::string stats_json(const Stats& stats, const Counts& counts, bool describe) 
   };
   add(stats, counters);
   add(counts, all_counts);
-  if (describe) object["meanings"] = meanings;
+  const Json air = air_json(interfaces);
+  const auto busiest = std::max_element(
+      air.begin(), air.end(), [](auto& a, auto& b) { return a.at("air_busy") < b.at("air_busy"); });
+  for (const char* gauge : {"rate_mbps", "air_busy"}) {
+    object[gauge] = busiest == air.end() ? Json(0) : busiest->at(gauge);
+  }
+  if (describe) {
+    object["meanings"] = meanings;
+    object["interfaces"] = air;
+  }
   return dump(object);
 }
 

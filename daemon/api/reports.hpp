@@ -8,6 +8,7 @@
 
 #include "daemon/api/survey.hpp"
 #include "daemon/os/counts.hpp"
+#include "daemon/tunnel/report.hpp"
 #include "lib/radio/state.hpp"
 
 namespace rldp::daemon {
@@ -20,6 +21,8 @@ struct InterfaceStatus {
   std::size_t mtu = 0;
   std::string problem;
   std::optional<radio::RadioState> radio;
+  /// Absent while the engine does not use it.
+  std::optional<InterfaceReport> air;
 };
 
 struct Status {
@@ -35,6 +38,8 @@ struct Status {
   std::optional<radio::Wlan> join;
   std::vector<InterfaceStatus> interfaces;
   std::vector<std::string> warnings;
+  NetworkReport network;
+  std::optional<TunnelReport> tunnel;
 };
 
 /// A neighbour, with what only the daemon knows of it.
@@ -44,10 +49,14 @@ struct NeighborStatus {
   std::optional<int> signal_dbm;
 };
 
+/// Adds warnings of its own for what `network` holds.
 std::string status_json(const Status& status);
-std::string neighbors_json(const std::vector<NeighborStatus>& neighbors, Time now);
+std::string neighbors_json(const std::vector<NeighborStatus>& neighbors,
+                           const std::vector<InterfaceStatus>& interfaces, Time now);
 std::string generations_json(const std::vector<GenerationReport>& generations, Time now);
-std::string stats_json(const Stats& stats, const Counts& counts, bool describe);
+/// Holds only numbers unless `describe` is set, as programs may subtract one from another.
+std::string stats_json(const Stats& stats, const Counts& counts,
+                       const std::vector<InterfaceStatus>& interfaces, bool describe);
 std::string ping_json(const Answers& answers);
 /// Lists each link once, with the quality of each direction as its receiver measures it.
 std::string topology_json(NodeId own, const Answers& answers);

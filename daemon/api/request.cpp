@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 #include <nlohmann/json.hpp>
 
@@ -89,6 +90,30 @@ std::optional<std::string> take_topic(json& object) {
   return topic;
 }
 
+std::optional<Duration> lifetime_of(const json& object) {
+  using Milliseconds = std::chrono::duration<double, std::milli>;
+  const auto field = object.find("lifetime_ms");
+  if (field == object.end()) return std::nullopt;
+  const Milliseconds lifetime{field->is_number() ? field->get<double>() : 0};
+  if (lifetime < min_lifetime || lifetime > max_lifetime) {
+    refuse_as_bad(fmt::format(
+        R"("lifetime_ms" must be a number from {:.0f} to {:.0f}; leave it out for no lifetime)",
+        Milliseconds(min_lifetime).count(), Milliseconds(max_lifetime).count()));
+  }
+  return std::chrono::round<Duration>(lifetime);
+}
+
+Priority priority_of(const json& object) {
+  const auto field = object.find("priority");
+  if (field == object.end()) return Priority::normal;
+  const auto* text = field->get_ptr<const std::string*>();
+  const auto name = text ? std::ranges::find(priority_names, *text) : priority_names.end();
+  if (name == priority_names.end()) {
+    refuse_as_bad(R"("priority" must be "high", "normal" or "low")");
+  }
+  return static_cast<Priority>(name - priority_names.begin());
+}
+
 SendRequest parse_send(json& object) {
   auto payload = take_text(object, "text");
   const auto base64 = take_text(object, "data");
@@ -102,7 +127,8 @@ SendRequest parse_send(json& object) {
                                            "{}; send it in parts",
                                            max_message_bytes, payload->size())};
   }
-  return {take_topic(object).value_or(""), std::move(*payload), flag_of(object, "progress")};
+  return {take_topic(object).value_or(""), std::move(*payload), flag_of(object, "progress"),
+          MessageOptions{lifetime_of(object), priority_of(object), flag_of(object, "latest")}};
 }
 
 SurveyRequest parse_survey(const json& object, Question question) {
@@ -142,7 +168,10 @@ RequestBody parse_body(json& object) {
   const auto op = take_text(object, "op");
   if (!op) refuse_as_bad(R"(a request needs an "op", as {"op":"status"})");
   if (op == "send") return parse_send(object);
-  if (op == "subscribe") return SubscribeRequest{take_topic(object), flag_of(object, "ordered")};
+  if (op == "subscribe") {
+    return SubscribeRequest{take_topic(object), flag_of(object, "ordered"),
+                            flag_of(object, "current")};
+  }
   if (op == "unsubscribe") return UnsubscribeRequest{take_topic(object)};
   if (op == "status") return ReportRequest{Report::status};
   if (op == "neighbors") return ReportRequest{Report::neighbors};

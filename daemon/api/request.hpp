@@ -14,11 +14,13 @@ struct SendRequest {
   std::string topic;
   std::string data;
   bool progress = false;
+  MessageOptions options;
 };
 
 struct SubscribeRequest {
   std::optional<std::string> topic;
   bool ordered = false;
+  bool current = false;
 };
 
 struct UnsubscribeRequest {
@@ -55,6 +57,8 @@ struct Request {
   std::variant<Refusal, SendRequest, SubscribeRequest, UnsubscribeRequest, ReportRequest,
                SurveyRequest, IgnoreRequest>
       body;
+  /// When its last byte was read, from which a lifetime counts.
+  Time read_at;
 };
 
 Request parse_request(std::string_view line);

@@ -1,5 +1,6 @@
 #include "daemon/api/request_reader.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "lib/client/lines.hpp"
@@ -10,7 +11,7 @@ bool RequestReader::wants_input() const {
   return !finished_ && !refusal_ && (size() < chunk_bytes || (long_allowed_ && !has_line()));
 }
 
-void RequestReader::append(std::string_view bytes) {
+void RequestReader::append(std::string_view bytes, Time now) {
   if (skipping_) {
     const std::size_t end = bytes.find('\n');
     if (end == std::string_view::npos) return;
@@ -21,14 +22,15 @@ void RequestReader::append(std::string_view bytes) {
   buffer_.erase(0, std::exchange(start_, 0));
   const std::size_t searched = buffer_.size();
   buffer_ += bytes;
+  read_at_.resize(read_at_.size() + static_cast<std::size_t>(std::ranges::count(bytes, '\n')), now);
   if (!has_line()) newline_ = buffer_.find('\n', searched);
   if ((has_line() ? newline_ : buffer_.size()) >= client::max_line_bytes) {
     refuse_line({"too_large", "a line holds at most 16 MiB, and a message 8 MiB"});
   }
 }
 
-void RequestReader::finish() {
-  if (!unread().empty() && !unread().ends_with('\n')) append("\n");
+void RequestReader::finish(Time now) {
+  if (!unread().empty() && !unread().ends_with('\n')) append("\n", now);
   finished_ = true;
 }
 
@@ -37,7 +39,10 @@ std::optional<Request> RequestReader::next() {
   std::optional<Request> request;
   while (!request && has_line()) {
     const std::string_view line = unread().substr(0, newline_ - start_);
-    if (line.find_first_not_of(" \t\r") != std::string_view::npos) request = parse_request(line);
+    if (line.find_first_not_of(" \t\r") != std::string_view::npos) {
+      request = parse_request(line);
+      request->read_at = read_at_.front();
+    }
     advance_to(newline_ + 1);
   }
   return request;
@@ -50,6 +55,7 @@ void RequestReader::refuse_line(Refusal refusal) {
 }
 
 void RequestReader::advance_to(std::size_t start) {
+  if (has_line()) read_at_.pop_front();
   start_ = start;
   if (std::exchange(long_allowed_, false)) {
     buffer_.erase(0, std::exchange(start_, 0));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,9 +17,9 @@ class RequestReader {
 
   bool wants_input() const;
   /// Takes up to a chunk.
-  void append(std::string_view bytes);
+  void append(std::string_view bytes, Time now);
   /// The client will write no more. What it left without a newline counts as a line.
-  void finish();
+  void finish(Time now);
   bool exhausted() const { return finished_ && unread().empty() && !refusal_; }
 
   /// Skips blank lines.
@@ -41,6 +42,8 @@ class RequestReader {
   std::string buffer_;
   std::size_t start_ = 0;
   std::size_t newline_ = std::string::npos;
+  /// When each whole line in the buffer was read.
+  std::deque<Time> read_at_;
   std::optional<Refusal> refusal_;
   bool long_allowed_ = false;
   bool skipping_ = false;

@@ -11,7 +11,7 @@ namespace {
 
 /// How much one client may read or write before the loop attends to others.
 constexpr int calls_a_turn = 16;
-constexpr std::size_t lines_a_call = 64;
+constexpr std::size_t pieces_a_call = 128;
 
 void turn_away(const Descriptor& socket) {
   const std::string line = reply_line(
@@ -36,8 +36,8 @@ void Server::Client::read() {
   for (int call = 0; call < calls_a_turn && session_.requests.wants_input(); ++call) {
     const ssize_t count = ::recv(watch_.fd(), chunk.data(), chunk.size(), 0);
     if (count < 0 && errno == EAGAIN) return;
-    if (count <= 0) return session_.requests.finish();
-    session_.requests.append({chunk.data(), static_cast<std::size_t>(count)});
+    if (count <= 0) return session_.requests.finish(monotonic_now());
+    session_.requests.append({chunk.data(), static_cast<std::size_t>(count)}, monotonic_now());
     if (static_cast<std::size_t>(count) < chunk.size()) return;
   }
 }
@@ -45,9 +45,10 @@ void Server::Client::read() {
 void Server::Client::write() {
   LineQueue& unsent_lines = session_.unsent_lines;
   for (int call = 0; call < calls_a_turn && !unsent_lines.empty(); ++call) {
-    std::array<std::string_view, lines_a_call> pieces;
-    std::array<iovec, lines_a_call> buffers;
-    const msghdr header{.msg_iov = buffers.data(), .msg_iovlen = unsent_lines.peek(pieces)};
+    std::array<std::string_view, pieces_a_call> pieces;
+    std::array<iovec, pieces_a_call> buffers;
+    const msghdr header{.msg_iov = buffers.data(),
+                        .msg_iovlen = unsent_lines.peek(pieces, monotonic_now())};
     for (std::size_t i = 0; i < header.msg_iovlen; ++i) {
       buffers[i] = {const_cast<char*>(pieces[i].data()), pieces[i].size()};
     }

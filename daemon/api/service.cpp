@@ -6,6 +6,54 @@
 #include "lib/client/lines.hpp"
 
 namespace rldp::daemon {
+namespace {
+
+Time end_of_life(const MessageOptions& options, Time born) {
+  if (options.lifetime) return born + *options.lifetime;
+  return options.latest ? born + default_latest_lifetime : never;
+}
+
+bool answer(Session& session, const Request& request, std::string_view fields = "{}") {
+  session.unsent_lines.add_reply(reply_line(request.id, fields));
+  return true;
+}
+
+Refusal explain(SendStatus status, const SendRequest& send) {
+  if (status == SendStatus::expired) {
+    return {"expired",
+            "its lifetime ended while it waited for the air; send less, or give it a longer "
+            "lifetime or a higher priority"};
+  }
+  if (status == SendStatus::store_full) {
+    return {"store_full",
+            "the store of latest values is full; use fewer topics or shorter lifetimes. A topic "
+            "that has a value can still be given a new one"};
+  }
+  if (!send.options.latest) return {"too_large", "the message is too large for this mode"};
+  return {"too_large",
+          "a latest value must fit one packet, of about 1,300 bytes with its topic, "
+          "and this has " +
+              std::to_string(send.topic.size() + send.data.size()) +
+              "; spread it over topics, or send it without \"latest\""};
+}
+
+std::shared_ptr<const Line> line_of(const Message& message, LineMemory& memory, Time now) {
+  const std::string node = to_string(message.node);
+  const Time born = message.born == long_ago ? now : message.born;
+  EventTerms terms{.born = born, .expires = end_of_life(message.options, born)};
+  if (message.options.latest) terms.value_key = {message.node, message.topic};
+  // A lifetime says that a loss is no gap, but whoever misses the newest value has to know.
+  if (message.options.latest || !message.options.lifetime) {
+    terms.loss = {
+        client::Gap::Cause::slow_subscriber, message.source, node, message.seq, message.seq, 1};
+  }
+  return std::make_shared<Line>(memory,
+                                client::message_start({message.topic, message.source, node,
+                                                       message.seq, as_text(message.data)}),
+                                std::move(terms));
+}
+
+}  // namespace
 
 Service::Service(Engine& engine, const std::string& name, Counts& counts, Reporter reporter)
     : engine_(engine), survey_(engine, name), counts_(counts), reporter_(std::move(reporter)) {}
@@ -24,6 +72,7 @@ bool Service::serve(Time now) {
   auto session = sessions_.begin();
   for (std::size_t left = sessions_.size(); left > 0; --left) {
     const auto next = std::next(session);
+    session->unsent_lines.drop_expired(now);
     tell_progress(*session);
     if (take_turn(*session, now)) {
       served = true;
@@ -31,6 +80,7 @@ bool Service::serve(Time now) {
     }
     session = next;
   }
+  served |= send_next(now);
   const bool contended = now >= long_lines_.deadline();
   long_lines_.share(sessions_, now);
   limit_unsent(sessions_, memory_, counts_);
@@ -41,6 +91,10 @@ Time Service::deadline() const {
   Time first = long_lines_.deadline();
   for (const Session& session : sessions_) {
     if (session.question) first = std::min(first, session.question->ends);
+    if (const auto& request = session.current) {
+      const auto* send = std::get_if<SendRequest>(&request->body);
+      if (send) first = std::min(first, end_of_life(send->options, request->read_at));
+    }
   }
   return first;
 }
@@ -50,12 +104,40 @@ bool Service::take_turn(Session& session, Time now) {
     session.current = session.requests.next();
   if (!session.current) return false;
   const Request& request = *session.current;
-  Outcome reply = std::visit(
-      [&](const auto& body) { return carry_out(session, request.id, body, now); }, request.body);
-  if (!reply) return false;
-  session.unsent_lines.add_reply(std::move(*reply));
-  session.current.reset();
-  return true;
+  const bool answered = std::visit(
+      [&](const auto& body) { return carry_out(session, request, body, now); }, request.body);
+  if (answered) session.current.reset();
+  return answered;
+}
+
+// One at a time, so that a client's next message can compete for the next place.
+bool Service::send_next(Time now) {
+  for (const Priority priority : send_turns_.order()) {
+    for (auto session = sessions_.begin(); session != sessions_.end(); ++session) {
+      auto& request = session->current;
+      if (!request) continue;
+      const auto* send = std::get_if<SendRequest>(&request->body);
+      if (!send || send->options.priority != priority) continue;
+      if (!offer(*session, *request, *send, now)) continue;
+      request.reset();
+      sessions_.splice(sessions_.end(), sessions_, session);
+      return true;
+    }
+  }
+  return false;
+}
+
+bool Service::offer(Session& session, const Request& request, const SendRequest& send, Time now) {
+  if (send.progress && session.progress) return false;
+  const SendResult sent = engine_.send(Channel::application, send.topic, as_bytes(send.data), now,
+                                       send.options, now - request.read_at);
+  if (sent.status == SendStatus::busy) return false;
+  if (sent.status != SendStatus::accepted) {
+    return carry_out(session, request, explain(sent.status, send), now);
+  }
+  send_turns_.note_taken(send.options.priority);
+  if (send.progress) session.progress = {sent.seq, 0, send.data.size()};
+  return answer(session, request, R"({"seq":)" + std::to_string(sent.seq) + "}");
 }
 
 void Service::tell_progress(Session& session) {
@@ -74,102 +156,97 @@ void Service::tell_progress(Session& session) {
   if (done) session.progress.reset();
 }
 
-Service::Outcome Service::carry_out(Session&, std::string_view id, const Refusal& refusal, Time) {
+bool Service::carry_out(Session& session, const Request& request, const Refusal& refusal, Time) {
   ++counts_.requests_refused;
-  return reply_line(id, refusal);
-}
-
-Service::Outcome Service::carry_out(Session& session, std::string_view id,
-                                    const SendRequest& request, Time now) {
-  if (request.progress && session.progress) return std::nullopt;
-  const SendResult sent =
-      engine_.send(Channel::application, request.topic, as_bytes(request.data), now);
-  if (sent.status == SendStatus::busy) return std::nullopt;
-  if (sent.status != SendStatus::accepted) {
-    return carry_out(session, id, Refusal{"too_large", "the message is too large for this mode"},
-                     now);
-  }
-  if (request.progress) session.progress = {sent.seq, 0, request.data.size()};
-  return reply_line(id, R"({"seq":)" + std::to_string(sent.seq) + "}");
-}
-
-Service::Outcome Service::carry_out(Session& session, std::string_view id,
-                                    const SubscribeRequest& request, Time now) {
-  const auto refusal = session.subscriptions.add(request);
-  return refusal ? carry_out(session, id, *refusal, now) : reply_line(id);
-}
-
-Service::Outcome Service::carry_out(Session& session, std::string_view id,
-                                    const UnsubscribeRequest& request, Time) {
-  session.subscriptions.remove(request.topic);
-  return reply_line(id);
-}
-
-Service::Outcome Service::carry_out(Session&, std::string_view id, const ReportRequest& request,
-                                    Time now) {
-  return reply_line(id, reporter_(request, now));
-}
-
-Service::Outcome Service::carry_out(Session& session, std::string_view id,
-                                    const SurveyRequest& request, Time now) {
-  if (!session.question) {
-    const auto seq = survey_.ask(request.question, now);
-    if (seq) session.question = {*seq, now + request.wait};
-    return std::nullopt;
-  }
-  if (now < session.question->ends) return std::nullopt;
-  const Answers answers = survey_.close(session.question->seq);
-  session.question.reset();
-  return reply_line(id, request.question == Question::ping ? ping_json(answers)
-                                                           : topology_json(engine_.id(), answers));
-}
-
-Service::Outcome Service::carry_out(Session& session, std::string_view id,
-                                    const IgnoreRequest& request, Time) {
-  if (!session.hung_up) session.ignored = request.addresses;
-  std::sort(session.ignored.begin(), session.ignored.end());
-  return reply_line(id);
-}
-
-bool Service::handle(const Event& event, Time now) {
-  if (const auto* gap = std::get_if<Gap>(&event)) {
-    publish(*gap);
-    return false;
-  }
-  const auto* ordered = std::get_if<OrderedDelivery>(&event);
-  const Message& message = ordered ? *ordered->message : *std::get<Delivery>(event).message;
-  if (message.channel == Channel::application) publish(message, ordered != nullptr);
-  if (message.channel != Channel::control || ordered) return false;
-  survey_.handle(message, now);
+  session.unsent_lines.add_reply(reply_line(request.id, refusal));
   return true;
 }
 
-void Service::publish(const Message& message, bool ordered) {
+// Until it expires, it waits for send_next().
+bool Service::carry_out(Session& session, const Request& request, const SendRequest& send,
+                        Time now) {
+  return now >= end_of_life(send.options, request.read_at) &&
+         carry_out(session, request, explain(SendStatus::expired, send), now);
+}
+
+bool Service::carry_out(Session& session, const Request& request, const SubscribeRequest& wish,
+                        Time now) {
+  if (const auto refusal = session.subscriptions.check(wish)) {
+    return carry_out(session, request, *refusal, now);
+  }
+  answer(session, request);
+  for (const auto& value :
+       session.subscriptions.add(wish, wish.current ? engine_.current_values(now) : HeldValues{})) {
+    session.unsent_lines.add_event(line_of(*value, memory_, now), now);
+  }
+  limit_unsent(sessions_, memory_, counts_);
+  return true;
+}
+
+bool Service::carry_out(Session& session, const Request& request, const UnsubscribeRequest& wish,
+                        Time) {
+  session.subscriptions.remove(wish.topic);
+  return answer(session, request);
+}
+
+bool Service::carry_out(Session& session, const Request& request, const ReportRequest& report,
+                        Time now) {
+  return answer(session, request, reporter_(report, now));
+}
+
+bool Service::carry_out(Session& session, const Request& request, const SurveyRequest& survey,
+                        Time now) {
+  if (!session.question) {
+    const auto seq = survey_.ask(survey.question, now);
+    if (seq) session.question = {*seq, now + survey.wait};
+    return false;
+  }
+  if (now < session.question->ends) return false;
+  const Answers answers = survey_.close(session.question->seq);
+  session.question.reset();
+  return answer(session, request,
+                survey.question == Question::ping ? ping_json(answers)
+                                                  : topology_json(engine_.id(), answers));
+}
+
+bool Service::carry_out(Session& session, const Request& request, const IgnoreRequest& ignore,
+                        Time) {
+  if (!session.hung_up) session.ignored = ignore.addresses;
+  std::sort(session.ignored.begin(), session.ignored.end());
+  return answer(session, request);
+}
+
+bool Service::handle(const Event& event, Time now) {
+  std::visit([&](const auto& each) { publish(each, now); }, event);
+  const auto* delivery = std::get_if<Delivery>(&event);
+  if (!delivery || delivery->message->channel != Channel::control) return false;
+  survey_.handle(*delivery->message, now);
+  return true;
+}
+
+template <typename AnyDelivery>
+void Service::publish(const AnyDelivery& delivery, Time now) {
+  if (delivery.message->channel != Channel::application) return;
   std::shared_ptr<const Line> line;
   for (Session& session : sessions_) {
-    if (!session.subscriptions.wants(message.topic, ordered)) continue;
-    if (!line) {
-      const std::string node = to_string(message.node);
-      line = std::make_shared<Line>(
-          memory_,
-          client::event_line(client::MessageView{message.topic, message.source, node, message.seq,
-                                                 as_text(message.data)}),
-          client::Gap{client::Gap::Cause::slow_subscriber, message.source, node, message.seq,
-                      message.seq, 1});
-    }
-    session.unsent_lines.add_event(line);
+    if (!session.subscriptions.wants(delivery)) continue;
+    if (!line) line = line_of(*delivery.message, memory_, now);
+    session.unsent_lines.add_event(line, now);
   }
   line.reset();
   limit_unsent(sessions_, memory_, counts_);
 }
 
-void Service::publish(const Gap& gap) {
-  const client::Gap told{
-      client::Gap::Cause::network, gap.source, to_string(gap.node), gap.first, gap.last,
-      gap.last - gap.first + 1};
-  const auto line = std::make_shared<const Line>(memory_, client::event_line(told), told);
+void Service::publish(const Gap& gap, Time now) {
+  std::string node = to_string(gap.node);
+  const bool never_heard = gap.source.empty() && static_cast<std::uint32_t>(gap.node) == 0;
+  if (never_heard) node.resize(client::node_prefix_digits);
+  const client::Gap told{client::Gap::Cause::network, gap.source, node, gap.first, gap.last,
+                         gap.last - gap.first + 1};
+  const auto line =
+      std::make_shared<const Line>(memory_, client::event_line(told), EventTerms{.loss = told});
   for (Session& session : sessions_) {
-    if (session.subscriptions.any()) session.unsent_lines.add_event(line);
+    if (session.subscriptions.any()) session.unsent_lines.add_event(line, now);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "daemon/api/rations.hpp"
+#include "daemon/api/send_turns.hpp"
 
 namespace rldp::daemon {
 
@@ -18,7 +19,8 @@ class Service {
   void close(const Session& session);
   const Sessions& sessions() const { return sessions_; }
 
-  /// Gives each client a turn at one request. Returns whether it should be called again.
+  /// Gives each client a turn at one request, and the engine one message. Returns whether it should
+  /// be called again.
   bool serve(Time now);
   Time deadline() const;
 
@@ -30,21 +32,22 @@ class Service {
   bool ignores(const radio::MacAddress& address) const;
 
  private:
-  /// A reply's line, or nothing while the request has to wait.
-  using Outcome = std::optional<std::string>;
-
   bool take_turn(Session& session, Time now);
+  bool send_next(Time now);
+  bool offer(Session& session, const Request& request, const SendRequest& send, Time now);
   void tell_progress(Session& session);
-  void publish(const Message& message, bool ordered);
-  void publish(const Gap& gap);
+  template <typename AnyDelivery>
+  void publish(const AnyDelivery& delivery, Time now);
+  void publish(const Gap& gap, Time now);
 
-  Outcome carry_out(Session& session, std::string_view id, const Refusal& refusal, Time now);
-  Outcome carry_out(Session& session, std::string_view id, const SendRequest& request, Time now);
-  Outcome carry_out(Session& session, std::string_view id, const SubscribeRequest& request, Time);
-  Outcome carry_out(Session& session, std::string_view id, const UnsubscribeRequest& request, Time);
-  Outcome carry_out(Session& session, std::string_view id, const ReportRequest& request, Time now);
-  Outcome carry_out(Session& session, std::string_view id, const SurveyRequest& request, Time now);
-  Outcome carry_out(Session& session, std::string_view id, const IgnoreRequest& request, Time now);
+  // Each returns whether it answered. If not, the request waits.
+  bool carry_out(Session& session, const Request& request, const Refusal& refusal, Time);
+  bool carry_out(Session& session, const Request& request, const SendRequest& send, Time now);
+  bool carry_out(Session& session, const Request& request, const SubscribeRequest& wish, Time now);
+  bool carry_out(Session& session, const Request& request, const UnsubscribeRequest& wish, Time);
+  bool carry_out(Session& session, const Request& request, const ReportRequest& report, Time now);
+  bool carry_out(Session& session, const Request& request, const SurveyRequest& survey, Time now);
+  bool carry_out(Session& session, const Request& request, const IgnoreRequest& ignore, Time);
 
   Engine& engine_;
   Survey survey_;
@@ -53,6 +56,7 @@ class Service {
   LineMemory memory_;
   /// Whoever was served last stands last, so that clients take turns at a full channel.
   Sessions sessions_;
+  SendTurns send_turns_;
   LongLineRoom long_lines_;
 };
 

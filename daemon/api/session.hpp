@@ -1,32 +1,10 @@
 #pragma once
 
-#include <set>
-
 #include "daemon/api/line_queue.hpp"
 #include "daemon/api/request_reader.hpp"
+#include "daemon/api/subscriptions.hpp"
 
 namespace rldp::daemon {
-
-/// The topics that one client asked for.
-class Subscriptions {
- public:
-  static constexpr std::size_t max_topics = 1024;
-
-  std::optional<Refusal> add(const SubscribeRequest& request);
-  /// Without a topic, ends them all.
-  void remove(const std::optional<std::string>& topic);
-
-  bool any() const { return all_ || !topics_.empty(); }
-  bool wants(const std::string& topic, bool ordered) const {
-    return ordered == ordered_.value_or(false) && (all_ || topics_.contains(topic));
-  }
-
- private:
-  bool all_ = false;
-  std::set<std::string> topics_;
-  /// Fixed by the first subscription, since a change could repeat or skip a message.
-  std::optional<bool> ordered_;
-};
 
 /// One client, without its socket.
 struct Session {

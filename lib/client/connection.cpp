@@ -71,35 +71,48 @@ class Connection::State {
       throw Error("unread_events", "64 MiB of events are unread; call receive() first");
     }
     const Ticket ticket = post(line);
-    while (auto event = read_event(deadline)) {
-      if (auto* reply = std::get_if<Reply>(&*event); reply && reply->ticket == ticket) {
+    while (auto aged = read_event(deadline)) {
+      if (auto* reply = std::get_if<Reply>(&aged->event); reply && reply->ticket == ticket) {
         if (!reply->error.empty()) throw Error(reply->error, reply->message);
         return std::move(*reply);
       }
-      unread_bytes_ += held_bytes(*event);
-      unread_.push_back(std::move(*event));
+      unread_bytes_ += held_bytes(aged->event);
+      unread_.push_back(std::move(*aged));
     }
     throw Error("timeout", "rldpd did not answer in time; see whether it is stopped or overloaded");
   }
 
   std::optional<Event> next_event(Deadline deadline) {
-    if (unread_.empty()) return read_event(deadline);
-    Event event = std::move(unread_.front());
-    unread_.pop_front();
-    unread_bytes_ -= held_bytes(event);
-    return event;
+    auto aged = unread_.empty() ? read_event(deadline) : take_unread();
+    if (!aged) return std::nullopt;
+    if (std::holds_alternative<Message>(aged->event)) last_age_ = aged->age;
+    return std::move(aged->event);
   }
 
+  bool has_feature(std::string_view feature, Deadline deadline) {
+    if (!features_)
+      features_ = parse_features(call(request_line(R"({"op":"status"})"), deadline).json);
+    return std::ranges::count(*features_, feature) > 0;
+  }
+
+  Age last_age() const { return last_age_; }
   int fd() const { return socket_.get(); }
   std::size_t unsent_bytes() const { return output_.size() - written_; }
 
  private:
-  std::optional<Event> read_event(Deadline deadline) {
+  AgedEvent take_unread() {
+    AgedEvent aged = std::move(unread_.front());
+    unread_.pop_front();
+    unread_bytes_ -= held_bytes(aged.event);
+    return aged;
+  }
+
+  std::optional<AgedEvent> read_event(Deadline deadline) {
     for (;;) {
       while (const auto line = take_line()) {
-        if (auto event = parse_line(*line)) {
-          if (auto* reply = std::get_if<Reply>(&*event)) assign_ticket(*reply);
-          return event;
+        if (auto aged = parse_line(*line)) {
+          if (auto* reply = std::get_if<Reply>(&aged->event)) assign_ticket(*reply);
+          return aged;
         }
       }
       flush();
@@ -163,10 +176,12 @@ class Connection::State {
   std::string input_;
   std::size_t taken_ = 0;
   std::size_t scanned_ = 0;
-  std::deque<Event> unread_;
+  std::deque<AgedEvent> unread_;
   std::size_t unread_bytes_ = 0;
   std::uint64_t requests_ = 0;
   std::uint64_t replies_ = 0;
+  Age last_age_;
+  std::optional<std::vector<std::string>> features_;
 };
 
 std::string printable(std::string_view bytes) {
@@ -185,11 +200,31 @@ Connection& Connection::operator=(Connection&&) noexcept = default;
 Connection::~Connection() = default;
 
 std::uint64_t Connection::send(std::string_view topic, std::string_view data, SendOptions options) {
-  return state_->call(send_line(topic, data, options), std::nullopt).seq;
+  return send_with(topic, data, {}, options);
+}
+
+std::uint64_t Connection::send_with(std::string_view topic, std::string_view data,
+                                    const Handling& handling, SendOptions options) {
+  if (handling.lifetime) require("lifetime");
+  if (handling.priority != Priority::normal) require("priority");
+  if (handling.latest) require("latest");
+  return state_->call(send_line(topic, data, handling, options), std::nullopt).seq;
 }
 
 void Connection::subscribe(const Subscription& subscription) {
-  state_->call(subscribe_line(subscription), std::nullopt);
+  state_->call(subscribe_line(subscription, false), std::nullopt);
+}
+
+void Connection::subscribe_current(const Subscription& subscription) {
+  require("latest");
+  state_->call(subscribe_line(subscription, true), std::nullopt);
+}
+
+void Connection::require(std::string_view feature,
+                         std::optional<std::chrono::milliseconds> timeout) {
+  if (state_->has_feature(feature, timeout ? deadline_after(*timeout) : std::nullopt)) return;
+  throw Error("unsupported", "this rldpd lacks the feature '" + std::string(feature) +
+                                 "'; upgrade it, or do without the option");
 }
 
 std::string Connection::request(std::string_view json,
@@ -205,12 +240,25 @@ std::optional<Event> Connection::receive(std::chrono::milliseconds timeout) {
   return state_->next_event(deadline_after(timeout));
 }
 
+std::optional<std::chrono::milliseconds> Connection::last_age() const {
+  return state_->last_age();
+}
+
 Ticket Connection::post_send(std::string_view topic, std::string_view data, SendOptions options) {
-  return state_->post(send_line(topic, data, options));
+  return post_send_with(topic, data, {}, options);
+}
+
+Ticket Connection::post_send_with(std::string_view topic, std::string_view data,
+                                  const Handling& handling, SendOptions options) {
+  return state_->post(send_line(topic, data, handling, options));
 }
 
 Ticket Connection::post_subscribe(const Subscription& subscription) {
-  return state_->post(subscribe_line(subscription));
+  return state_->post(subscribe_line(subscription, false));
+}
+
+Ticket Connection::post_subscribe_current(const Subscription& subscription) {
+  return state_->post(subscribe_line(subscription, true));
 }
 
 Ticket Connection::post_request(std::string_view json) {

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "lib/base/limits.hpp"
+#include "lib/base/message_options.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::client {
@@ -19,20 +20,19 @@ void add_field(std::string& line, std::string_view name, std::uint64_t number) {
   line.append(",\"").append(name).append("\":").append(std::to_string(number));
 }
 
-/// Ends the line with a payload. Escapes can make text six times as long, so text that would not
+/// The last long field. Escapes can make text six times as long, so text that would not
 /// fit goes as base64, which always does.
-void end_with_payload(std::string& line, std::string_view data) {
-  constexpr std::string_view end = "}\n";
+void add_payload(std::string& line, std::string_view data) {
+  constexpr std::size_t room_for_end = 32;
   const std::size_t start = line.size();
   line.reserve(start + data.size() / 3 * 4 + 32);
   line += R"(,"text":)";
-  if (!is_utf8(data) || !append_json_string(line, data, max_line_bytes - end.size())) {
+  if (!is_utf8(data) || !append_json_string(line, data, max_line_bytes - room_for_end)) {
     line.resize(start);
     line += R"(,"data":")";
     append_base64(line, data);
     line += '"';
   }
-  line += end;
 }
 
 void add_topic(std::string& line, std::string_view topic) {
@@ -48,11 +48,19 @@ Message read_message(nlohmann::json& event) {
   return message;
 }
 
+Age read_age(const nlohmann::json& event) {
+  return event.contains("age_ms") ? Age{event["age_ms"].get<std::int64_t>()} : std::nullopt;
+}
+
+[[noreturn]] void reject_stranger() {
+  throw Disconnected("disconnected", "the program behind the socket does not answer as rldpd does");
+}
+
 Gap read_gap(const nlohmann::json& event) {
   const bool slow = event.at("cause").get<std::string>() == slow_subscriber;
   return {slow ? Gap::Cause::slow_subscriber : Gap::Cause::network,
           event.at("source"),
-          event.at("node"),
+          event.at(event.contains("node_prefix") ? "node_prefix" : "node"),
           event.at("first"),
           event.at("last"),
           event.at("count")};
@@ -67,21 +75,27 @@ Reply read_reply(const nlohmann::json& reply, std::string_view line) {
 
 }  // namespace
 
-std::string event_line(const MessageView& message) {
+std::string message_start(const MessageView& message) {
   std::string line = R"({"event":"message")";
   add_field(line, "topic", message.topic);
   add_field(line, "source", message.source);
   add_field(line, "node", message.node);
   add_field(line, "seq", message.seq);
-  end_with_payload(line, message.data);
+  add_payload(line, message.data);
   return line;
+}
+
+std::string message_end(Age age) {
+  return age ? R"(,"age_ms":)" + std::to_string(age->count()) + "}\n" : "}\n";
 }
 
 std::string event_line(const Gap& gap) {
   std::string line = R"({"event":"gap")";
   add_field(line, "cause", gap.cause == Gap::Cause::network ? "network" : slow_subscriber);
   add_field(line, "source", gap.source);
-  add_field(line, "node", gap.node);
+  const bool partial = gap.node.size() == node_prefix_digits;
+  add_field(line, "node", partial ? "" : gap.node);
+  if (partial) add_field(line, "node_prefix", gap.node);
   add_field(line, "first", gap.first);
   add_field(line, "last", gap.last);
   add_field(line, "count", gap.count);
@@ -96,34 +110,48 @@ std::string event_line(const Progress& progress) {
   return line + "}\n";
 }
 
-std::string send_line(std::string_view topic, std::string_view data, SendOptions options) {
+std::string send_line(std::string_view topic, std::string_view data, const Handling& handling,
+                      SendOptions options) {
   if (data.size() > max_message_bytes) {
     throw Error("too_large", "a message holds at most 8 MiB; send it in parts");
   }
   std::string line = R"({"op":"send")";
   add_topic(line, topic);
   if (options.progress) line += R"(,"progress":true)";
-  end_with_payload(line, data);
+  if (handling.lifetime) line += R"(,"lifetime_ms":)" + std::to_string(handling.lifetime->count());
+  if (handling.priority != Priority::normal) {
+    add_field(line, "priority", priority_names.at(static_cast<std::size_t>(handling.priority)));
+  }
+  if (handling.latest) line += R"(,"latest":true)";
+  add_payload(line, data);
+  line += "}\n";
   return line;
 }
 
-std::string subscribe_line(const Subscription& subscription) {
+std::string subscribe_line(const Subscription& subscription, bool current) {
   std::string line = R"({"op":"subscribe")";
   if (subscription.topic) add_topic(line, *subscription.topic);
   if (subscription.ordered) line += R"(,"ordered":true)";
+  if (current) line += R"(,"current":true)";
   return line + "}\n";
 }
 
-std::optional<Event> parse_line(std::string_view line) try {
+std::optional<AgedEvent> parse_line(std::string_view line) try {
   auto object = nlohmann::json::parse(line);
-  if (!object.contains("event")) return read_reply(object, line);
+  if (!object.contains("event")) return AgedEvent{read_reply(object, line)};
   const std::string kind = object["event"];
-  if (kind == "message") return read_message(object);
-  if (kind == "gap") return read_gap(object);
-  if (kind == "progress") return Progress{object.at("seq"), object.at("sent"), object.at("total")};
-  return std::nullopt;
+  if (kind == "message") return AgedEvent{read_message(object), read_age(object)};
+  if (kind == "gap") return AgedEvent{read_gap(object)};
+  if (kind != "progress") return std::nullopt;
+  return AgedEvent{Progress{object.at("seq"), object.at("sent"), object.at("total")}};
 } catch (const std::exception&) {
-  throw Disconnected("disconnected", "the program behind the socket does not answer as rldpd does");
+  reject_stranger();
+}
+
+std::vector<std::string> parse_features(std::string_view status) try {
+  return nlohmann::json::parse(status).value("features", std::vector<std::string>{});
+} catch (const std::exception&) {
+  reject_stranger();
 }
 
 }  // namespace rldp::client

@@ -6,11 +6,23 @@
 #include <rldp/client.hpp>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace rldp::client {
 
 /// The longest line in either direction, its newline included.
 inline constexpr std::size_t max_line_bytes = std::size_t{16} << 20;
+
+/// As much of a node's id as frames carry.
+inline constexpr std::size_t node_prefix_digits = 8;
+
+using Age = std::optional<std::chrono::milliseconds>;
+
+/// An event, with what Message has no place for.
+struct AgedEvent {
+  Event event;
+  Age age;
+};
 
 /// A Message that does not own its bytes.
 struct MessageView {
@@ -21,15 +33,19 @@ struct MessageView {
   std::string_view data;
 };
 
-std::string event_line(const MessageView& message);
+/// A message's line comes in two parts, since its age grows while it waits to be written.
+std::string message_start(const MessageView& message);
+std::string message_end(Age age);
 std::string event_line(const Gap& gap);
 std::string event_line(const Progress& progress);
 
-std::string send_line(std::string_view topic, std::string_view data, SendOptions options);
-std::string subscribe_line(const Subscription& subscription);
+std::string send_line(std::string_view topic, std::string_view data, const Handling& handling,
+                      SendOptions options);
+std::string subscribe_line(const Subscription& subscription, bool current);
 
 /// Reads a line from the daemon. Gives nothing for a kind of event that a later version added, and
 /// throws Disconnected for what no rldpd would say.
-std::optional<Event> parse_line(std::string_view line);
+std::optional<AgedEvent> parse_line(std::string_view line);
+std::vector<std::string> parse_features(std::string_view status);
 
 }  // namespace rldp::client

@@ -10,6 +10,9 @@ _rldp() {
     --mode) words='reliable paper pdp flood' ;;
     --log-level) words='error warning info debug' ;;
     --medium) words='sim netns ns3 hosts' ;;
+    --priority) words='high normal low' ;;
+    --rate) words='auto' ;;
+    --radio) words='paper ofdm pi' ;;
     --format) words='text dot netjson' ;;
     *)
       commands=$("$program" --help 2>/dev/null |

@@ -68,6 +68,43 @@ TEST_F(ClientLibrary, DoesNotTakeALateReplyForTheNext) {
   EXPECT_EQ(connection_.send("t", ""), 2U);
 }
 
+TEST_F(ClientLibrary, AsksOnceForFeaturesAndRefusesAnOptionThatWouldBeIgnored) {
+  say("{\"ok\":true,\"features\":[\"lifetime\",\"priority\"]}\n{\"ok\":true,\"seq\":1}\n");
+  connection_.send_with("t", "", {std::chrono::seconds(2), Priority::low});
+  const auto unsupported = Throws<Error>(Property(&Error::code, "unsupported"));
+  EXPECT_THAT([&] { connection_.send_with("t", "", {.latest = true}); }, unsupported);
+  EXPECT_THAT([&] { connection_.subscribe_current(); }, unsupported);
+  EXPECT_EQ(heard(),
+            "{\"op\":\"status\"}\n"
+            R"({"op":"send","topic":"t","lifetime_ms":2000,"priority":"low","text":""})"
+            "\n");
+}
+
+TEST_F(ClientLibrary, TellsTheAgeOfTheMessageThatItGaveLast) {
+  say(R"({"event":"message","topic":"","source":"","node":"01","seq":2,"text":"","age_ms":31})"
+      "\n");
+  say(greeting);
+  say("{\"ok\":true}\n");
+  connection_.subscribe();
+  connection_.receive();
+  EXPECT_EQ(connection_.last_age(), std::chrono::milliseconds(31));
+  connection_.receive();
+  EXPECT_EQ(connection_.last_age(), std::nullopt);
+}
+
+// A further member, alternative or overload would break programs that do the same.
+TEST_F(ClientLibrary, KeepsTheShapesOfTheFirstRelease) {
+  static_assert(std::is_same_v<Event, std::variant<Message, Gap, Progress, Reply>>);
+  const auto [topic, source, node, seq, data] = Message{"t", "pi", "01", 3, "hi"};
+  const auto [cause, from, id, first, last, count] = Gap{Gap::Cause::network, "pi", "01", 1, 2, 2};
+  const auto [wanted, ordered] = Subscription{"t", true};
+  const auto [progress] = SendOptions{true};
+  const auto post = &Connection::post_send;
+  (connection_.*post)(topic, data, {progress});
+  EXPECT_EQ(heard(), R"({"op":"send","topic":"t","progress":true,"text":"hi"})"
+                     "\n");
+}
+
 TEST_F(ClientLibrary, NeverBlocksAnEventLoop) {
   const Ticket ticket = connection_.post_send("t", std::string(1 << 20, 'x'));
   EXPECT_GT(connection_.unsent_bytes(), 0U);

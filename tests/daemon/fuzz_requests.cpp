@@ -29,11 +29,11 @@ struct FuzzedClient {
 
   void wait(ServiceRig& rig) {
     rig.pass(std::chrono::seconds(20));
-    heard += ServiceRig::read(session);
+    heard += rig.read(session);
   }
 
   void finish(ServiceRig& rig) {
-    session.requests.finish();
+    session.requests.finish(rig.now);
     do {
       wait(rig);
     } while (!session.requests.exhausted() || session.current);
@@ -45,7 +45,7 @@ struct FuzzedClient {
       const std::string_view line = take_until(rest, '\n');
       const auto event = client::parse_line(line);
       if (!event || printable(line) != line) std::abort();
-      unanswered -= std::holds_alternative<client::Reply>(*event);
+      unanswered -= std::holds_alternative<client::Reply>(event->event);
     }
     if (unanswered != 0) std::abort();
   }
@@ -64,7 +64,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (std::size_t turn = 0; !input.empty(); ++turn) {
     FuzzedClient& client = clients.at(turn % 2);
     client.write(rig, take_until(input, '\x01'));
-    client.heard += ServiceRig::read(client.session, turn % 2 == 0 ? std::string::npos : turn);
+    client.heard += rig.read(client.session, turn % 2 == 0 ? std::string::npos : turn);
   }
   for (FuzzedClient& client : clients) client.finish(rig);
   for (FuzzedClient& client : clients) rig.service.close(client.session);

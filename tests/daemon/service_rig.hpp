@@ -27,18 +27,18 @@ struct ServiceRig {
     std::size_t taken = 0;
     while (taken < bytes.size() && session.requests.wants_input()) {
       const std::string_view chunk = bytes.substr(taken, RequestReader::chunk_bytes);
-      session.requests.append(chunk);
+      session.requests.append(chunk, now);
       taken += chunk.size();
       settle();
     }
     return taken;
   }
 
-  static std::string read(Session& session, std::size_t most = std::string::npos) {
+  std::string read(Session& session, std::size_t most = std::string::npos) const {
     std::string bytes;
-    for (std::string_view piece;
-         bytes.size() < most && session.unsent_lines.peek({&piece, 1}) > 0;) {
-      piece = piece.substr(0, most - bytes.size());
+    std::array<std::string_view, 2> pieces;
+    while (bytes.size() < most && session.unsent_lines.peek(pieces, now) > 0) {
+      const std::string_view piece = pieces[0].substr(0, most - bytes.size());
       bytes += piece;
       session.unsent_lines.consume(piece.size());
     }
@@ -50,7 +50,7 @@ struct ServiceRig {
   Counts counts;
   Engine engine{{.name = "pi", .seed = seed_from(1)}, now};
   Service service{engine, "pi", counts, [this](const ReportRequest& request, Time) {
-                    return stats_json(engine.stats(), counts, request.describe);
+                    return stats_json(engine.stats(), counts, {}, request.describe);
                   }};
 };
 

@@ -1,10 +1,5 @@
-#include <gmock/gmock.h>
-
-#include <nlohmann/json.hpp>
-#include <sstream>
-
 #include "lib/client/lines.hpp"
-#include "tests/daemon/service_rig.hpp"
+#include "tests/daemon/socket_fixture.hpp"
 
 namespace rldp::daemon {
 namespace {
@@ -14,46 +9,12 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::StartsWith;
 
-class Socket : public testing::Test, public ServiceRig {
- protected:
-  std::string ask(Session& session, const std::string& line) {
-    write(session, line + "\n");
-    return read(session);
-  }
-
-  Session& subscriber(const std::string& fields = "") {
-    Session& session = service.open();
-    EXPECT_EQ(ask(session, R"({"op":"subscribe")" + fields + "}"), "{\"ok\":true}\n");
-    return session;
-  }
-
-  static std::shared_ptr<const Message> message(Sequence seq, const std::string& topic = "",
-                                                std::size_t size = 1, std::uint64_t node = 1) {
-    return std::make_shared<Message>(
-        Message{NodeId{node}, seq, "far", Channel::application, topic, Bytes(size, 'x')});
-  }
-
-  static std::vector<nlohmann::json> lines(Session& session) {
-    std::vector<nlohmann::json> objects;
-    std::istringstream text(read(session));
-    for (std::string line; std::getline(text, line);)
-      objects.push_back(nlohmann::json::parse(line));
-    return objects;
-  }
-
-  static std::vector<int> seqs(Session& session) {
-    std::vector<int> numbers;
-    for (const auto& line : lines(session)) numbers.push_back(line.value("seq", -1));
-    return numbers;
-  }
-};
-
 TEST_F(Socket, SpeaksTheDocumentedLines) {
   Session& client = subscriber(R"(,"topic":"chat")");
   EXPECT_EQ(ask(client, R"({"op":"send","topic":"chat","data":"aGk=","id":"a"})"),
             "{\"ok\":true,\"id\":\"a\",\"seq\":1}\n"
             R"({"event":"message","topic":"chat","source":"pi","node":")" +
-                to_string(engine.id()) + "\",\"seq\":1,\"text\":\"hi\"}\n");
+                to_string(engine.id()) + "\",\"seq\":1,\"text\":\"hi\",\"age_ms\":0}\n");
   EXPECT_THAT(ask(client, R"({"op":"send","topic":"chat","data":"/w=="})"),
               HasSubstr(R"("data":"/w==")"));
   EXPECT_EQ(ask(client, "\r\n\n{\"op\":\"send\",\"text\":\"\"}\r"), "{\"ok\":true,\"seq\":3}\n");
@@ -69,6 +30,8 @@ TEST_F(Socket, RefusesEachKindOfBadRequestUnderItsId) {
       {R"("op":"send","data":"no!")", "bad_request"},
       {R"("op":"send","text":"","progress":"yes")", "bad_request"},
       {R"("op":"subscribe","topic":")" + std::string(256, 't') + '"', "topic_too_long"},
+      {R"("op":"send","text":"","latest":1)", "bad_request"},
+      {R"("op":"subscribe","current":"yes")", "bad_request"},
       {R"("op":"ping","wait_s":61)", "bad_request"},
       {R"("op":"ignore","addresses":["02:00:00:00:00:0g"])", "bad_request"},
       {R"("op":"send","text":")" + std::string(max_message_bytes + 1, 'x') + '"', "too_large"},
@@ -110,6 +73,14 @@ TEST_F(Socket, GivesEachMessageOnceInTheOrderAskedFor) {
   EXPECT_EQ(read(elsewhere), R"({"event":"gap","cause":"network","source":"far",)"
                              R"("node":"0000000000000001","first":3,"last":5,"count":3})"
                              "\n");
+}
+
+TEST_F(Socket, NamesANodeThatWasNeverHeardOnlyByWhatIsKnownOfIt) {
+  Session& client = subscriber();
+  service.handle(Gap{NodeId{0x9f2c41d0'00000000}, "", 1, 2}, now);
+  const std::string line = read(client);
+  EXPECT_THAT(line, HasSubstr(R"("source":"","node":"","node_prefix":"9f2c41d0",)"));
+  EXPECT_EQ(std::get<client::Gap>(client::parse_line(line).value().event).node, "9f2c41d0");
 }
 
 TEST_F(Socket, SendersWaitForAFullChannelAndTakeTurns) {

@@ -64,9 +64,10 @@ TEST(Text, Base64AgreesWithLibsodium) {
 
 TEST(Lines, TextThatEscapesWouldMakeTooLongGoesAsData) {
   const std::string zeros(std::size_t{8} << 20, '\0');
-  const std::string line = client::event_line(client::MessageView{"t", "pi", "00", 1, zeros});
+  const std::string line =
+      client::message_start({"t", "pi", "00", 1, zeros}) + client::message_end({});
   EXPECT_LE(line.size(), client::max_line_bytes);
-  EXPECT_TRUE(std::get<client::Message>(client::parse_line(line).value()).data == zeros);
+  EXPECT_TRUE(std::get<client::Message>(client::parse_line(line).value().event).data == zeros);
 }
 
 }  // namespace

@@ -29,7 +29,8 @@ struct Message {
   std::string data;
 };
 
-/// `count` messages of one node, from `first` to `last`, will not arrive.
+/// `count` messages of one node, from `first` to `last`, will not arrive. If nothing ever came from
+/// that node, `source` is empty and `node` has only the first 8 digits of its id.
 struct Gap {
   enum class Cause : std::uint8_t {
     /// The network gave up on them. Their topics are unknown.
@@ -82,13 +83,26 @@ struct SendOptions {
   bool progress = false;
 };
 
+enum class Priority : std::uint8_t { high, normal, low };
+
+/// How the network is to carry a message.
+struct Handling {
+  /// From 1 ms to 24 hours. It is never delivered later, and its loss is no gap.
+  std::optional<std::chrono::milliseconds> lifetime{};
+  Priority priority = Priority::normal;
+  /// It replaces this node's earlier such message on the topic, and is kept for nodes that come
+  /// later, for its lifetime or else 10 minutes. It must fit one packet: about 1,300 bytes.
+  bool latest = false;
+};
+
 /// A call failed, and the connection is still good. what() gives the cause and the cure.
 class Error : public std::runtime_error {
  public:
   Error(const std::string& code, const std::string& message)
       : std::runtime_error(message), code_(std::make_shared<std::string>(code)) {}
 
-  /// The daemon's code, or "timeout", "unread_events", "unreachable" or "disconnected".
+  /// The daemon's code, or "timeout", "unread_events", "unsupported", "unreachable" or
+  /// "disconnected".
   const std::string& code() const noexcept { return *code_; }
 
  private:
@@ -120,19 +134,35 @@ class Connection {
 
   /// Waits while the air is full, and returns the message's number.
   std::uint64_t send(std::string_view topic, std::string_view data, SendOptions options = {});
+  /// Throws "expired" if the lifetime ends during the wait. Calls require() for each option used.
+  std::uint64_t send_with(std::string_view topic, std::string_view data, const Handling& handling,
+                          SendOptions options = {});
   void subscribe(const Subscription& subscription = {});
+  /// Gives the latest values that are held now, and then all as usual. Calls require("latest").
+  void subscribe_current(const Subscription& subscription = {});
+  /// Throws "unsupported" unless the daemon has the feature: "lifetime", "priority" or "latest". An
+  /// older one would ignore the option. It asks only once.
+  void require(std::string_view feature,
+               std::optional<std::chrono::milliseconds> timeout = std::nullopt);
   /// Any request of the socket, such as {"op":"status"}, on one line. Returns the reply's JSON.
   std::string request(std::string_view json,
                       std::optional<std::chrono::milliseconds> timeout = std::nullopt);
   Event receive();
   std::optional<Event> receive(std::chrono::milliseconds timeout);
+  /// How old the last Message from receive() or poll() was when the daemon wrote it. Nothing before
+  /// the first, or from a daemon of version 0.1.
+  std::optional<std::chrono::milliseconds> last_age() const;
 
   // For the caller's own event loop: none of these blocks. Wait until fd() is readable, or
   // writable while unsent_bytes() is not 0, then call poll() until it gives nothing. Do the same
-  // after a blocking call. Each posted request is answered by a Reply event, in order.
+  // after a blocking call. Each posted request is answered by a Reply event, in order. Call
+  // require() yourself before you post an option.
 
   Ticket post_send(std::string_view topic, std::string_view data, SendOptions options = {});
+  Ticket post_send_with(std::string_view topic, std::string_view data, const Handling& handling,
+                        SendOptions options = {});
   Ticket post_subscribe(const Subscription& subscription = {});
+  Ticket post_subscribe_current(const Subscription& subscription = {});
   Ticket post_request(std::string_view json);
   std::optional<Event> poll();
   int fd() const;

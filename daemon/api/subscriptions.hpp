@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "daemon/api/line_queue.hpp"
+#include "daemon/api/request.hpp"
+
+namespace rldp::daemon {
+
+using HeldValues = std::vector<std::shared_ptr<const Message>>;
+
+/// The topics that one client asked for, and so which of the engine's deliveries it gets.
+class Subscriptions {
+ public:
+  static constexpr std::size_t max_topics = 1024;
+
+  std::optional<Refusal> check(const SubscribeRequest& request) const;
+  /// Returns those of the `held` values that the client is to get first.
+  HeldValues add(const SubscribeRequest& request, HeldValues held);
+  /// Without a topic, ends them all.
+  void remove(const std::optional<std::string>& topic);
+
+  bool any() const { return !topics_.empty(); }
+  bool wants(const Delivery& delivery) const;
+  bool wants(const OrderedDelivery& delivery) const;
+
+ private:
+  bool is_news(const Message& message) const;
+  bool follows_current(const std::string& topic) const;
+
+  /// Whether each asked for current values. No topic stands for all.
+  std::map<std::optional<std::string>, bool> topics_;
+  /// Fixed by the first subscription, since a change could repeat or skip a message.
+  std::optional<bool> ordered_;
+  /// The held values that were given first, whose deliveries, or older ones, may be yet to come.
+  /// No more than the engine's store holds.
+  std::map<ValueKey, Sequence> given_;
+};
+
+}  // namespace rldp::daemon
