@@ -26,7 +26,7 @@ rldpctl - send and receive messages through rldpd, and show its state
 *keygen*
 	Print a new key. It needs no daemon.
 
-*send* [*-t* _TOPIC_] [_TEXT_... | *-f* _FILE_]
+*send* [*-t* _TOPIC_] [*--lifetime* _MS_] [*--priority* _CLASS_] [*--latest*] [_TEXT_... | *-f* _FILE_]
 	Send the words as one message, or a file of up to 8 MiB (*-* is standard
 	input). With neither, send each line of standard input without its newline.
 	The long forms are *--topic* and *--file*.
@@ -35,23 +35,39 @@ rldpctl - send and receive messages through rldpd, and show its state
 	message. On a terminal it shows a large message's progress, until all of it
 	has gone on the air.
 
-*listen* [*-t* _TOPIC_]... [*--ordered*] [*--raw* | *--lines*] [*-n* _N_] [*--timeout* _SECONDS_]
+	*--lifetime* delivers a message within _MS_ milliseconds, up to 24 hours, or
+	not at all. One that expires while it waits for the air makes the exit status
+	1; further lines of standard input are still sent.
+
+	*--priority* is *high*, *normal* (the default) or *low*, at every hop.
+
+	*--latest* replaces this node's earlier such message on the topic. It is kept
+	for nodes that come later, for its lifetime or else 10 minutes. With its topic
+	it must fit one packet, about 1,300 bytes.
+
+*listen* [*-t* _TOPIC_]... [*--current*] [*--ordered*] [*--raw* | *--lines*] [*-n* _N_] [*--timeout* _SECONDS_]
 	Print messages as they arrive, this node's own included, as
 	_NAME_#_ID_ [_TOPIC_]: _TEXT_. Without *--topic*, all topics. Messages that
 	were missed are reported on standard error, or with *--json* as events.
 
-	*--ordered* keeps each source's messages in order. *--raw* prints only their
-	bytes, and *--lines* adds a newline to each; a terminal still gets control
-	characters as escapes. *--count* (*-n*) and *--timeout* end it.
+	*--current* begins with the values that were sent with *--latest* and are still
+	held. *--ordered* keeps each source's messages in order. *--raw* prints only
+	their bytes, and *--lines* adds a newline to each; a terminal still gets control
+	characters as escapes. *--json* adds each message's number and age. *--count*
+	(*-n*) and *--timeout* end it.
 
 *status* [*-w* | *--watch*]
-	This node, its interfaces, and any warnings. *--watch* repeats it each second,
-	with the neighbours and the rates of messages and frames.
+	This node, its interfaces, and any warnings, such as of nodes whose version
+	holds the network back. *--watch* repeats it each second, with the neighbours
+	and the rates of messages and frames.
+
+	Here and below *neighbors* and *stats*, a line _air_ for each interface gives the
+	share of the air that is in use, the broadcast rate, and why that was chosen.
 
 *neighbors*
 	Each node in range. IN is the share of its frames that this node hears, and OUT
 	the share of this node's that it hears. RELAY says whether it would be asked to
-	pass a message on, and why.
+	pass a message on, and why. LINK says _outdated_ of a node of version 0.1.
 
 *generations*
 	The sets of packets that are being decoded. RANK is how many independent
@@ -100,7 +116,21 @@ Copy a file to every node that is listening:
 
 ```
 rldpctl listen --topic map --raw --count 1 > map.png
-rldpctl send --topic map --file map.png
+rldpctl send --topic map --priority low --file map.png
+```
+
+Give out this node's battery level, and see every node's, even on one that
+starts later:
+
+```
+rldpctl send --topic battery --latest 87%
+rldpctl listen --topic battery --current
+```
+
+Send readings, one on each line, that are worthless after 200 ms:
+
+```
+read-sensor | rldpctl send --topic odometry --lifetime 200
 ```
 
 Draw the network:

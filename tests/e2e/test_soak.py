@@ -33,7 +33,7 @@ class Soak(MeshTest):
         return key
 
     def received(self, node: Node) -> list[tuple[str, int]]:
-        return [(event["node"], event["seq"]) for event in self.subscribers[node].of_kind("message")]
+        return [(each["node"], each["seq"]) for each in self.subscribers[node].of_kind("message")]
 
     def audit(self, node: Node) -> None:
         """In this run of its daemon, nothing came wrong or twice."""
@@ -75,7 +75,7 @@ class Soak(MeshTest):
         for node in nodes:
             self.audit(node)
         self.assertGreater(kills, 0)
-        print(f"seed {SEED}: {kills} kills, {len(self.sent)} messages, {self.deliveries} deliveries")
+        print(f"seed {SEED}: {kills} kills, {len(self.sent)} sent, {self.deliveries} deliveries")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,196 @@
+"""The blocking interface."""
+
+import contextlib
+import select
+import threading
+from collections.abc import Iterable, Iterator
+
+from ._core import DEFAULT_PATIENCE_S, Core, OnProgress, SocketPath, Topics
+from ._events import Event, Message
+from ._feed import Feed
+from ._lines import Json, Payload, Priority, send_request
+from ._steps import Operation, T, Turn, Wait, deadline_after
+
+
+class _Driver:
+    """Runs operations for any number of threads."""
+
+    def __init__(self) -> None:
+        # Reentrant, so that a signal's handler can close the mesh.
+        self.stepping = threading.RLock()
+        self._lanes: dict[str, threading.Lock] = {}
+
+    def run(self, operation: Operation[T]) -> T:
+        turns = contextlib.ExitStack()
+        try:
+            while True:
+                with self.stepping:
+                    try:
+                        step = next(operation)
+                    except StopIteration as end:
+                        result: T = end.value
+                        return result
+                if isinstance(step, Wait):
+                    self._wait(step)
+                elif isinstance(step, Turn):
+                    turns.enter_context(self._lanes.setdefault(step.lane, threading.Lock()))
+                else:
+                    step()
+        finally:
+            with turns, self.stepping:
+                operation.close()
+
+    @staticmethod
+    def _wait(wait: Wait) -> None:
+        watch = select.poll()
+        if wait.fd is not None:
+            watch.register(wait.fd, select.POLLIN | (select.POLLOUT if wait.writing else 0))
+        watch.poll(wait.seconds() * 1000)
+
+
+class Subscription:
+    """Iterates over messages until it or its mesh is closed, and outlasts the daemon's restarts.
+
+    Iterating and receive() log each loss as a warning on the logger "rldp". events() and
+    next_event() give losses to the program instead. It is for one reader at a time.
+    """
+
+    def __init__(self, driver: _Driver, feed: Feed) -> None:
+        self._driver = driver
+        self._feed = feed
+
+    def receive(self, timeout: float | None = None) -> Message | None:
+        """The next message, or None once closed. Raises Timeout after `timeout` seconds."""
+        return self._driver.run(self._feed.next_message(timeout))
+
+    def next_event(self, timeout: float | None = None) -> Event | None:
+        """As receive(), but also gives Gap, Interrupted and Resumed."""
+        return self._driver.run(self._feed.next_event(deadline_after(timeout)))
+
+    def events(self) -> Iterator[Event]:
+        while event := self.next_event():
+            yield event
+
+    def close(self) -> None:
+        """Unsubscribes."""
+        with self._driver.stepping:
+            self._feed.close()
+
+    def __iter__(self) -> "Subscription":
+        return self
+
+    def __next__(self) -> Message:
+        if message := self.receive():
+            return message
+        raise StopIteration
+
+    def __enter__(self) -> "Subscription":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class Mesh:
+    """The network, through the local daemon. Threads may share it. See connect()."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._driver = _Driver()
+        self._keeper: threading.Thread | None = None
+        self._driver.run(core.open())
+
+    @property
+    def features(self) -> frozenset[str]:
+        """Those of "lifetime", "priority" and "latest" that the daemon had when last reached."""
+        return self._core.features
+
+    def send(
+        self,
+        topic: str,
+        data: Payload,
+        *,
+        lifetime: float | None = None,
+        priority: Priority = "normal",
+        latest: bool = False,
+        progress: OnProgress | None = None,
+    ) -> int:
+        """Waits while the air is full, and returns the message's number.
+
+        After `lifetime` seconds the message is not delivered, and Expired is raised if it still
+        waits. A `latest` message replaces this node's earlier one on the topic, and is kept for
+        later nodes. With `progress`, the call lasts until all is on the air, and tells how it goes.
+        """
+        request = send_request(topic, data, lifetime, priority, latest)
+        return self._driver.run(self._core.send(request, progress))
+
+    def subscribe(
+        self, topic: Topics = None, *, ordered: bool = False, current: bool = False
+    ) -> Subscription:
+        """Subscribes from here on to a topic, to several, or to all.
+
+        `ordered` keeps each source's messages in order. `current` begins with the latest values
+        that are held.
+        """
+        feed = self._driver.run(self._core.subscribe(topic, ordered, current))
+        self._keep()
+        return Subscription(self._driver, feed)
+
+    def status(self) -> Json:
+        """This node, its interfaces and any warnings."""
+        return self._driver.run(self._core.report("status"))
+
+    def neighbors(self) -> list[Json]:
+        """The nodes in range."""
+        return list(self._driver.run(self._core.report("neighbors"))["neighbors"])
+
+    def generations(self) -> list[Json]:
+        """What is being decoded."""
+        return list(self._driver.run(self._core.report("generations"))["generations"])
+
+    def stats(self, *, describe: bool = False) -> Json:
+        """The counters by name, and with `describe` their meanings."""
+        return self._driver.run(self._core.report("stats", describe=describe))
+
+    def ping(self, wait: float = 2) -> list[Json]:
+        """The nodes that answer within `wait` seconds."""
+        return list(self._driver.run(self._core.survey("ping", wait))["answers"])
+
+    def topology(self, wait: float = 2) -> Json:
+        """The nodes and links that are reported within `wait` seconds."""
+        return self._driver.run(self._core.survey("topology", wait))
+
+    def ignore(self, addresses: Iterable[str]) -> None:
+        """Drops frames from these MAC addresses, until the next such call or close()."""
+        self._driver.run(self._core.ignore(addresses))
+        self._keep()
+
+    def close(self) -> None:
+        """Ends its subscriptions too. Calls that wait in other threads raise Disconnected."""
+        with self._driver.stepping:
+            self._core.close()
+
+    def __enter__(self) -> "Mesh":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _keep(self) -> None:
+        def keep() -> None:
+            while self._driver.run(self._core.keep()):
+                pass
+
+        with self._driver.stepping:
+            if not self._keeper:
+                self._keeper = threading.Thread(target=keep, name="rldp", daemon=True)
+                self._keeper.start()
+
+
+def connect(path: SocketPath | None = None, *, patience: float = DEFAULT_PATIENCE_S) -> Mesh:
+    """Reaches the daemon at `path`, $RLDP_SOCKET or /run/rldp/rldp.sock, or raises Disconnected.
+
+    Should the daemon go away later, a call waits up to `patience` seconds for it to return, and a
+    subscription for as long as it takes.
+    """
+    return Mesh(Core(path, patience))

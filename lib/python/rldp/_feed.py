@@ -1,0 +1,123 @@
+"""A subscription's events, across the daemon's restarts."""
+
+import contextlib
+import logging
+import time
+from collections import deque
+
+from ._errors import Disconnected, Error, Timeout
+from ._events import Event, Interrupted, Message, Progress, Resumed
+from ._lines import Json, accepted, require_features
+from ._link import Link
+from ._steps import Operation, deadline_after, pause
+
+_log = logging.getLogger("rldp")
+
+
+class Feed:
+    """It has a connection of its own, which is read only on demand. So the backlog of a slow
+    reader stays in the daemon, which bounds it and drops what has expired or been replaced."""
+
+    def __init__(self, path: str, requests: list[Json]) -> None:
+        self._path = path
+        self._requests = requests
+        self._link: Link | None = None
+        self._events: deque[Event] = deque()
+        self._replies_due = 0
+        self._subscribed_at = 0.0
+        self._interrupted_at: float | None = None
+        self._failure: Error | None = None
+        self._closed = False
+
+    def open(self, deadline: float) -> Operation[None]:
+        """Ends once the daemon has the subscription."""
+        link = self._subscribe()
+        while self._replies_due:
+            link.lines.appendleft((yield from link.next_line(deadline)))
+            self._take_lines(link)
+            if self._failure:
+                raise self._failure
+
+    def close(self) -> None:
+        self._closed = True
+        self._events.clear()
+        if self._link:
+            self._link.close()
+            self._link = None
+
+    def mend(self) -> None:
+        """Subscribes again if the daemon went away and is back."""
+        if self._link and self._link.hung_up():
+            self._drain(self._link)
+        if not self._link and not self._closed and not self._failure:
+            with contextlib.suppress(Disconnected):
+                self._subscribe()
+
+    def next_event(self, deadline: float) -> Operation[Event | None]:
+        """Gives None once it is closed."""
+        while not self._events and not self._closed:
+            if self._failure:
+                raise self._failure
+            if link := self._link:
+                yield from link.exchange(deadline)
+                if link is self._link:
+                    self._take_lines(link)
+                    if link.closed:
+                        self._drain(link)
+            else:
+                yield pause(deadline)
+                self.mend()
+            if not self._events and time.monotonic() >= deadline:
+                raise Timeout("no message came in time")
+        return self._events.popleft() if self._events else None
+
+    def next_message(self, timeout: float | None) -> Operation[Message | None]:
+        """Logs the other events, so that no loss passes in silence."""
+        deadline = deadline_after(timeout)
+        while True:
+            event = yield from self.next_event(deadline)
+            if event is None or isinstance(event, Message):
+                return event
+            _log.warning("%s", event)
+
+    def _subscribe(self) -> Link:
+        self._link = link = Link(self._path)
+        self._subscribed_at = time.monotonic()
+        self._replies_due = 1 + len(self._requests)
+        for request in ({"op": "status"}, *self._requests):
+            link.post(request)
+        return link
+
+    def _drain(self, link: Link) -> None:
+        with contextlib.suppress(Disconnected):
+            while not link.closed:
+                link.transfer()
+        self._take_lines(link)
+        link.close()
+        self._link = None
+        if self._interrupted_at is None:
+            self._interrupted_at = time.monotonic()
+            self._events.append(Interrupted())
+
+    def _take_lines(self, link: Link) -> None:
+        while link.lines and not self._failure:
+            line = link.lines.popleft()
+            if isinstance(line, dict):
+                self._take_reply(line)
+            elif not isinstance(line, Progress):
+                self._events.append(line)
+
+    def _take_reply(self, reply: Json) -> None:
+        try:
+            fields = accepted(reply)
+            if self._replies_due > len(self._requests):
+                require_features(self._requests[0], fields.get("features", ()))
+        except Error as error:
+            # A daemon that is back but has no room for us is tried again.
+            if self._interrupted_at is None or not isinstance(error, Disconnected):
+                self._failure = error
+            return
+        if self._interrupted_at is not None:
+            self._events.append(Resumed(self._subscribed_at - self._interrupted_at))
+            self._interrupted_at = None
+        self._replies_due -= 1
