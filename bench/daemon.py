@@ -40,7 +40,8 @@ def wake_ups(process: subprocess.Popen[bytes]) -> int:
 
 
 def frames_out(node: Node) -> int:
-    return json.loads(node.ip("-json -stats link show air0"))[0]["stats64"]["tx"]["packets"]
+    (link,) = json.loads(node.ip("-json -stats link show air0"))
+    return int(link["stats64"]["tx"]["packets"])
 
 
 def send_steadily(node: Node, rate: int, seconds: float) -> int:
@@ -92,7 +93,7 @@ def measure_relay(rate: int) -> RelayCost:
             node.start()
         mesh.await_line()
         sent = send_steadily(source, rate, FILL_S)
-        wait_for(lambda: sink.ask("stats")["messages_delivered"] == sent, "all to arrive")
+        wait_for(lambda: int(sink.ask("stats")["messages_delivered"]) == sent, "all to arrive")
         stats = relay.ask("stats")
         frame_bytes = str(stats["bytes_sent"] // stats["frames_sent"])
         memory_mib = relay.memory_mib("VmHWM")

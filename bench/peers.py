@@ -141,7 +141,7 @@ class MeshFlooding(KernelSystem):
     )
 
 
-SYSTEMS = (Rldp, Batman, MeshFlooding)
+SYSTEMS: tuple[Callable[[Testbed, Air, Layout], System], ...] = (Rldp, Batman, MeshFlooding)
 
 
 @dataclass(frozen=True)

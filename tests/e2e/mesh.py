@@ -273,7 +273,7 @@ class Mesh:
             node.await_neighbors((i > 0) + (i < len(self.nodes) - 1))
 
     def close(self) -> None:
-        """Fails unless every daemon ends cleanly, which under the sanitizers means without leaks."""
+        """Fails unless every daemon ends cleanly, which under the sanitizers means with no leak."""
         try:
             for node in self.nodes:
                 if node.running:

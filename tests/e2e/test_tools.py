@@ -41,8 +41,8 @@ class Tools(MeshTest):
         (folder / "passwd").write_text("root:x:0:0::/:/bin/sh\navahi:x:0:0::/:/bin/sh\n")
         (folder / "group").write_text("root:x:0:\navahi:x:0:\n")
         (folder / "bus.conf").write_text(BUS)
-        return node.spawn("unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-ec", AVAHI,
-                          "sh", folder, *command)
+        return node.spawn("unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-ec",
+                          AVAHI, "sh", folder, *command)
 
     @needs_tun
     def test_avahi_finds_a_service_three_lossy_hops_away(self) -> None:

@@ -44,7 +44,8 @@ class Browser(LabTest):
         self.assertEqual([link for link in page.links if not link.startswith("#")], [])
         self.assertIn(("td", NAME), page.texts)
         self.assertIn(("text", NAME), page.texts)
-        self.assertIn(f"reliable, {NAME}", [text for tag, text in page.texts if tag in ("text", "tspan")])
+        labels = [text for tag, text in page.texts if tag in ("text", "tspan")]
+        self.assertIn(f"reliable, {NAME}", labels)
         with open(self.folder / "out/nodes.csv", newline="") as file:
             first = next(csv.DictReader(file))
         self.assertEqual((first["node"], first["scenario"]), (NAME, NAME))

@@ -69,9 +69,10 @@ class Hosts(LabTest):
 
     def test_a_masked_chain_of_running_daemons_survives_a_host_that_dies(self) -> None:
         hosts = [self.start_host(number, daemon=True) for number in range(1, HOSTS + 1)]
-        self.write("hosts", "".join(f"10.77.0.{number} socket={self.folder}/{number}.sock lab={LAB}\n"
-                                    for number in range(1, HOSTS + 1)))
-        self.assertIn("is in mode reliable", self.lab(*self.arguments("-a", "flood"), status=1).stderr)
+        self.write("hosts", "".join(f"10.77.0.{host} socket={self.folder}/{host}.sock lab={LAB}\n"
+                                    for host in range(1, HOSTS + 1)))
+        refused = self.lab(*self.arguments("-a", "flood"), status=1)
+        self.assertIn("is in mode reliable", refused.stderr)
         arguments = self.arguments("--mask", "--duration", 10, "--out", "out", "--json")
         with running(LAB, *arguments, cwd=self.folder, stdout=subprocess.PIPE) as lab:
             wait_for(lambda: self.ask(HOSTS, "stats")["messages_delivered"] >= 15, "traffic")
@@ -97,7 +98,8 @@ class Hosts(LabTest):
         self.assertEqual(row["delivered"], 1)
         self.assertAlmostEqual(row["frames_per_message"], 2, delta=0.3)
         self.assertEqual(list((self.folder / "tmp").iterdir()), [])
-        self.assertNotIn("rldpd\n", [path.read_text() for path in Path("/proc").glob("[0-9]*/comm")])
+        programs = [path.read_text() for path in Path("/proc").glob("[0-9]*/comm")]
+        self.assertNotIn("rldpd\n", programs)
 
 
 if __name__ == "__main__":

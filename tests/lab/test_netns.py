@@ -33,7 +33,8 @@ def is_alive(process: int, name: str = "") -> bool:
 class Netns(LabTest):
     def test_links_lose_what_was_asked(self) -> None:
         for flags in (["--loss", 0.2], ["--loss", 0.5, "--burst", 2.5]):
-            report = json.loads(self.lab("calibrate", "--loss-by", "nftables", "--json", *flags).stdout)
+            calibration = self.lab("calibrate", "--loss-by", "nftables", "--json", *flags)
+            report = json.loads(calibration.stdout)
             self.assertEqual(report["loss_by"], "nftables")
             self.assertAlmostEqual(report["checks"][0]["measured"], flags[1], delta=0.05)
 
@@ -57,11 +58,12 @@ class Netns(LabTest):
             frames.append(capture[at + 16:at + 16 + length])
             at += 16 + length
         self.assertEqual({frame[12:14] for frame in frames}, {b"\x88\xb5"})
-        self.assertEqual(sum(len(frame) > 256 for frame in frames), row["counters"]["originals_sent"]
-                         + row["counters"]["relays_sent"])
+        self.assertEqual(sum(len(frame) > 256 for frame in frames),
+                         row["counters"]["originals_sent"] + row["counters"]["relays_sent"])
 
     def test_a_held_network_serves_rldpctl(self) -> None:
-        with running(LAB, "hold", "chain", "--nodes", 3, "--loss", 0, stdout=subprocess.PIPE) as lab:
+        with running(LAB, "hold", "chain", "--nodes", 3, "--loss", 0,
+                     stdout=subprocess.PIPE) as lab:
             assert lab.stdout
             text = ""
             while "Ctrl-C" not in text and (line := lab.stdout.readline()):
@@ -77,7 +79,7 @@ class Netns(LabTest):
             with running(LAB, "run", "chain", "-m", "netns", "--nodes", 3, "--runs", 2, "--jobs", 2,
                          "--duration", 500, cwd=self.folder,
                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as lab:
-                wait_for(lambda: sum(is_alive(child, "rldpd") for child in children_of(lab.pid)) == 6,
+                wait_for(lambda: sum(is_alive(pid, "rldpd") for pid in children_of(lab.pid)) == 6,
                          "six daemons")
                 family = children_of(lab.pid)
                 lab.send_signal(how)
