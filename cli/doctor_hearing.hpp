@@ -12,8 +12,8 @@
 
 namespace rldp::cli {
 
-/// Long enough for a few hellos from every node in range.
-inline constexpr std::chrono::seconds hearing_time{3};
+/// Longer than the wait between the hellos of a network at rest.
+inline constexpr std::chrono::milliseconds hearing_time{3500};
 
 /// What came in during hearing_time.
 struct Hearing {

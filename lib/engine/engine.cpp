@@ -68,6 +68,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
     return;
   }
   ++own.stats_.frames_received;
+  own.notice_traffic(*body, now);
   own.stats_.bytes_received += frame.size();
   for (wire::Note& note : body->notes) {
     if (note.kind == wire::NoteKind::survey && own.notes_heard_.size() < max_waiting_notes) {
@@ -152,6 +153,7 @@ bool Engine::Layers::send_data(Time now) {
                                now)) {
     return false;
   }
+  notice_traffic(body, now);
   sending_periodic_hello_ = false;
   wire::encode(body, body_bytes_);
   link_.enqueue(body_bytes_, envelope);

@@ -10,6 +10,7 @@ void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& 
   const bool was_mixed = neighborhood_.is_mixed(now);
   const auto outcome = neighborhood_.handle_hello(sender, std::move(hello), port, now);
   if (outcome.newly_proven) link_.trust(sender);
+  if (outcome.needs_usual_interval) hello_timer_.reset(now);
   if (starting && (outcome.newly_proven || outcome.needs_echo)) {
     hello_timer_.hurry(neighborhood_.table().size(), now);
   }
@@ -25,14 +26,22 @@ void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& 
   is_listed_ = is_listed_ || neighborhood_.is_listed();
 }
 
+void Engine::Layers::notice_traffic(const wire::Body& body, Time now) {
+  if (body.rows.empty() && body.generation_rows.empty() && body.wants.empty()) return;
+  neighborhood_.notice_traffic(now);
+  hello_timer_.reset(now);
+}
+
 void Engine::Layers::send_hello(Time now) {
-  sending_periodic_hello_ = hello_timer_.take(now);
+  sending_periodic_hello_ =
+      hello_timer_.take(neighborhood_.max_slowdown(algorithm_->mode(), now), now);
   wire::Body body;
   wire::Hello& hello = body.hello.emplace(wire::Hello{.starting = hello_timer_.is_starting(now),
                                                       .mtu = mtu_,
                                                       .keys = link_.key_hints(),
                                                       .name = name_,
-                                                      .mode = algorithm_->mode()});
+                                                      .mode = algorithm_->mode(),
+                                                      .slowdown = hello_timer_.slowdown()});
   neighborhood_.write_hello(hello, now);
   const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
 

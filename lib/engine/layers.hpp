@@ -17,6 +17,7 @@ class Engine::Layers {
 
  private:
   void handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now);
+  void notice_traffic(const wire::Body& body, Time now);
   void sweep(Time now);
   void cut_pieces(Time now);
   void send_hello(Time now);

@@ -40,7 +40,7 @@ std::vector<NeighborReport> report_neighbors(const Neighborhood& neighborhood,
 }
 
 NetworkReport report_network(const Neighborhood& neighborhood, Time now) {
-  NetworkReport report;
+  NetworkReport report{.crowded = neighborhood.is_crowded(now)};
   for (wire::Sighting& sighting : neighborhood.sightings().freshest(max_sightings, now)) {
     report.outdated.push_back({sighting.node, std::move(sighting.name)});
   }

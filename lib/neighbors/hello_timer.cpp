@@ -25,7 +25,16 @@ bool HelloTimer::is_starting(Time now) const {
   return now - started_ < start_up_time;
 }
 
+/// What is left of the wait shrinks in proportion. So a crowd's hellos stay spread out, and each
+/// comes when its neighbours, who reckon the same way, expect it.
+void HelloTimer::reset(Time now) {
+  reset_at_ = std::max(reset_at_, now);
+  periodic_at_ = now + (periodic_at_ - now) / slowdown_;
+  slowdown_ = 1;
+}
+
 void HelloTimer::hurry(std::size_t competitors, Time now) {
+  reset(now);
   if (extra_at_ != never) return;
   const auto slots = static_cast<Duration::rep>(competitors + 1);
   extra_at_ = std::max(now, extras_.ready_at()) + random_.up_to(answer_slot * slots);
@@ -38,7 +47,7 @@ void HelloTimer::announce(std::size_t competitors, Time now) {
   repeat_at_ = never;
 }
 
-bool HelloTimer::take(Time now) {
+bool HelloTimer::take(unsigned max_slowdown, Time now) {
   if (repeats_left_ > 0 && repeat_at_ <= now) --repeats_left_;
   repeat_at_ = now + repeat_wait_;
   extra_at_ = never;
@@ -46,7 +55,8 @@ bool HelloTimer::take(Time now) {
     extras_.take(now);
     return false;
   }
-  periodic_at_ = now + hello_interval * 9 / 10 + random_.up_to(hello_interval / 5);
+  slowdown_ = now - reset_at_ < settling_time ? 1 : std::min(slowdown_ + 1, max_slowdown);
+  periodic_at_ = now + (hello_interval * 9 / 10 + random_.up_to(hello_interval / 5)) * slowdown_;
   return true;
 }
 

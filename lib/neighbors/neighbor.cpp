@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lib/neighbors/link_lists.hpp"
+
 namespace rldp {
 namespace {
 
@@ -12,7 +14,7 @@ constexpr float quality_window_frames = 128;
 constexpr std::uint64_t max_counted_gap = 12;
 constexpr float fade_per_hello = 0.93F;
 
-/// Bounds how long held-back recordings can keep a departed node alive. It spans a dozen echoes.
+/// Bounds how long held-back recordings can keep a departed node alive.
 constexpr Duration proof_lifetime = std::chrono::seconds(120);
 
 /// Silence runs from the last frame of any kind.
@@ -44,20 +46,43 @@ void LinkQuality::fade() {
   sent_ *= fade_per_hello;
 }
 
+bool Neighbor::take_hello(wire::Hello next) {
+  bool reshaped = false;
+  if (next.base) {
+    const auto behind = [&](wire::ListVersion version) {
+      return static_cast<wire::ListVersion>(next.version - version);
+    };
+    has_whole_list = has_whole_list && behind(hello.version) <= behind(*next.base);
+    reshaped = apply_difference(hello.links, next.links);
+  } else {
+    has_whole_list = true;
+    reshaped = replace_links(hello.links, std::move(next.links));
+  }
+  next.links = std::move(hello.links);
+  hello = std::move(next);
+  slowdown = hello.slowdown;
+  return reshaped;
+}
+
+void Neighbor::expect_usual_interval(Time now) {
+  excused = now - last_heard - silence(now);
+  slowdown = 1;
+}
+
 bool Neighbor::is_proven(Time now) const {
   return now - proven_at < proof_lifetime;
 }
 
 bool Neighbor::is_present(Time now) const {
-  const Duration silence = now - last_heard;
-  if (silence < min_silence) return true;
-  return silence < max_silence &&
-         std::pow(loss_of(*this), to_seconds(silence) / to_seconds(hello_interval) - 1) >
+  if (now - last_heard >= max_silence) return false;
+  const Duration silent = silence(now);
+  return silent < min_silence ||
+         std::pow(loss_of(*this), to_seconds(silent) / to_seconds(hello_interval) - 1) >
              silence_by_loss;
 }
 
 float Neighbor::presence(Time now) const {
-  const auto missed = static_cast<double>((now - last_heard) / (hello_interval * 11 / 10));
+  const auto missed = static_cast<double>(silence(now) / (hello_interval * 11 / 10));
   if (missed == 0) return 1;
   const double by_loss = std::pow(loss_of(*this), missed);
   return static_cast<float>(by_loss / (by_loss + departure_chance * missed));

@@ -24,20 +24,36 @@ class LinkQuality {
   float sent_ = 2;
 };
 
-/// A node that has been heard lately, and what its last hello said.
+/// A node that has been heard lately, and what its hellos have said.
 struct Neighbor {
   NodeId node{};
   Port port;
   Time last_heard;
-  /// When it last echoed one of our challenges, and when we last echoed one of its.
+  /// How many of the usual intervals we expect between its hellos.
+  unsigned slowdown = 1;
+  /// The part of its present silence that an earlier slowdown explains.
+  Duration excused{};
+  /// When it last echoed one of our challenges, when we last echoed one of its, and when
+  /// the next echo is due.
   Time proven_at = long_ago;
   Time echoed_at = long_ago;
+  Time echo_due = long_ago;
   LinkQuality quality_in;
   /// 0 while it does not hear us.
   float quality_out = 0;
   /// Whether its hello lists us, which it does once we are proven to it.
   bool lists_us = false;
+  /// Its last hello, with all the links that are known, sorted by id.
   wire::Hello hello;
+  /// False from a missed difference until the next whole list.
+  bool has_whole_list = false;
+
+  /// Returns whether a link came, went, or changed between one-way and two-way.
+  bool take_hello(wire::Hello next);
+  /// There is traffic: from here on its hellos are due at the usual interval.
+  void expect_usual_interval(Time now);
+  /// Scaled to what it would be at the usual interval.
+  Duration silence(Time now) const { return (now - last_heard - excused) / slowdown; }
 
   /// Whether it runs version 0.1.
   bool is_outdated() const { return (hello.abilities & wire::extensible) == 0; }

@@ -1,22 +1,40 @@
 #include "lib/neighbors/neighborhood.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "lib/base/lists.hpp"
+#include "lib/neighbors/hello_timer.hpp"
 
 namespace rldp {
 namespace {
 
-constexpr std::size_t max_neighbors = wire::max_hello_links;
 constexpr Duration challenge_lifetime = std::chrono::seconds(6);
 static_assert(challenge_lifetime < session_timeout);
 constexpr std::size_t max_challenges = 16;
-/// How often a neighbour that already lists us is given fresh proof.
-constexpr Duration echo_interval = std::chrono::seconds(10);
+/// How often a neighbour that already lists us is given fresh proof: this, and up to half as long
+/// again. If the echo is lost it asks for another. One that cannot ask has the short interval.
+constexpr Duration echo_interval = std::chrono::seconds(40);
+constexpr Duration short_echo_interval = std::chrono::seconds(10);
+constexpr Duration echo_overdue = std::chrono::seconds(70);
+/// A newcomer is sent the whole list twice, before it has to ask.
+constexpr unsigned whole_lists_for_newcomer = 2;
+/// Whole lists are spaced by this for each link that the neighbours list, so that a crowd's take at
+/// most 400 kbit/s. Else they would collide with the differences, and draw yet more whole lists.
+constexpr Duration whole_list_spacing = std::chrono::microseconds(100);
+/// The worst link that bears an interval of two seconds, and of three: loss alone then silences a
+/// neighbour for ten seconds about once in 500 times.
+constexpr float quality_for_two = 0.78F;
+constexpr float quality_for_three = 0.9F;
 /// Qualities and silences change between hellos too.
 constexpr Duration view_lifetime = std::chrono::milliseconds(400);
 /// Stands in until a new neighbour says how well it hears us.
 constexpr float unknown_quality = 0.8F;
+
+/// The other modes stay as they were published, with a whole list every second.
+bool is_sparing(wire::Mode mode) {
+  return mode == wire::Mode::reliable;
+}
 
 }  // namespace
 
@@ -24,37 +42,55 @@ Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello
                                                       const Port& port, Time now) {
   if (!table_.contains(short_id(sender)) && !make_room(now)) {
     ++stats_.dropped_over_limit;
+    turned_away_at_ = now;
     return {};
   }
-  Neighbor& neighbor = table_[short_id(sender)];
+  const auto [entry, is_new] = table_.try_emplace(short_id(sender));
+  Neighbor& neighbor = entry->second;
   if (neighbor.node != sender) neighbor = {.node = sender};
   const bool was_two_way = neighbor.is_two_way(now);
   const bool was_proven = neighbor.is_proven(now);
+  const bool echoed = take_proof(neighbor, hello, now);
+  const bool newly_proven = echoed && !was_proven;
+  if (is_new || newly_proven) whole_lists_owed_ = whole_lists_for_newcomer;
+  // What it said before its proof may have been a recording.
+  if (newly_proven) neighbor.has_whole_list = false;
+
+  const bool reshaped = neighbor.take_hello(std::move(hello));
+  const wire::HelloLink* link = find_link(neighbor.hello.links, self_);
+  neighbor.lists_us = link != nullptr;
+  neighbor.quality_out = link != nullptr ? link->quality_in : echoed ? unknown_quality : 0;
+  neighbor.quality_in.fade();
+  neighbor.port = port;
+  neighbor.last_heard = now;
+  neighbor.excused = {};
+  has_slow_neighbor_ = has_slow_neighbor_ || neighbor.slowdown > 1;
+  const bool is_two_way = neighbor.is_two_way(now);
+  if (is_two_way != was_two_way || (was_two_way && reshaped)) view_built_ = long_ago;
+  const bool is_waiting = neighbor.is_proven(now) && heed(neighbor, now);
+  return {.newly_proven = newly_proven,
+          .needs_echo = !neighbor.lists_us,
+          .needs_usual_interval =
+              is_waiting || !is_two_way || !was_two_way || !neighbor.has_whole_list};
+}
+
+bool Neighborhood::take_proof(Neighbor& neighbor, const wire::Hello& hello, Time now) {
   const bool echoed = std::any_of(hello.echoes.begin(), hello.echoes.end(), [&](const auto& echo) {
     return echo.node == self_ && is_fresh(echo.challenge, now);
   });
   if (echoed) neighbor.proven_at = now;
+  return echoed;
+}
 
-  const bool same_links =
-      std::equal(hello.links.begin(), hello.links.end(), neighbor.hello.links.begin(),
-                 neighbor.hello.links.end(), [](const auto& a, const auto& b) {
-                   return a.node == b.node && (a.quality_out > 0) == (b.quality_out > 0);
-                 });
-  const auto link = std::find_if(hello.links.begin(), hello.links.end(),
-                                 [&](const auto& listed) { return listed.node == self_; });
-  neighbor.lists_us = link != hello.links.end();
-  neighbor.quality_out = neighbor.lists_us ? link->quality_in : echoed ? unknown_quality : 0;
-  neighbor.quality_in.fade();
-  neighbor.port = port;
-  neighbor.last_heard = now;
-  neighbor.hello = std::move(hello);
-  if (neighbor.is_proven(now)) {
-    for (const wire::Sighting& sighting : neighbor.hello.sightings) sightings_.add(sighting, now);
-    if (neighbor.is_outdated()) sightings_.add({sender, neighbor.hello.name}, now);
-  }
-  if (neighbor.is_two_way(now) != was_two_way || (was_two_way && !same_links))
-    view_built_ = long_ago;
-  return {.newly_proven = echoed && !was_proven, .needs_echo = !neighbor.lists_us};
+/// Takes a proven neighbour's news and requests. Returns whether it waits for our next hello.
+bool Neighborhood::heed(Neighbor& neighbor, Time now) {
+  const wire::Hello& hello = neighbor.hello;
+  for (const wire::Sighting& sighting : hello.sightings) sightings_.add(sighting, now);
+  if (neighbor.is_outdated()) sightings_.add({neighbor.node, hello.name}, now);
+  if (contains(hello.echo_requests, self_)) neighbor.echo_due = std::min(neighbor.echo_due, now);
+  const bool wants_list = contains(hello.list_requests, self_);
+  if (wants_list) whole_lists_owed_ = std::max(whole_lists_owed_, 1U);
+  return wants_list || hello.busy;
 }
 
 bool Neighborhood::handle_frame(const Opened& frame, const Port& port, Time now) {
@@ -64,9 +100,16 @@ bool Neighborhood::handle_frame(const Opened& frame, const Port& port, Time now)
   neighbor.quality_in.count_frame(frame.missed);
   neighbor.port = port;
   neighbor.last_heard = now;
+  neighbor.excused = {};
   if (!neighbor.is_proven(now)) return false;
   if (neighbor.is_outdated()) sightings_.add({neighbor.node, neighbor.hello.name}, now);
   return true;
+}
+
+void Neighborhood::notice_traffic(Time now) {
+  traffic_at_ = now;
+  if (!std::exchange(has_slow_neighbor_, false)) return;
+  for (auto& [id, neighbor] : table_) neighbor.expect_usual_interval(now);
 }
 
 /// Strangers and nodes that have gone give way, the stalest first. Live neighbours never do.
@@ -94,6 +137,17 @@ void Neighborhood::expire(Time now) {
                 [&](const auto& entry) { return now - entry.second.last_heard > session_timeout; });
 }
 
+unsigned Neighborhood::max_slowdown(wire::Mode mode, Time now) const {
+  if (!is_sparing(mode) || table_.empty() || is_mixed(now)) return 1;
+  if (now - changed_at_ < settling_time) return 1;
+  float worst = 1;
+  for (const auto& [id, neighbor] : table_) {
+    if (!neighbor.is_two_way(now) || neighbor.presence(now) < 1) return 1;
+    worst = std::min({worst, neighbor.quality_in.value(), neighbor.quality_out});
+  }
+  return worst >= quality_for_three ? wire::max_hello_slowdown : worst >= quality_for_two ? 2 : 1;
+}
+
 void Neighborhood::write_hello(wire::Hello& hello, Time now) {
   hello.challenge = wire::Challenge{static_cast<std::uint32_t>(random_.bits())};
   if (challenges_.size() == max_challenges) challenges_.pop_front();
@@ -101,14 +155,45 @@ void Neighborhood::write_hello(wire::Hello& hello, Time now) {
 
   hello.abilities = wire::extensible;
   hello.sightings = sightings_.freshest(wire::max_hello_sightings, now);
+  hello.busy = now - traffic_at_ < settling_time;
+  write_links(hello, now);
+  write_echoes(hello, now);
+  write_requests(hello, now);
+}
 
+void Neighborhood::write_links(wire::Hello& hello, Time now) {
+  std::vector<wire::HelloLink> links;
+  bool is_outdated_near = false;
+  Duration spacing{};
+  for (const auto& [id, neighbor] : table_) {
+    is_outdated_near = is_outdated_near || neighbor.is_outdated();
+    if (neighbor.is_proven(now) && neighbor.is_present(now)) {
+      links.push_back({id, neighbor.quality_in.value(), neighbor.quality_out});
+      spacing += whole_list_spacing * static_cast<Duration::rep>(neighbor.hello.links.size());
+    }
+  }
+  const bool is_owed = whole_lists_owed_ > 0 && now - whole_list_at_ >= spacing;
+  const bool must_be_whole = is_owed || is_outdated_near || !is_sparing(hello.mode);
+  if (announced_.write(hello, links, must_be_whole)) changed_at_ = now;
+  if (!hello.base) {
+    whole_list_at_ = now;
+    if (whole_lists_owed_ > 0) --whole_lists_owed_;
+  }
+  if (is_outdated_near && hello.links.size() > wire::max_leading_links) {
+    std::stable_partition(hello.links.begin(), hello.links.end(),
+                          [&](const auto& link) { return table_.at(link.node).is_outdated(); });
+  }
+}
+
+void Neighborhood::write_echoes(wire::Hello& hello, Time now) {
   std::vector<Neighbor*> owed;
   for (auto& [id, neighbor] : table_) {
-    if (!neighbor.is_present(now)) continue;
-    if (neighbor.is_proven(now)) {
-      hello.links.push_back({id, neighbor.quality_in.value(), neighbor.quality_out});
-    }
-    if (!neighbor.lists_us || now - neighbor.echoed_at > echo_interval) owed.push_back(&neighbor);
+    // Without its whole list, we cannot tell whether it still lists us.
+    const bool is_sure =
+        neighbor.has_whole_list && is_sparing(hello.mode) && !neighbor.is_outdated();
+    const bool is_due = !neighbor.lists_us || neighbor.echo_due <= now ||
+                        (!is_sure && now - neighbor.echoed_at > short_echo_interval);
+    if (is_due && neighbor.is_present(now)) owed.push_back(&neighbor);
   }
   std::stable_sort(owed.begin(), owed.end(), [](const Neighbor* a, const Neighbor* b) {
     return a->echoed_at < b->echoed_at;
@@ -116,7 +201,19 @@ void Neighborhood::write_hello(wire::Hello& hello, Time now) {
   owed.resize(std::min(owed.size(), wire::max_hello_echoes));
   for (Neighbor* neighbor : owed) {
     neighbor->echoed_at = now;
+    neighbor->echo_due = now + echo_interval + random_.up_to(echo_interval / 2);
     hello.echoes.push_back({short_id(neighbor->node), neighbor->hello.challenge});
+  }
+}
+
+void Neighborhood::write_requests(wire::Hello& hello, Time now) const {
+  const auto add = [](std::vector<ShortId>& requests, ShortId id) {
+    if (requests.size() < wire::max_hello_requests) requests.push_back(id);
+  };
+  for (const auto& [id, neighbor] : table_) {
+    if (!neighbor.is_proven(now) || !neighbor.is_present(now)) continue;
+    if (!neighbor.has_whole_list) add(hello.list_requests, id);
+    if (now - neighbor.proven_at > echo_overdue) add(hello.echo_requests, id);
   }
 }
 

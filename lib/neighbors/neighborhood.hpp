@@ -6,10 +6,13 @@
 #include "lib/base/random.hpp"
 #include "lib/base/stats.hpp"
 #include "lib/link/link.hpp"
+#include "lib/neighbors/link_lists.hpp"
 #include "lib/neighbors/sightings.hpp"
 #include "lib/neighbors/two_hop_view.hpp"
 
 namespace rldp {
+
+inline constexpr std::size_t max_neighbors = wire::max_hello_links;
 
 /// Who is heard, and who has proven to be live by echoing a challenge from one of our hellos.
 class Neighborhood {
@@ -21,13 +24,20 @@ class Neighborhood {
     bool newly_proven = false;
     /// The sender waits for an echo from us.
     bool needs_echo = false;
+    /// The sender is new, has traffic or has lost track, so our next hello should not be a slow
+    /// one.
+    bool needs_usual_interval = false;
   };
   HelloOutcome handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now);
   /// Counts a frame towards its link's quality. Returns whether the sender is proven.
   bool handle_frame(const Opened& frame, const Port& port, Time now);
+  /// Data was sent or heard.
+  void notice_traffic(Time now);
   void expire(Time now);
 
-  /// Fills in a new challenge, the links and the echoes.
+  /// How far hellos may slow down, as things stand, with no neighbour taking us for gone.
+  unsigned max_slowdown(wire::Mode mode, Time now) const;
+  /// Fills in all that a hello says of other nodes, and a new challenge.
   void write_hello(wire::Hello& hello, Time now);
   /// How to seal a frame so that every neighbour can take it. Hellos also suit unproven nodes.
   Link::Envelope envelope(bool is_hello, std::span<const wire::KeyHint> keys, std::size_t mtu,
@@ -41,12 +51,19 @@ class Neighborhood {
   bool is_mixed(Time now) const { return sightings_.any(now); }
   /// Whether the network is mixed, and a neighbour's last hello did not say so.
   bool has_uninformed_neighbor(Time now) const;
+  /// Whether a node was lately turned away, as the table was full of live neighbours.
+  bool is_crowded(Time now) const { return now - turned_away_at_ < session_timeout; }
   const Sightings& sightings() const { return sightings_; }
   const std::map<ShortId, Neighbor>& table() const { return table_; }
   /// Valid until the next call.
   const TwoHopView& view(Time now) const;
 
  private:
+  bool take_proof(Neighbor& neighbor, const wire::Hello& hello, Time now);
+  bool heed(Neighbor& neighbor, Time now);
+  void write_links(wire::Hello& hello, Time now);
+  void write_echoes(wire::Hello& hello, Time now);
+  void write_requests(wire::Hello& hello, Time now) const;
   bool make_room(Time now);
   bool is_fresh(wire::Challenge challenge, Time now) const;
 
@@ -56,6 +73,14 @@ class Neighborhood {
   std::map<ShortId, Neighbor> table_;
   std::deque<std::pair<wire::Challenge, Time>> challenges_;
   Sightings sightings_;
+  AnnouncedLinks announced_;
+  /// How many of the next hellos carry the whole list of links.
+  unsigned whole_lists_owed_ = 0;
+  Time whole_list_at_ = long_ago;
+  bool has_slow_neighbor_ = false;
+  Time traffic_at_ = long_ago;
+  Time changed_at_ = long_ago;
+  Time turned_away_at_ = long_ago;
   mutable TwoHopView view_;
   mutable Time view_built_ = long_ago;
 };

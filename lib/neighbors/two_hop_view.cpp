@@ -18,9 +18,12 @@ TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, T
   for (Index neighbor = 0; neighbor < neighbor_count_; ++neighbor) {
     const auto& links = neighbors[neighbor]->hello.links;
     nodes_[neighbor].hearers.reserve(links.size());
+    // Links and neighbours are both in the order of their ids, and in a crowd much the same.
+    Index next = 0;
     for (const wire::HelloLink& link : links) {
       if (link.node == self || link.quality_out == 0) continue;
-      const Index other = add(link.node);
+      while (next < neighbor_count_ && id(next) < link.node) ++next;
+      const Index other = next < neighbor_count_ && id(next) == link.node ? next : add(link.node);
       nodes_[neighbor].hearers.push_back({other, link.quality_out});
       if (other >= neighbor_count_) nodes_[other].hearers.push_back({neighbor, link.quality_in});
     }

@@ -2,6 +2,7 @@
 
 // What a node tells its neighbours of itself and its links. docs/protocol.md gives the bytes.
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,9 +12,13 @@
 
 namespace rldp::wire {
 
-inline constexpr std::size_t max_hello_links = 192;
+inline constexpr std::size_t max_hello_links = 384;
+/// Version 0.1 reads only this many, so the rest travel where it does not look.
+inline constexpr std::size_t max_leading_links = 192;
 inline constexpr std::size_t max_hello_echoes = 32;
 inline constexpr std::size_t max_hello_sightings = 3;
+inline constexpr std::size_t max_hello_requests = 32;
+inline constexpr unsigned max_hello_slowdown = 3;
 
 enum class Challenge : std::uint32_t {};
 enum class KeyHint : std::uint16_t {};
@@ -24,6 +29,7 @@ enum class Mode : std::uint8_t { unnamed, reliable, paper, pdp, flood };
 /// A neighbour of a hello's sender, with the share of frames that pass in each direction.
 struct HelloLink {
   ShortId node{};
+  /// 0 in a difference, for a link that has gone.
   float quality_in = 0;
   /// 0 unless the link is two-way.
   float quality_out = 0;
@@ -47,6 +53,9 @@ using Abilities = std::uint64_t;
 /// It relays and mends what it does not understand, and reads options and notes.
 inline constexpr Abilities extensible = 1;
 
+/// Counts the changes to a node's list of links, and wraps.
+using ListVersion = std::uint8_t;
+
 struct Hello {
   /// Asks to be answered at once.
   bool starting = false;
@@ -59,7 +68,17 @@ struct Hello {
   Mode mode = Mode::unnamed;
   /// Without any, nothing below is sent.
   Abilities abilities = 0;
+  /// The next hello follows within this many of the usual intervals.
+  unsigned slowdown = 1;
+  /// The sender has traffic, and expects the usual interval of all. It has no slowdown itself.
+  bool busy = false;
+  ListVersion version = 0;
+  /// If given, `links` is a difference: it has all that changed since this version, and maybe more.
+  std::optional<ListVersion> base;
   std::vector<Sighting> sightings;
+  /// Neighbours that are asked for their whole list of links, and for an echo.
+  std::vector<ShortId> list_requests;
+  std::vector<ShortId> echo_requests;
 };
 
 void write(Writer& out, const Hello& hello);

@@ -66,7 +66,7 @@ TEST(Links, ALossyNeighborIsKeptAndADepartedOneDropped) {
   mesh.connect(0, 1);
   mesh.run_for(60s);
   mesh.disconnect(0, 1);
-  mesh.run_for(4s);
+  mesh.run_for(10s);
   EXPECT_FALSE(mesh.neighbor(0, 1));
 }
 

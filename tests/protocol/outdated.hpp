@@ -8,13 +8,23 @@ namespace rldp::test {
 /// `reliable` with the hellos of version 0.1, so that its neighbours take it for such a node.
 class Outdated : public reliable::Reliable {
  public:
-  using Reliable::Reliable;
+  explicit Outdated(const Context& context)
+      : Reliable(context), neighborhood_(context.neighborhood) {}
 
   void extend_hello(wire::Body& body, std::size_t room, Time now) override {
     Reliable::extend_hello(body, room, now);
-    if (body.hello) body.hello->abilities = 0;
     body.notes.clear();
+    if (!body.hello) return;
+    body.hello->abilities = 0;
+    body.hello->links.clear();
+    for (const auto& [id, neighbor] : neighborhood_.table()) {
+      if (!neighbor.is_proven(now) || !neighbor.is_present(now)) continue;
+      body.hello->links.push_back({id, neighbor.quality_in.value(), neighbor.quality_out});
+    }
   }
+
+ private:
+  const Neighborhood& neighborhood_;
 };
 
 inline EngineConfig outdated(EngineConfig config = {}) {
