@@ -4,7 +4,7 @@ if(RLDP_TESTS AND RLDP_LAB)
 
   file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
   list(FILTER sources EXCLUDE REGEX "week_test|crowd_test")
-  rldp_test(protocol_test SOURCES ${sources} LIBRARIES test_mesh)
+  rldp_test(protocol_test SOURCES ${sources} LIBRARIES test_mesh rldp_survey)
   rldp_test(week_test SOURCES week_test.cpp LIBRARIES test_mesh LABEL tools)
   rldp_test(crowd_test SOURCES hello_crowd_test.cpp LIBRARIES test_mesh LABEL tools)
 endif()

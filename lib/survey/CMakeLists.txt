@@ -1,0 +1,1 @@
+rldp_library(rldp_survey USES rldp_engine)
