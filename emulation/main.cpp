@@ -45,11 +45,16 @@ void add_commands_flag(CLI::App& command, bool& commands) {
                    "Print a command for each run still to do, for GNU parallel or Slurm");
 }
 
-std::vector<double> values_of(const std::string& flag, const std::string& list) {
+std::vector<double> values_of(const Parameter& parameter, const std::string& flag,
+                              const std::string& list) {
   std::vector<double> values;
   for (const std::string_view word : split(list, ",")) {
-    const auto value = parse_number(word);
-    if (!value) throw CLI::ValidationError(flag, in_quotes(word) + " is not a plain number");
+    const auto value = parse_value(parameter, word);
+    if (!value) {
+      const std::string wanted =
+          parameter.words.empty() ? "a plain number" : allowed_values(parameter);
+      throw CLI::ValidationError(flag, in_quotes(word) + " is not " + wanted);
+    }
     values.push_back(*value);
   }
   if (values.empty()) throw CLI::ValidationError(flag, "it needs a number");
@@ -64,14 +69,20 @@ void add_scenario_flags(CLI::App& command, RunOptions& options) {
       ->allow_extra_args(false)
       ->type_name("A,B");
   add_seed_flag(command, sweep.first_seed);
+  command.add_option("--flow", options.flows, "Leave out the scenario's other flows")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("NAME,NAME");
   for (const Parameter& parameter : parameters()) {
     std::string flag = "--" + std::string(parameter.name);
     std::replace(flag.begin(), flag.end(), '_', '-');
     const auto add_axis = [&sweep, &parameter, flag](const std::string& list) {
-      sweep.axes.push_back({std::string(parameter.name), values_of(flag, list)});
+      sweep.axes.push_back({std::string(parameter.name), values_of(parameter, flag, list)});
     };
+    std::string kinds = (parameter.most > 0 ? "N " : "") + std::string(parameter.words);
+    std::replace(kinds.begin(), kinds.end(), ' ', '|');
     command.add_option_function<std::string>(flag, add_axis, std::string(parameter.meaning))
-        ->type_name("N,N")
+        ->type_name(parameter.words.empty() ? "N,N" : kinds)
         ->group("Changes to the scenario (for run and sweep, several values make a sweep)");
   }
   // One would undo the other, and rows would be labelled with a value that they did not run with.
@@ -102,7 +113,10 @@ CLI::Option* add_output_flags(CLI::App& command, OutputOptions& output) {
 CLI::Option* add_run_flags(CLI::App& command, RunOptions& options) {
   add_scenario_flags(command, options);
   Sweep& sweep = options.sweep;
-  command.add_option("-m,--medium", sweep.medium, "sim (default), netns, ns3 or hosts");
+  command.add_option("-m,--medium", sweep.medium,
+                     "sim (default), netns, ns3 (default with --radio) or hosts");
+  command.add_option("--follow", sweep.follow, "Show who sent, lost and mended one message")
+      ->type_name("worst|FLOW|N");
   command.add_option("-n,--runs", sweep.runs, "Seeds to run, one after another (default: 1)")
       ->transform(number_from(1, max_tasks));
   add_jobs_flag(command, options.jobs);
@@ -119,6 +133,11 @@ CLI::Option* add_run_flags(CLI::App& command, RunOptions& options) {
   return add_output_flags(command, options.output);
 }
 
+int run_as_asked(const CLI::App& command, RunOptions& options) {
+  if (command.count("--radio") > 0 && command.count("--medium") == 0) options.sweep.medium = "ns3";
+  return run_command(options);
+}
+
 /// What the flags fill in, and the exit status of the subcommand that ran.
 struct Invocation {
   RunOptions run;
@@ -133,14 +152,14 @@ struct Invocation {
 void add_experiment_commands(CLI::App& app, Invocation& call) {
   CLI::App* run = app.add_subcommand("run", "Run scenarios, and print delivery, delay and cost");
   add_run_flags(*run, call.run);
-  run->callback([&] { call.status = run_command(call.run); });
+  run->callback([&call, run] { call.status = run_as_asked(*run, call.run); });
 
   CLI::App* sweep = app.add_subcommand("sweep", "As run, but it resumes, or lists its runs");
   add_run_flags(*sweep, call.run)->required();
   add_commands_flag(*sweep, call.run.commands);
-  sweep->callback([&] {
+  sweep->callback([&call, sweep] {
     call.run.resume = Resume::this_build;
-    call.status = run_command(call.run);
+    call.status = run_as_asked(*sweep, call.run);
   });
 
   CLI::App* job = app.add_subcommand("job", "Do one run that `sweep --commands` listed");
@@ -157,6 +176,11 @@ void add_experiment_commands(CLI::App& app, Invocation& call) {
   inspect->add_option("file", call.file, "A scenario, a topology or a movement file")->required();
   inspect->add_flag("--json", call.run.output.json, "Print JSON");
   inspect->callback([&] { call.status = inspect_command(call.file, call.run.output.json); });
+
+  CLI::App* radio = app.add_subcommand("radio", "Check ns3's ofdm radio against 802.11's timing");
+  radio->add_option("-o,--out", call.run.output.folder, "Write CSV, a plot and an HTML page here")
+      ->type_name("DIR");
+  radio->callback([&] { call.status = radio_command(call.run.output.folder); });
 
   app.add_subcommand("list", "Name the built-in scenarios and the algorithms")->callback([&] {
     call.status = list_command();

@@ -16,6 +16,8 @@ struct OutputOptions {
 
 struct RunOptions {
   std::vector<std::string> scenarios;
+  /// If any, the scenarios' other flows are left out.
+  std::vector<std::string> flows;
   /// All but its scenarios.
   Sweep sweep{.algorithms = {"reliable"}};
   std::size_t jobs = 0;
@@ -35,6 +37,9 @@ int job_command(const std::string& task_file, const std::filesystem::path& folde
 int merge_command(const std::vector<std::filesystem::path>& folders, OutputOptions output);
 int list_command();
 int inspect_command(const std::string& name_or_path, bool json);
+
+/// Measures the ofdm radio against theory. Fails if they are more than 5% apart.
+int radio_command(const std::filesystem::path& folder);
 
 int demo_command(std::filesystem::path folder);
 int hold_command(RunOptions options);

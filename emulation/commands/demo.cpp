@@ -26,8 +26,9 @@ Scenario demo_scenario() {
   // At this spacing a node also hears its diagonal neighbours.
   Scenario scenario{.name = "demo", .layout = Grid{.columns = 8, .rows = 3, .spacing = 170}};
   scenario.link.loss = 0.2;
-  scenario.traffic = {.from = {0, 1, 8, 16}, .rate = 3};
-  for (const std::string_view line : lines_of(demo_text)) scenario.traffic.texts.emplace_back(line);
+  scenario.flows = {{.from = {0, 1, 8, 16}, .rate = 3}};
+  for (const std::string_view line : lines_of(demo_text))
+    scenario.flows[0].texts.emplace_back(line);
   scenario.duration = std::chrono::seconds(10);
   scenario.drain = std::chrono::seconds(6);
   return scenario;
@@ -35,7 +36,7 @@ Scenario demo_scenario() {
 
 /// Each line as it came out of the last node, and how many of its copies did.
 Table arrivals(const std::vector<SummaryRow>& rows) {
-  const std::size_t lines = rows.front().task.job.scenario.traffic.texts.size();
+  const std::size_t lines = rows.front().task.job.scenario.flows[0].texts.size();
   Table table{{"what arrived"}, std::vector<std::vector<std::string>>(lines, {"(lost)"})};
   for (const SummaryRow& row : rows) {
     table.headings.push_back(row.task.job.algorithm);

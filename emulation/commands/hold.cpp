@@ -39,7 +39,7 @@ int hold_command(RunOptions options) {
     throw std::runtime_error("hold takes one scenario, one algorithm and one value for each flag");
   }
   Job& job = tasks.front().job;
-  job.scenario.traffic = {.sources = 0};
+  job.scenario.flows.clear();
   const Trial trial(job);
   Testbed testbed(job, trial, tasks.front().options);
   print_ways_in(testbed, trial.network());

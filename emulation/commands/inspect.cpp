@@ -66,17 +66,29 @@ void describe_motion(Json& facts, const Trace& trace) {
   facts["travelled_m"] = motion.travelled;
 }
 
+void describe_flows(Json& facts, const Scenario& scenario) {
+  for (const Flow& flow : scenario.flows) {
+    Json own{{"sources", source_count(scenario, flow)}, {"rate", flow.rate}};
+    if (flow.count > 0) own["count"] = flow.count;
+    own["bytes"] = {flow.min_bytes, flow.max_bytes};
+    own["deadline_s"] = to_seconds(scenario.deadline_of(flow));
+    const MessageOptions& options = flow.options;
+    if (options.lifetime) own["lifetime_ms"] = *options.lifetime / std::chrono::milliseconds(1);
+    own["priority"] = priority_names.at(static_cast<std::size_t>(options.priority));
+    (scenario.flows.size() == 1 ? facts : facts["flows"][flow.label()]).update(own);
+  }
+}
+
 Json facts_of(const ScenarioReading& reading) {
   const Scenario& scenario = reading.scenario;
   const Network network(scenario, Job{}.seed);
   Json facts{{"version", results_version}, {"format", reading.format}, {"nodes", network.size()}};
   describe_links(facts, network.links_at(Time{scenario.lead_in()}));
   if (!network.tracks().empty()) facts["range_m"] = scenario.range;
+  facts["radio"] = radio_name(scenario.radio);
+  facts["link_mbps"] = scenario.chooses_rate ? Json("auto") : Json(scenario.bits_per_second / 1e6);
   if (const auto* trace = std::get_if<Trace>(&scenario.layout)) describe_motion(facts, *trace);
-  const TrafficSettings& traffic = scenario.traffic;
-  facts["sources"] = source_count(scenario);
-  facts["rate"] = traffic.rate;
-  facts["bytes"] = {traffic.min_bytes, traffic.max_bytes};
+  describe_flows(facts, scenario);
   facts["duration_s"] = to_seconds(scenario.duration);
   facts["events"] = scenario.events.size();
   facts["names"] = network.names();
@@ -99,22 +111,31 @@ std::string list_text(const Json& list) {
   return list.size() > most_shown ? fmt::format("{}, ... ({} in all)", text, list.size()) : text;
 }
 
+void print_flows(const Json& flows) {
+  for (const auto& [name, facts] : flows.items()) {
+    std::string text;
+    for (const auto& [key, value] : facts.items()) {
+      text += (text.empty() ? "" : ", ") + key + " " + fact_text(value);
+    }
+    fmt::print("{:<17}{}: {}\n", "flow", printable(name), text);
+  }
+}
+
 }  // namespace
 
 int inspect_command(const std::string& name_or_path, bool json) {
   const ScenarioReading reading = load_scenario(name_or_path);
-  Json facts;
-  try {
-    facts = facts_of(reading);
-  } catch (const std::runtime_error& error) {
-    throw std::runtime_error(name_or_path + ": " + error.what());
-  }
+  const Json facts = facts_of(reading);
   if (json) {
     fmt::print("{}\n", json_text(facts, 2));
     return 0;
   }
   for (const auto& [key, value] : facts.items()) {
     if (key == "version" || key == "notes") continue;
+    if (key == "flows") {
+      print_flows(value);
+      continue;
+    }
     fmt::print("{:<17}{}\n", key, value.is_array() ? list_text(value) : fact_text(value));
   }
   fmt::print("\nLinks are those of seed 1 when the traffic starts, {} s into the run.\n",

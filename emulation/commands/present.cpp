@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "emulation/commands/commands.hpp"
+#include "emulation/results/followed_message.hpp"
 #include "emulation/results/report/report.hpp"
 #include "emulation/results/results_json.hpp"
 #include "emulation/results/row_tables.hpp"
@@ -15,6 +16,10 @@ int present(const std::vector<SummaryRow>& rows, const OutputOptions& output) {
     const std::string caption = printable(caption_of(rows));
     fmt::print("{}{}\nSent for each message:\n{}", caption.empty() ? "" : caption + "\n\n",
                table_text(delivery_table(rows)), table_text(cost_table(rows)));
+    fmt::print("\nThe air:\n{}", table_text(air_table(rows)));
+    for (const FollowedMessage& followed : followed_messages(rows)) {
+      fmt::print("\n{}\n{}", printable(followed.summary()), table_text(followed.table()));
+    }
     if (output.counters) fmt::print("\n{}", table_text(counter_table(rows)));
   }
   std::fflush(stdout);

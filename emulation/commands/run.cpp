@@ -45,6 +45,7 @@ std::vector<Task> tasks_for(const RunOptions& options) {
     for (const std::string& note : reading.notes) {
       fmt::print(stderr, "{}: {}\n", printable(name), note);
     }
+    if (!options.flows.empty()) keep_flows(reading.scenario, options.flows);
     if (sweep.medium == "hosts") {
       fit_to_hosts(reading.scenario, parse_file(sweep.options.hosts_file, read_hosts),
                    sweep.options.mask);

@@ -10,6 +10,7 @@
 #include "emulation/research/rivals/algorithms.hpp"
 #include "emulation/system/fingerprint.hpp"
 #include "emulation/system/process.hpp"
+#include "emulation/system/text.hpp"
 #include "lib/engine/modes.hpp"
 
 namespace rldp::lab {
@@ -25,10 +26,13 @@ void check_for_ns3(const Scenario& scenario) {
     throw std::runtime_error("the ns3 medium needs positions, and " + scenario.name +
                              " has only links; use --medium sim or netns");
   }
-  if (find_program("rldp-lab-ns3")) return;
-  throw std::runtime_error(
-      "the ns3 medium is a program of its own, rldp-lab-ns3, which is not here; "
-      "make it with `./run build --full` in the source folder");
+  const auto& rates = rates_of_802_11g;
+  if (scenario.radio == RadioKind::ofdm &&
+      std::find(rates.begin(), rates.end(), scenario.bits_per_second) == rates.end()) {
+    throw std::runtime_error(
+        "on the ofdm radio, link_mbps is 1, 2, 5.5, 6, 9, 11, 12, 18, 24, 36, 48, 54 or auto");
+  }
+  require_ns3_program();
 }
 
 RunResult run_on_medium(const Task& task) {
@@ -37,6 +41,50 @@ RunResult run_on_medium(const Task& task) {
   const Command command =
       task.medium == "ns3" ? Command{"rldp-lab-ns3"} : Command{own_program(), "job", "-"};
   return parse_record(output_of(command, task_json(task))).result;
+}
+
+/// The flow that `follow` names, or for "worst" the one that delivered least.
+std::size_t flow_to_follow(const Job& job, const RunResult& result) {
+  std::size_t worst = 0;
+  const auto share = [&result](std::size_t index) {
+    const FlowResult& flow = result.flows[index];
+    return ratio(flow.pairs_delivered, flow.pairs + flow.pairs_refused);
+  };
+  for (std::size_t flow = 0; flow < result.flows.size(); ++flow) {
+    if (job.scenario.flows[flow].label() == job.follow) return flow;
+    if (share(flow) < share(worst)) worst = flow;
+  }
+  return worst;
+}
+
+/// A run repeats exactly, so a first one can find the message that a second follows.
+Task with_message_to_follow(Task task) {
+  if (task.job.follow.empty() || parse_number(task.job.follow)) return task;
+  Task first = task;
+  first.job.follow.clear();
+  const RunResult result = run_on_medium(first);
+  task.job.follow = std::to_string(result.flows[flow_to_follow(task.job, result)].worst_message);
+  return task;
+}
+
+void check_follow(const Task& task) {
+  const std::string& follow = task.job.follow;
+  if (follow.empty()) return;
+  if (runs_in_real_time(task.medium)) throw std::runtime_error("--follow needs sim or ns3");
+  const auto& flows = task.job.scenario.flows;
+  const auto named = [&follow](const Flow& flow) { return flow.label() == follow; };
+  if (follow == "worst" || parse_number(follow) || std::any_of(flows.begin(), flows.end(), named)) {
+    return;
+  }
+  throw std::runtime_error("--follow takes worst, a flow's name or a message's number, not " +
+                           in_quotes(follow));
+}
+
+void add_radio_warning(const Task& task, RunResult& result) {
+  const RadioKind radio = task.job.scenario.radio;
+  if (task.medium == "ns3" || radio == RadioKind::paper) return;
+  result.warnings.push_back("Only --medium ns3 has the " + std::string(radio_name(radio)) +
+                            " radio's fading, collisions and unicast.");
 }
 
 std::string read_build(const std::string& medium) {
@@ -52,12 +100,23 @@ bool runs_in_real_time(const std::string& medium) {
   return medium == "netns" || medium == "hosts";
 }
 
+void require_ns3_program() {
+  if (find_program("rldp-lab-ns3")) return;
+  throw std::runtime_error(
+      "the ns3 medium is a program of its own, rldp-lab-ns3, which is not here; "
+      "make it with `./run build --full` in the source folder");
+}
+
 void check_task(const Task& task) {
   validate(task.job.scenario);
   make_algorithm(task.job.algorithm);
   if (runs_in_real_time(task.medium) && !find_mode(task.job.algorithm)) {
     throw std::runtime_error("rldpd has no mode '" + task.job.algorithm +
                              "'; run it with --medium sim or ns3");
+  }
+  check_follow(task);
+  if (task.job.scenario.chooses_rate && task.medium != "ns3") {
+    throw std::runtime_error("link_mbps \"auto\" needs --medium ns3");
   }
   if (task.medium == "netns") {
     check_for_netns(task.job.scenario);
@@ -71,7 +130,8 @@ void check_task(const Task& task) {
 
 RunResult run_task(const Task& task) {
   const std::string build = build_of(task.medium);
-  RunResult result = run_on_medium(task);
+  RunResult result = run_on_medium(with_message_to_follow(task));
+  add_radio_warning(task, result);
   result.build = build;
   return result;
 }

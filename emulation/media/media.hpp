@@ -4,8 +4,9 @@
 
 namespace rldp::lab {
 
-/// Throws std::runtime_error, with the cure, if the task cannot run here.
+/// These throw std::runtime_error, with the cure, if the task cannot run here.
 void check_task(const Task& task);
+void require_ns3_program();
 
 /// Runs a checked task on its medium. Several threads may call it at once.
 RunResult run_task(const Task& task);

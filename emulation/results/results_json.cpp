@@ -1,9 +1,28 @@
 #include "emulation/results/results_json.hpp"
 
+#include "emulation/scenario/parameters.hpp"
 #include "emulation/system/json_output.hpp"
 
 namespace rldp::lab {
 namespace {
+
+void add_estimates(Json& object, const SummaryRow& row, bool of_a_flow) {
+  for (const Metric& metric : metrics()) {
+    if (of_a_flow && !metric.for_each_flow) continue;
+    const Estimate value = row.estimate_of(metric.name);
+    object[std::string(metric.name)] = value.mean;
+    object[std::string(metric.name) + "_ci95"] = value.ci95;
+  }
+  object["messages"] = row.total(&RunResult::messages);
+}
+
+Json flow_json(const SummaryRow& row) {
+  const Scenario& scenario = row.task.job.scenario;
+  const Flow& flow = scenario.flows.front();
+  Json object{{"name", flow.label()}, {"deadline_s", to_seconds(scenario.deadline_of(flow))}};
+  add_estimates(object, row, true);
+  return object;
+}
 
 Json row_json(const SummaryRow& row) {
   Json object{{"scenario", row.scenario},
@@ -13,13 +32,11 @@ Json row_json(const SummaryRow& row) {
               {"nodes", row.runs.front().nodes},
               {"runs", row.runs.size()},
               {"loss_by", row.runs.front().loss_by}};
-  for (const Setting& setting : row.task.settings) object["settings"][setting.name] = setting.value;
-  for (const Metric& metric : metrics()) {
-    const Estimate value = row.estimate_of(metric.name);
-    object[std::string(metric.name)] = value.mean;
-    object[std::string(metric.name) + "_ci95"] = value.ci95;
+  for (const auto& [name, value] : row.task.settings) {
+    object["settings"][name] = value < 0 ? Json(value_text(name, value)) : Json(value);
   }
-  object["messages"] = row.total(&RunResult::messages);
+  add_estimates(object, row, false);
+  for (const SummaryRow& flow : flow_rows({row})) object["flows"].push_back(flow_json(flow));
   object["wrong"] = row.total(&RunResult::wrong);
   object["repeated"] = row.total(&RunResult::repeated);
   object["warm_up_frames"] = row.total(&RunResult::warm_up_frames);

@@ -25,7 +25,10 @@ Table identities(const std::vector<SummaryRow>& rows) {
   table.headings.emplace_back("runs");
   for (const SummaryRow& row : rows) {
     Cells cells{row.scenario, row.task.medium, row.task.job.algorithm};
-    for (const std::string& name : settings) cells.push_back(number_cell(row.setting(name)));
+    for (const std::string& name : settings) {
+      const auto value = row.setting(name);
+      cells.push_back(value ? value_text(name, *value) : "");
+    }
     cells.push_back(std::to_string(row.runs.size()));
     table.rows.push_back(std::move(cells));
   }
@@ -52,6 +55,31 @@ Table metric_table(const std::vector<SummaryRow>& rows, std::string_view names) 
     table.headings.emplace_back(metric.heading);
     for (std::size_t i = 0; i < rows.size(); ++i) {
       table.rows[i].push_back(estimate_text(rows[i].estimate_of(name), metric));
+    }
+  }
+  return table;
+}
+
+/// The table has a line for each of these rows, which have one flow each.
+Table with_flow_names(Table table, const std::vector<SummaryRow>& flows) {
+  const auto column = static_cast<std::ptrdiff_t>(table.word_columns++);
+  table.headings.insert(table.headings.begin() + column, "flow");
+  for (std::size_t i = 0; i < flows.size(); ++i) {
+    table.rows[i].insert(table.rows[i].begin() + column,
+                         flows[i].task.job.scenario.flows.front().label());
+  }
+  return table;
+}
+
+Table estimates_table(const std::vector<SummaryRow>& rows, bool of_flows) {
+  Table table = identities(rows);
+  for (const Metric& metric : metrics()) {
+    if (of_flows && !metric.for_each_flow) continue;
+    table.headings.emplace_back(metric.name);
+    table.headings.push_back(std::string(metric.name) + "_ci95");
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const Estimate value = rows[i].estimate_of(metric.name);
+      table.rows[i].insert(table.rows[i].end(), {number_cell(value.mean), number_cell(value.ci95)});
     }
   }
   return table;
@@ -90,13 +118,32 @@ Table delivery_table(const std::vector<SummaryRow>& rows) {
   const bool refused = std::any_of(rows.begin(), rows.end(), [](const SummaryRow& row) {
     return row.total(&RunResult::refused);
   });
-  const std::string names = "delivered within_2s delay_p50_s delay_p90_s delay_p99_s";
-  return metric_table(rows, refused ? names + " refused delivered_of_offered" : names);
+  const std::vector<SummaryRow> flows = flow_rows(rows);
+  const auto any_flow = [&flows](const auto& holds) {
+    return std::any_of(flows.begin(), flows.end(), [&](const SummaryRow& row) {
+      return holds(row.task.job.scenario, row.task.job.scenario.flows.front());
+    });
+  };
+  std::string names = "delivered";
+  if (any_flow([](const Scenario& s, const Flow& f) { return to_seconds(s.deadline_of(f)) > 2; })) {
+    names += " within_2s";
+  }
+  names += " delay_p50_s delay_p90_s delay_p99_s";
+  if (any_flow([](const Scenario&, const Flow& f) { return f.count > 0; })) names += " delay_max_s";
+  if (refused) names += " refused delivered_of_offered";
+  const Table table = metric_table(flows, names);
+  return has_several_flows(rows) ? with_flow_names(table, flows) : table;
 }
 
 Table cost_table(const std::vector<SummaryRow>& rows) {
   return metric_table(
-      rows, "frames_per_message bytes_per_message hellos_per_message hello_bytes_per_message");
+      rows,
+      "frames_per_message bytes_per_message hellos_per_message hello_bytes_per_message "
+      "airtime_ms_per_message");
+}
+
+Table air_table(const std::vector<SummaryRow>& rows) {
+  return metric_table(rows, "air_busy hello_kbps");
 }
 
 Table counter_table(const std::vector<SummaryRow>& rows) {
@@ -122,24 +169,22 @@ Table counter_table(const std::vector<SummaryRow>& rows) {
 }
 
 Table full_table(const std::vector<SummaryRow>& rows) {
-  Table table = identities(rows);
-  for (const Metric& metric : metrics()) {
-    table.headings.emplace_back(metric.name);
-    table.headings.push_back(std::string(metric.name) + "_ci95");
-  }
+  Table table = estimates_table(rows, false);
   table.headings.insert(table.headings.end(), {"messages", "wrong", "repeated", "version"});
   for (std::size_t i = 0; i < rows.size(); ++i) {
     Cells& cells = table.rows[i];
-    for (const Metric& metric : metrics()) {
-      const Estimate value = rows[i].estimate_of(metric.name);
-      cells.insert(cells.end(), {number_cell(value.mean), number_cell(value.ci95)});
-    }
-    for (const auto count : {&RunResult::messages, &RunResult::wrong, &RunResult::repeated}) {
+    cells.push_back(std::to_string(rows[i].total(&RunResult::messages)));
+    for (const auto count : {&RunResult::wrong, &RunResult::repeated}) {
       cells.push_back(std::to_string(rows[i].total(count)));
     }
     cells.push_back(std::to_string(results_version));
   }
   return table;
+}
+
+Table flow_table(const std::vector<SummaryRow>& rows) {
+  const std::vector<SummaryRow> flows = flow_rows(rows);
+  return with_flow_names(estimates_table(flows, true), flows);
 }
 
 Table node_table(const std::vector<SummaryRow>& rows) {

@@ -31,16 +31,22 @@ const auto all_metrics = std::to_array<Metric>({
     {"delay_p50_s", "median ms", 1000, 1, [](R r) { return r.delay_p50; }},
     {"delay_p90_s", "90th ms", 1000, 1, [](R r) { return r.delay_p90; }},
     {"delay_p99_s", "99th ms", 1000, 1, [](R r) { return r.delay_p99; }},
-    {"frames_per_message", "frames", 1, 2, [](R r) { return r.frames_per_message(); }},
+    {"frames_per_message", "frames", 1, 2, [](R r) { return r.frames_per_message(); }, false},
     {"bytes_per_message", "bytes", 1, 0,
-     [](R r) { return ratio(r.counters.bytes_sent, r.messages); }},
+     [](R r) { return ratio(r.counters.bytes_sent, r.messages); }, false},
     {"hellos_per_message", "hellos", 1, 2,
-     [](R r) { return ratio(r.counters.hellos_sent, r.messages); }},
+     [](R r) { return ratio(r.counters.hellos_sent, r.messages); }, false},
     {"hello_bytes_per_message", "hello bytes", 1, 0,
-     [](R r) { return ratio(r.counters.hello_bytes_sent, r.messages); }},
+     [](R r) { return ratio(r.counters.hello_bytes_sent, r.messages); }, false},
     {"refused", "refused %", 100, 2, [](R r) { return ratio(r.refused, r.refused + r.messages); }},
     {"delivered_of_offered", "delivered of offered %", 100, 2,
      [](R r) { return ratio(r.pairs_delivered, r.pairs + r.pairs_refused); }},
+    {"delay_max_s", "slowest ms", 1000, 1, [](R r) { return r.delay_max; }},
+    {"airtime_ms_per_message", "airtime ms", 1, 2,
+     [](R r) { return 1000 * r.airtime * ratio(1, r.messages); }, false},
+    {"air_busy", "air busy %", 100, 1, [](R r) { return r.air_busy; }, false},
+    {"hello_kbps", "hello kbit/s", 1, 1,
+     [](R r) { return 8 * ratio(r.counters.hello_bytes_sent, 1000) / r.seconds; }, false},
 });
 
 void add_once(std::vector<std::string>& list, const std::string& text) {
@@ -53,7 +59,7 @@ void number_namesakes(std::vector<SummaryRow>& rows) {
   for (SummaryRow& row : rows) {
     std::string look = row.scenario + '\n' + row.task.medium + '\n' + row.task.job.algorithm;
     for (const Setting& setting : row.task.settings) {
-      look += '\n' + setting.name + ' ' + number_text(setting.value);
+      look += '\n' + setting.name + ' ' + value_text(setting.name, setting.value);
     }
     if (const int count = ++seen[look]; count > 1) row.scenario += " #" + std::to_string(count);
   }
@@ -95,6 +101,16 @@ const Metric& find_metric(std::string_view name) {
   throw std::logic_error("there is no metric " + std::string(name));
 }
 
+SummaryRow SummaryRow::of_flow(std::size_t flow) const {
+  SummaryRow row = *this;
+  row.task.job.scenario.flows = {task.job.scenario.flows.at(flow)};
+  for (RunResult& run : row.runs) {
+    run.flows = {run.flows.at(flow)};
+    static_cast<Tally&>(run) = static_cast<const Tally&>(run.flows.front());
+  }
+  return row;
+}
+
 Estimate SummaryRow::estimate_of(std::string_view metric) const {
   std::vector<double> samples(runs.size());
   std::transform(runs.begin(), runs.end(), samples.begin(), find_metric(metric).of);
@@ -126,6 +142,7 @@ std::vector<SummaryRow> summarize(const std::vector<Record>& records) {
   for (const Record& record : records) {
     Task seedless = record.task;
     seedless.job.seed = 0;
+    seedless.job.follow.clear();
     seedless.options.pcap.clear();
     const auto [place, fresh] = places.emplace(task_json(seedless), rows.size());
     if (fresh) rows.push_back({record.task, record.task.job.scenario.name});
@@ -134,6 +151,21 @@ std::vector<SummaryRow> summarize(const std::vector<Record>& records) {
   }
   number_namesakes(rows);
   return rows;
+}
+
+std::vector<SummaryRow> flow_rows(const std::vector<SummaryRow>& rows) {
+  std::vector<SummaryRow> each;
+  for (const SummaryRow& row : rows) {
+    for (std::size_t flow = 0; flow < row.task.job.scenario.flows.size(); ++flow) {
+      each.push_back(row.of_flow(flow));
+    }
+  }
+  return each;
+}
+
+bool has_several_flows(const std::vector<SummaryRow>& rows) {
+  return std::any_of(rows.begin(), rows.end(),
+                     [](const SummaryRow& row) { return row.task.job.scenario.flows.size() > 1; });
 }
 
 std::vector<std::string> setting_names(const std::vector<SummaryRow>& rows) {
@@ -156,7 +188,7 @@ std::string label_of(const SummaryRow& row, const std::vector<SummaryRow>& rows,
   for (const Setting& setting : row.task.settings) {
     if (setting.name != aside &&
         differs([&](const SummaryRow& r) { return r.setting(setting.name); })) {
-      label += ", " + setting.name + " " + number_text(setting.value);
+      label += ", " + setting.name + " " + value_text(setting.name, setting.value);
     }
   }
   return label;

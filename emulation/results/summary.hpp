@@ -25,6 +25,8 @@ struct Metric {
   double scale = 1;
   int decimals = 1;
   double (*of)(const RunResult&) = nullptr;
+  /// Frames and airtime are shared among flows, so each flow has only the other figures.
+  bool for_each_flow = true;
 };
 
 std::span<const Metric> metrics();
@@ -39,6 +41,8 @@ struct SummaryRow {
   std::vector<std::uint64_t> seeds;
   std::vector<RunResult> runs;
 
+  /// The same runs as if they had only this flow, but for what they cost.
+  SummaryRow of_flow(std::size_t flow) const;
   Estimate estimate_of(std::string_view metric) const;
   std::uint64_t total(std::uint64_t RunResult::*count) const;
   double clock_error() const;
@@ -47,6 +51,11 @@ struct SummaryRow {
 
 /// In the order in which each first appears.
 std::vector<SummaryRow> summarize(const std::vector<Record>& records);
+
+/// A row for each flow of each row.
+std::vector<SummaryRow> flow_rows(const std::vector<SummaryRow>& rows);
+/// Whether any row has more than one flow.
+bool has_several_flows(const std::vector<SummaryRow>& rows);
 
 /// The names of the settings that any row has.
 std::vector<std::string> setting_names(const std::vector<SummaryRow>& rows);

@@ -66,10 +66,11 @@ Network::Network(const Scenario& scenario, std::uint64_t seed)
   changes_.erase(std::unique(changes_.begin(), changes_.end()), changes_.end());
 }
 
-Links Network::links_at(Time time) const {
+Links Network::links_at(Time time, double reach) const {
   const auto* graph = std::get_if<Graph>(&scenario_.layout);
   const Duration stepped = time.time_since_epoch() / motion_step * motion_step;
-  Links links = graph ? links_of_graph(*graph) : links_in_range(to_seconds(stepped));
+  Links links =
+      graph ? links_of_graph(*graph) : links_in_range(to_seconds(stepped), reach * scenario_.range);
   for (auto& hops : links) {
     std::sort(hops.begin(), hops.end(), [](const Hop& a, const Hop& b) { return a.to < b.to; });
   }
@@ -81,7 +82,7 @@ Links Network::links_at(Time time) const {
   return links;
 }
 
-Links Network::links_in_range(double seconds) const {
+Links Network::links_in_range(double seconds, double range) const {
   std::vector<std::pair<Point, NodeIndex>> placed;
   for (NodeIndex node = 0; node < size(); ++node) {
     if (tracks_[node].present(seconds)) placed.emplace_back(tracks_[node].at(seconds), node);
@@ -90,8 +91,8 @@ Links Network::links_in_range(double seconds) const {
             [](const auto& a, const auto& b) { return a.first.x < b.first.x; });
   Links links(size());
   for (auto a = placed.begin(); a != placed.end(); ++a) {
-    for (auto b = a + 1; b != placed.end() && b->first.x - a->first.x <= scenario_.range; ++b) {
-      if (distance(a->first, b->first) > scenario_.range) continue;
+    for (auto b = a + 1; b != placed.end() && b->first.x - a->first.x <= range; ++b) {
+      if (distance(a->first, b->first) > range) continue;
       links[a->second].push_back({b->second, scenario_.link});
       links[b->second].push_back({a->second, scenario_.link});
     }

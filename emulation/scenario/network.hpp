@@ -20,12 +20,13 @@ class Network {
   const std::vector<Track>& tracks() const { return tracks_; }
 
   /// Leaves out the links that lose everything, cross a split or end at a stopped node.
-  Links links_at(Time time) const;
+  /// Links go `reach` times as far as the scenario's range.
+  Links links_at(Time time, double reach = 1) const;
   /// From Time{} on, in order: the times at which links_at() may change.
   const std::vector<Time>& changes() const { return changes_; }
 
  private:
-  Links links_in_range(double seconds) const;
+  Links links_in_range(double seconds, double range) const;
   Links links_of_graph(const Graph& graph) const;
   void apply_events(Links& links, Time time) const;
 

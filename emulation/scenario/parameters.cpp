@@ -49,15 +49,40 @@ void set_range(Scenario& scenario, double value) {
   scenario.range = value;
 }
 
+Flow& flow_in(Scenario& scenario) {
+  if (scenario.flows.size() == 1) return scenario.flows.front();
+  throw std::runtime_error("applies only to traffic of one flow; choose one with --flow");
+}
+
+std::size_t word_index(double value) {
+  return as_count(-value) - 1;
+}
+
 void set_sources(Scenario& scenario, double value) {
-  scenario.traffic.sources = as_count(value);
-  scenario.traffic.from.clear();
+  flow_in(scenario).sources = as_count(value);
+  flow_in(scenario).from.clear();
 }
 
 void set_bytes(Scenario& scenario, double value) {
-  TrafficSettings& traffic = scenario.traffic;
-  if (!traffic.texts.empty()) throw std::runtime_error("applies only to traffic without 'texts'");
-  traffic.min_bytes = traffic.max_bytes = as_count(value);
+  Flow& flow = flow_in(scenario);
+  if (!flow.texts.empty()) throw std::runtime_error("applies only to traffic without 'texts'");
+  flow.min_bytes = flow.max_bytes = as_count(value);
+}
+
+void set_link_rate(Scenario& scenario, double value) {
+  scenario.chooses_rate = value < 0;
+  scenario.bits_per_second = value < 0 ? usual_rate(scenario.radio) : std::ceil(value * 1e6 - 1e-3);
+}
+
+void set_lifetime(Scenario& scenario, double value) {
+  auto& lifetime = flow_in(scenario).options.lifetime;
+  lifetime.reset();
+  if (value > 0) lifetime = from_seconds(value / 1000);
+}
+
+void set_deadline(Scenario& scenario, double value) {
+  scenario.deadline = from_seconds(value);
+  for (Flow& flow : scenario.flows) flow.deadline.reset();
 }
 
 constexpr double most_nodes = max_nodes;
@@ -89,12 +114,24 @@ const auto all_parameters = std::to_array<Parameter>({
      [](Scenario& s, double v) { s.link.burst = v; }},
     {"delay_ms", "Delay of a link (ms)", 0, 60'000, false,
      [](Scenario& s, double v) { s.link.delay = from_seconds(v / 1000); }},
-    {"link_mbps", "Sending rate of a node (Mbit/s)", 0, 1e5, false,
-     [](Scenario& s, double v) { s.bits_per_second = std::ceil(v * 1e6 - 1e-3); }},
+    {"radio", "The radio on ns3", 0, 0, true,
+     [](Scenario& s, double v) { set_radio(s, static_cast<RadioKind>(word_index(v))); },
+     "paper ofdm pi"},
+    {"link_mbps", "Sending rate of a node (Mbit/s)", 0, 1e5, false, set_link_rate, "auto"},
+    {"unicast", "Whether the engines may use the radio's unicast", 0, 0, true,
+     [](Scenario& s, double v) { s.unicast = word_index(v) == 0; }, "true false"},
     {"sources", "Sources", 1, most_nodes, true, set_sources},
     {"rate", "Messages a second from each source", 1e-6, 1e5, false,
-     [](Scenario& s, double v) { s.traffic.rate = v; }},
+     [](Scenario& s, double v) { flow_in(s).rate = v; }},
+    {"count", "Messages from each source, in all", 1, max_messages, true,
+     [](Scenario& s, double v) { flow_in(s).count = as_count(v); }},
     {"bytes", "Bytes in a message", min_message_bytes, max_message_bytes, true, set_bytes},
+    {"lifetime_ms", "Lifetime of a message (ms)", 1, 1000 * to_seconds(max_lifetime), true,
+     set_lifetime, "none"},
+    {"priority", "Priority of a message", 0, 0, true,
+     [](Scenario& s,
+        double v) { flow_in(s).options.priority = static_cast<Priority>(word_index(v)); },
+     "high normal low"},
     {"surge", "Messages a second from each source in an overload beforehand", 0, 1e5, false,
      [](Scenario& s, double v) { s.surge.rate = v; }},
     {"surge_seconds", "Length of the surge (s)", 0, max_run_seconds, false,
@@ -108,7 +145,7 @@ const auto all_parameters = std::to_array<Parameter>({
     {"drain", "Time after the traffic (s)", 0, max_run_seconds, false,
      [](Scenario& s, double v) { s.drain = from_seconds(v); }},
     {"deadline", "Longest delay that counts as delivered (s)", 0.001, max_run_seconds, false,
-     [](Scenario& s, double v) { s.deadline = from_seconds(v); }},
+     set_deadline},
 });
 
 }  // namespace
@@ -124,12 +161,41 @@ const Parameter& find_parameter(std::string_view name) {
   throw std::runtime_error("there is no parameter '" + std::string(name) + "'");
 }
 
+std::optional<double> parse_value(const Parameter& parameter, std::string_view text) {
+  const auto words = split(parameter.words, " ");
+  const auto word = std::find(words.begin(), words.end(), lower_case(trimmed(text)));
+  if (word != words.end()) return static_cast<double>(words.begin() - word - 1);
+  const auto number = parse_number(text);
+  if (parameter.most == 0 || (number && *number < 0 && !words.empty())) return std::nullopt;
+  return number;
+}
+
+std::string allowed_values(const Parameter& parameter) {
+  std::string text;
+  if (parameter.most > 0) {
+    text = std::string("a ") + (parameter.whole ? "whole " : "") + "number from " +
+           number_text(parameter.least) + " to " + number_text(parameter.most);
+  }
+  const auto words = split(parameter.words, " ");
+  for (const std::string_view word : words) {
+    if (!text.empty()) text += word == words.back() ? " or " : ", ";
+    text += word;
+  }
+  return text;
+}
+
+std::string value_text(std::string_view name, double value) {
+  if (value >= 0) return number_text(value);
+  return std::string(split(find_parameter(name).words, " ").at(word_index(value)));
+}
+
 double checked_value(const Parameter& parameter, double value) {
-  const bool in_range = value >= parameter.least && value <= parameter.most;
-  if (in_range && (!parameter.whole || value == std::floor(value))) return value;
-  throw std::runtime_error(std::string(parameter.name) + " must be a " +
-                           (parameter.whole ? "whole " : "") + "number from " +
-                           number_text(parameter.least) + " to " + number_text(parameter.most) +
+  const bool whole = value == std::floor(value);
+  const auto words = static_cast<double>(split(parameter.words, " ").size());
+  if (whole && value < 0 && value >= -words) return value;
+  const bool in_range = parameter.most > 0 && value >= parameter.least && value <= parameter.most;
+  if (in_range && (!parameter.whole || whole)) return value;
+  throw std::runtime_error(std::string(parameter.name) + " must be " + allowed_values(parameter) +
                            ", not " + number_text(value));
 }
 

@@ -2,14 +2,16 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
 
-#include "emulation/scenario/link_model.hpp"
+#include "emulation/scenario/flow.hpp"
 #include "emulation/scenario/motion.hpp"
+#include "emulation/scenario/radios.hpp"
 
 namespace rldp::lab {
 
@@ -65,21 +67,6 @@ struct ScenarioEvent {
   std::vector<NodeIndex> nodes;
 };
 
-struct TrafficSettings {
-  /// How many nodes send, chosen by the seed. All of them, if there are fewer.
-  std::size_t sources = 30;
-  /// These send instead, if any are given.
-  std::vector<NodeIndex> from;
-  /// Messages a second from each source, evenly spaced.
-  double rate = 1;
-  std::size_t min_bytes = 256;
-  std::size_t max_bytes = 256;
-  /// All sources send in the same instant, rather than each at a phase of its own.
-  bool together = false;
-  /// If any, messages carry these in turn, in place of random bytes.
-  std::vector<std::string> texts;
-};
-
 /// An overload after the warm-up, then a time at the usual rate. Neither is measured, so the
 /// figures show whether the network has recovered.
 struct Surge {
@@ -87,6 +74,12 @@ struct Surge {
   double rate = 0;
   Duration duration = std::chrono::seconds(10);
   Duration recovery = std::chrono::seconds(10);
+};
+
+/// Where a scenario's keys stand, so that a fault that shows only after flags can point there.
+struct ScenarioOrigin {
+  std::string file;
+  std::map<std::string, std::size_t> lines;
 };
 
 /// An experiment, less its algorithm, medium and seed. The defaults are the scenario `sparse`.
@@ -100,7 +93,12 @@ struct Scenario {
   std::vector<LinkSetting> links;
   /// How fast each node sends. 0 is without limit.
   double bits_per_second = 2e6;
-  TrafficSettings traffic;
+  RadioKind radio = RadioKind::paper;
+  /// The engines choose their broadcast rates, where the radio lets them.
+  bool chooses_rate = false;
+  /// The engines are told of the radio's unicast, where it has that.
+  bool unicast = true;
+  std::vector<Flow> flows{Flow{}};
   std::vector<ScenarioEvent> events;
   Duration warm_up = std::chrono::seconds(5);
   Duration duration = std::chrono::seconds(30);
@@ -109,7 +107,9 @@ struct Scenario {
   Duration deadline = std::chrono::seconds(10);
 
   Surge surge;
+  ScenarioOrigin origin;
 
+  Duration deadline_of(const Flow& flow) const { return flow.deadline.value_or(deadline); }
   /// When the measured traffic starts.
   Duration lead_in() const {
     return surge.rate > 0 ? warm_up + surge.duration + surge.recovery : warm_up;
@@ -120,7 +120,11 @@ struct Scenario {
 std::size_t node_count(const Layout& layout);
 /// Generated nodes are named by their index.
 std::vector<std::string> node_names(const Layout& layout);
-std::size_t source_count(const Scenario& scenario);
+std::size_t source_count(const Scenario& scenario, const Flow& flow);
+/// A rate that was the former radio's usual one becomes the new radio's.
+void set_radio(Scenario& scenario, RadioKind radio);
+/// Leaves out the other flows. Throws std::runtime_error for a name that none has.
+void keep_flows(Scenario& scenario, const std::vector<std::string>& names);
 
 /// Throws std::runtime_error, with the cause, unless the scenario can run.
 void validate(const Scenario& scenario);

@@ -9,53 +9,77 @@ namespace {
 
 constexpr std::size_t noise_windows = 65'521;
 
-std::vector<NodeIndex> choose_sources(const Scenario& scenario, Random& random) {
-  if (!scenario.traffic.from.empty()) return scenario.traffic.from;
+std::vector<NodeIndex> choose_sources(const Scenario& scenario, const Flow& flow, Random& random) {
+  if (!flow.from.empty()) return flow.from;
   std::vector<NodeIndex> nodes(node_count(scenario.layout));
   std::iota(nodes.begin(), nodes.end(), NodeIndex{0});
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     std::swap(nodes[i], nodes[i + random.below(nodes.size() - i)]);
   }
-  nodes.resize(std::min(nodes.size(), scenario.traffic.sources));
+  nodes.resize(std::min(nodes.size(), flow.sources));
   return nodes;
+}
+
+/// By name, so that a flow has the same sources with and without the others.
+std::uint64_t stream_for(const Flow& flow) {
+  std::uint64_t hash = 0;
+  for (const std::uint8_t byte : as_bytes(flow.name)) hash = (hash * 257 + byte) % (1ULL << 47);
+  return hash;
 }
 
 }  // namespace
 
-Traffic::Traffic(const Scenario& scenario, std::uint64_t seed) : texts_(scenario.traffic.texts) {
-  const TrafficSettings& settings = scenario.traffic;
-  Random random(seed_for(seed, Draw::traffic));
-  sources_ = choose_sources(scenario, random);
-  for (const NodeIndex source : sources_) {
-    const double phase = settings.together ? 0 : random.unit();
-    const auto plan = [&](Duration start, Duration length, double rate) {
-      for (std::size_t count = 0;; ++count) {
-        const double seconds = (phase + static_cast<double>(count)) / rate;
-        if (seconds >= to_seconds(length)) break;
-        messages_.push_back({Time{start + from_seconds(seconds)}, source});
-      }
-    };
-    if (const Surge& surge = scenario.surge; surge.rate > 0) {
-      plan(scenario.warm_up, surge.duration, surge.rate);
-      plan(scenario.warm_up + surge.duration, surge.recovery, settings.rate);
-    }
-    plan(scenario.lead_in(), scenario.duration, settings.rate);
+Traffic::Traffic(const Scenario& scenario, std::uint64_t seed) : flows_(scenario.flows) {
+  std::vector<Random> draws;
+  std::size_t longest = 0;
+  for (std::size_t index = 0; index < flows_.size(); ++index) {
+    plan_flow(scenario, index,
+              draws.emplace_back(seed_for(seed, Draw::traffic, stream_for(flows_[index]))));
+    longest = std::max(longest, flows_[index].max_bytes);
   }
   std::stable_sort(messages_.begin(), messages_.end(),
                    [](const auto& a, const auto& b) { return a.at < b.at; });
   for (MessageIndex index = 0; index < messages_.size(); ++index) {
-    messages_[index].bytes =
-        texts_.empty()
-            ? settings.min_bytes + random.below(settings.max_bytes - settings.min_bytes + 1)
-            : min_message_bytes + texts_[index % texts_.size()].size();
+    PlannedMessage& message = messages_[index];
+    const Flow& flow = flows_[message.flow];
+    message.bytes =
+        flow.texts.empty()
+            ? flow.min_bytes + draws[message.flow].below(flow.max_bytes - flow.min_bytes + 1)
+            : min_message_bytes + body(index).size();
   }
   Random noise(seed_for(seed, Draw::payload));
-  noise_.resize(noise_windows + settings.max_bytes);
+  noise_.resize(noise_windows + longest);
   for (std::uint8_t& byte : noise_) byte = static_cast<std::uint8_t>(noise.bits());
 }
 
+void Traffic::plan_flow(const Scenario& scenario, std::size_t index, Random& random) {
+  const Flow& flow = flows_[index];
+  for (const NodeIndex source : choose_sources(scenario, flow, random)) {
+    sources_.push_back(source);
+    for (std::size_t count = 0; count < flow.count; ++count) {
+      const double seconds = flow.rate > 0 ? static_cast<double>(count) / flow.rate : 0;
+      messages_.push_back({Time{scenario.lead_in() + from_seconds(seconds)}, source, index});
+    }
+    if (flow.count > 0) continue;
+    const double phase = flow.together ? 0 : random.unit();
+    const auto plan = [&](Duration start, Duration length, double rate) {
+      for (std::size_t count = 0;; ++count) {
+        const double seconds = (phase + static_cast<double>(count)) / rate;
+        if (seconds >= to_seconds(length)) break;
+        messages_.push_back({Time{start + from_seconds(seconds)}, source, index});
+      }
+    };
+    if (const Surge& surge = scenario.surge; surge.rate > 0) {
+      plan(scenario.warm_up, surge.duration, surge.rate);
+      plan(scenario.warm_up + surge.duration, surge.recovery, flow.rate);
+    }
+    plan(scenario.lead_in(), scenario.duration, flow.rate);
+  }
+}
+
 ByteView Traffic::body(MessageIndex message) const {
-  if (!texts_.empty()) return as_bytes(texts_[message % texts_.size()]);
+  const auto& texts = flows_[messages_[message].flow].texts;
+  if (!texts.empty()) return as_bytes(texts[message % texts.size()]);
   return ByteView(noise_).subspan(message * 257 % noise_windows,
                                   messages_[message].bytes - min_message_bytes);
 }

@@ -12,6 +12,7 @@ using MessageIndex = std::size_t;
 struct PlannedMessage {
   Time at;
   NodeIndex source = 0;
+  std::size_t flow = 0;
   std::size_t bytes = 0;
 };
 
@@ -23,6 +24,7 @@ class Traffic {
 
   /// In order of time.
   const std::vector<PlannedMessage>& messages() const { return messages_; }
+  /// Of all flows. A node may stand more than once.
   const std::vector<NodeIndex>& sources() const { return sources_; }
 
   Bytes payload(MessageIndex message) const;
@@ -30,12 +32,13 @@ class Traffic {
   std::optional<MessageIndex> identify(ByteView payload) const;
 
  private:
-  const std::vector<std::string>& texts_;
+  const std::vector<Flow>& flows_;
   std::vector<NodeIndex> sources_;
   std::vector<PlannedMessage> messages_;
   /// Payloads are windows on these random bytes.
   Bytes noise_;
 
+  void plan_flow(const Scenario& scenario, std::size_t index, Random& random);
   ByteView body(MessageIndex message) const;
 };
 

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "emulation/system/text.hpp"
+#include "emulation/system/typed_json.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -41,7 +42,9 @@ class TreeBuilder : public nlohmann::json_sax<nlohmann::json> {
     if (!open_.back().keys.insert(name).second) {
       throw TextError(line(), in_quotes(name) + " stands twice in one object; keep one");
     }
-    key_ = lower_case(name);
+    key_ = lower_case(trimmed(name));
+    std::replace_if(
+        key_.begin(), key_.end(), [](char c) { return c == '-' || c == ' '; }, '_');
     return true;
   }
 
@@ -52,7 +55,8 @@ class TreeBuilder : public nlohmann::json_sax<nlohmann::json> {
     const std::string detail = message.substr(cause == message.npos ? 0 : cause + 3, 200);
     const bool encoding = detail.find("UTF-8") != detail.npos;
     throw TextError(line(), encoding ? "this is not UTF-8; save the file as UTF-8"
-                                     : "this is not valid JSON: " + detail);
+                                     : "this is not valid JSON: " + detail +
+                                           "; look for a missing comma, quote or bracket");
   }
 
   std::istringstream input;
@@ -156,7 +160,7 @@ std::uint64_t JsonNode::count() const {
 }
 
 bool JsonNode::boolean() const {
-  const std::string word = lower_case(text);
+  const std::string word = lower_case(trimmed(text));
   if (word != "true" && word != "false") refuse_type(*this, "true or false");
   return word == "true";
 }
@@ -169,8 +173,14 @@ std::string JsonNode::name() const {
   return whole ? std::to_string(static_cast<std::int64_t>(value)) : text;
 }
 
+std::string JsonNode::keyword() const {
+  return lower_case(trimmed(type == Type::boolean ? text : name()));
+}
+
 JsonNode parse_json(const std::string& text) {
-  TreeBuilder builder(text);
+  const bool clean = nlohmann::json::accept(text, /*ignore_comments=*/true);
+  const std::string mended = clean ? "" : straighten_json(text);
+  TreeBuilder builder(clean ? text : mended);
   nlohmann::json::sax_parse(builder.input, &builder, nlohmann::json::input_format_t::json,
                             /*strict=*/true, /*ignore_comments=*/true);
   return std::move(builder.root);

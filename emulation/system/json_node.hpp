@@ -14,7 +14,7 @@ struct JsonNode {
 
   Type type = Type::null;
   std::size_t line = 0;
-  /// In lower case. An array's items have the array's.
+  /// In lower case, with underscores for dashes and spaces. An array's items have the array's.
   std::string key;
   /// A string, or how a number or a boolean is written.
   std::string text;
@@ -33,11 +33,14 @@ struct JsonNode {
   bool boolean() const;
   /// Also from a number, so that 7, 7.0 and "7" are one name.
   std::string name() const;
+  /// One of a few fixed words: the name in lower case, without spaces around it.
+  std::string keyword() const;
 
   [[noreturn]] void refuse(const std::string& cause) const;
 };
 
-/// Allows comments. Throws TextError, also for a key that stands twice in one object.
+/// Allows comments, and what straighten_json() mends. Throws TextError, also for a key that stands
+/// twice in one object.
 JsonNode parse_json(const std::string& text);
 
 }  // namespace rldp::lab

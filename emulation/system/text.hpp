@@ -26,6 +26,9 @@ class TextError : public std::runtime_error {
 std::vector<std::string_view> split(std::string_view text, std::string_view separators);
 /// Blank ones too, so that line N is at index N - 1.
 std::vector<std::string_view> lines_of(std::string_view text);
+inline constexpr std::string_view no_break_space = "\u00a0";
+/// Without the spaces around it.
+std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
 /// Quoted for a message, and cut short if it is long.
 std::string in_quotes(std::string_view text);

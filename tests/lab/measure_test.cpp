@@ -11,7 +11,7 @@ using namespace std::chrono_literals;
 class LabMeasure : public testing::Test {
  protected:
   static Job make_job() {
-    Scenario scenario{.layout = Grid{.columns = 5}, .traffic = {.from = {0}}};
+    Scenario scenario{.layout = Grid{.columns = 5}, .flows = {{.from = {0}}}};
     scenario.events = {{0s, Action::split, {4}}};
     return {scenario};
   }

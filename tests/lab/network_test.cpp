@@ -76,7 +76,7 @@ TEST(LabNetwork, LossIsSetForEachDirection) {
 
 TEST(LabTraffic, EachSourceSendsAtItsRateWithinItsSizes) {
   Scenario scenario;
-  scenario.traffic = {.sources = 7, .rate = 2, .min_bytes = 16, .max_bytes = 1400};
+  scenario.flows = {{.sources = 7, .rate = 2, .min_bytes = 16, .max_bytes = 1400}};
   const Traffic traffic(scenario, 1);
   ASSERT_EQ(traffic.messages().size(), 7 * 2 * 30);
   for (MessageIndex index = 0; index < traffic.messages().size(); ++index) {

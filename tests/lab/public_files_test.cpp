@@ -38,7 +38,7 @@ TEST_F(LabPublicFiles, EachHasItsNodesAndRuns) {
   for (const auto& [file, nodes] : files) {
     Task task{{load(file), "reliable"}};
     task.job.scenario.duration = std::chrono::seconds(1);
-    task.job.scenario.traffic.sources = 5;
+    task.job.scenario.flows[0].sources = 5;
     const RunResult result = run_task(task);
     EXPECT_EQ(result.nodes, nodes) << file;
     EXPECT_GT(result.delivered(), 0.5) << file;

@@ -23,8 +23,8 @@ TEST(LabScenarioFile, ReadsEveryPart) {
   EXPECT_EQ(scenario.links[0].loss, 0.9);
   EXPECT_EQ(scenario.links[2].from, 2);
   EXPECT_EQ(scenario.links[2].delay, 7ms);
-  EXPECT_THAT(scenario.traffic.from, testing::ElementsAre(5));
-  EXPECT_EQ(scenario.traffic.max_bytes, 1400);
+  EXPECT_THAT(scenario.flows[0].from, testing::ElementsAre(5));
+  EXPECT_EQ(scenario.flows[0].max_bytes, 1400);
   ASSERT_EQ(scenario.events.size(), 2);
   EXPECT_EQ(scenario.events[0].action, Action::restart);
   EXPECT_EQ(scenario_json(scenario_in(scenario_json(scenario))), scenario_json(scenario));

@@ -45,7 +45,7 @@ TEST(LabSimulator, EachInterfaceReachesItsOwnLinksAtItsOwnRate) {
   simulator.on_transmission = [&](const Transmission& sent) {
     if (sent.from.node != 1) return;
     ++seen;
-    EXPECT_THAT(sent.reached, testing::ElementsAre(sent.from == slow ? 2 : 0));
+    EXPECT_THAT(sent.reached, testing::ElementsAre(testing::Key(sent.from == slow ? 2 : 0)));
     EXPECT_EQ(sent.end - sent.start, (sent.from == slow ? 80us : 4us) * sent.frame.bytes.size());
   };
   simulator.run_for(5s);
@@ -112,7 +112,7 @@ TEST(LabSimulator, ASlowLinkBoundsWhatIsSentAndRefusalsAreCounted) {
     chain.layout = Grid{.columns = 2};
     chain.link = {};
     chain.bits_per_second = 100'000;
-    chain.traffic.rate = 500;
+    chain.flows[0].rate = 500;
   });
   EXPECT_EQ(result.messages + result.refused, 5000);
   EXPECT_GT(result.refused, 3000);

@@ -15,7 +15,7 @@ RunResult over_radio(const Scenario& scenario, const std::string& algorithm) {
 
 Scenario short_chain() {
   return {.layout = Grid{.columns = 3},
-          .traffic = {.from = {0}, .rate = 20},
+          .flows = {{.from = {0}, .rate = 20}},
           .warm_up = 3s,
           .duration = 20s,
           .drain = 3s};
@@ -31,7 +31,7 @@ TEST(Ns3Medium, ThePapersNetworkGetsMostMessagesForAQuarterOfTheNodes) {
 
 TEST(Ns3Medium, EveryAlgorithmRunsAndDeliversNothingWrong) {
   const Scenario small{.layout = Area{.nodes = 20, .degree = 10, .min_speed = 2, .max_speed = 10},
-                       .traffic = {.sources = 10, .rate = 2},
+                       .flows = {{.sources = 10, .rate = 2}},
                        .warm_up = 3s,
                        .duration = 3s,
                        .drain = 3s};

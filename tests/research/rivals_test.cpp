@@ -15,7 +15,7 @@ using namespace std::chrono_literals;
 
 Scenario small_area() {
   return {.layout = Area{.nodes = 30, .degree = 12, .min_speed = 0, .max_speed = 0},
-          .traffic = {.sources = 10, .rate = 3, .min_bytes = 20, .max_bytes = 300},
+          .flows = {{.sources = 10, .rate = 3, .min_bytes = 20, .max_bytes = 300}},
           .warm_up = 3s,
           .duration = 3s,
           .drain = 3s};
@@ -76,7 +76,7 @@ TEST(PaperInnovative, RelaysFramesThatTheSingleInnovativeRulePassesOver) {
   Scenario lossy = small_area();
   lossy.layout = Grid{.columns = 6, .rows = 6, .spacing = 150};
   lossy.link.loss = 0.2;
-  lossy.traffic.min_bytes = lossy.traffic.max_bytes;
+  lossy.flows[0].min_bytes = lossy.flows[0].max_bytes;
   EXPECT_GT(run_rival("paper-innovative", lossy).frames_per_message(),
             1.05 * run_rival("paper", lossy).frames_per_message());
 }

@@ -92,12 +92,17 @@ class Agent : public Witness {
     crew_.station(node_).ignore(std::move(unheard));
   }
 
-  void warmed_up(const Stats& total) override { report(now_, "warm" + counters_text(total)); }
+  void warmed_up(const std::vector<Stats>& each) override {
+    report(now_, "warm" + counters_text(sum_of(each)));
+  }
   void sent(MessageIndex message, Time now) override {
     report(now, fmt::format("sent {}", message));
   }
   void refused(MessageIndex message, Time now) override {
     report(now, fmt::format("refused {}", message));
+  }
+  void withdrawn(MessageIndex message) override {
+    report(now_, fmt::format("expired {}", message));
   }
   void restarted(NodeIndex) override { report(now_, "restarted"); }
 
@@ -153,7 +158,7 @@ class Agent : public Witness {
 
   void report_alive() {
     last_alive_ = now_;
-    report(now_, "alive" + counters_text(crew_.read_stats()));
+    report(now_, "alive" + counters_text(sum_of(crew_.read_stats())));
   }
 
   LineChannel& lab_;

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "emulation/media/hosts/remote_host.hpp"
-#include "emulation/media/trial/trial.hpp"
+#include "emulation/media/trial/airtime_estimate.hpp"
 #include "emulation/system/files.hpp"
 #include "emulation/system/json_output.hpp"
 #include "lib/link/key.hpp"
@@ -82,6 +82,7 @@ class Replay {
   void take_sends(const std::vector<HostReport>& reports) {
     for (const HostReport& report : reports) {
       if (report.what == "sent") mark_sent(std::stoul(report.detail), report.at);
+      if (report.what == "expired") trial_.withdrawn(std::stoul(report.detail));
       if (report.what != "refused") continue;
       const MessageIndex message = std::stoul(report.detail);
       trial_.refused(message, trial_.traffic().messages().at(message).at);
@@ -103,13 +104,15 @@ class Replay {
       if (what == "warm" || what == "alive") last = parse_counters(detail);
       if (what == "warm") warm = last;
     }
-    add_counters(warm_up_, warm.value_or(last));
-    add_counters(total_, last);
+    warm_.push_back(warm.value_or(last));
+    last_.push_back(last);
   }
 
   RunResult finish() {
-    trial_.end_warm_up(warm_up_);
-    return trial_.finish(total_);
+    trial_.end_warm_up(sum_of(warm_));
+    RunResult result = trial_.finish(sum_of(last_));
+    estimate_airtime(result, trial_, warm_, last_);
+    return result;
   }
 
  private:
@@ -120,8 +123,8 @@ class Replay {
 
   Trial trial_;
   std::vector<bool> sent_;
-  Stats warm_up_;
-  Stats total_;
+  std::vector<Stats> warm_;
+  std::vector<Stats> last_;
 };
 
 /// From then on the node counts as stopped for good.

@@ -35,22 +35,30 @@ void Crew::play(const Trial& trial, WallClock::time_point origin, Witness& witne
 
 void Crew::listen_until(Time end, Witness& witness) {
   std::vector<pollfd> waits;
+  std::vector<std::size_t> ends;
   do {
     waits.clear();
+    ends.clear();
     for (const auto& [node, station] : stations_) {
-      const short events = station.has_output() ? POLLIN | POLLOUT : POLLIN;
-      waits.push_back({station.descriptor(), events, 0});
+      station.add_waits(waits);
+      ends.push_back(waits.size());
     }
     const Duration wait = std::clamp(end - now(), Duration{}, tick_period);
     const timespec timeout{0, static_cast<long>(wait.count() * 1000)};
     if (ppoll(waits.data(), waits.size(), &timeout, nullptr) < 0 && errno != EINTR) {
       checked(-1, "wait for the daemons");
     }
-    auto ready = waits.begin();
+    std::size_t next = 0;
+    auto own_end = ends.begin();
     for (auto& entry : stations_) {
-      if ((ready++)->revents == 0) continue;
+      bool ready = false;
+      for (const std::size_t last = *own_end++; next < last; ++next) {
+        ready = ready || waits[next].revents != 0;
+      }
+      if (!ready) continue;
       entry.second.take_messages(
-          [&](ByteView payload) { witness.delivered(entry.first, payload, now()); });
+          [&](ByteView payload) { witness.delivered(entry.first, payload, now()); },
+          [&](MessageIndex message) { witness.withdrawn(message); });
     }
     witness.tick(now());
   } while (now() < end);
@@ -70,20 +78,28 @@ void Crew::take(const Step& step, const Trial& trial, Witness& witness) {
     station.launch();
     station.connect();
     witness.restarted(step.index);
-  } else if (station.held_back()) {
-    witness.refused(step.index, now());
   } else {
-    ++sends_;
-    late_sends_ += now() - step.at > noticeably_late;
-    witness.sent(step.index, now());
-    station.send(trial.traffic().payload(step.index));
+    offer(step, trial, station, witness);
   }
 }
 
-Stats Crew::read_stats() {
-  Stats total;
-  for (auto& [node, station] : stations_) add_counters(total, station.read_stats());
-  return total;
+void Crew::offer(const Step& step, const Trial& trial, LiveNode& station, Witness& witness) {
+  const PlannedMessage& planned = trial.traffic().messages()[step.index];
+  const Flow& flow = trial.flow_of(step.index);
+  if (!flow.waits(planned.bytes) && station.held_back(planned.flow)) {
+    return witness.refused(step.index, now());
+  }
+  ++sends_;
+  late_sends_ += now() - step.at > noticeably_late;
+  witness.sent(step.index, now());
+  station.send(planned.flow, step.index, trial.traffic().payload(step.index), flow.options);
+}
+
+std::vector<Stats> Crew::read_stats() {
+  std::vector<Stats> each;
+  each.reserve(stations_.size());
+  for (auto& [node, station] : stations_) each.push_back(station.read_stats());
+  return each;
 }
 
 std::vector<std::string> Crew::load_warnings() const {

@@ -13,9 +13,10 @@ class Witness {
   virtual ~Witness() = default;
 
   virtual void links_change(Time) {}
-  virtual void warmed_up(const Stats&) {}
+  virtual void warmed_up(const std::vector<Stats>& /*each_station*/) {}
   virtual void sent(MessageIndex, Time) {}
   virtual void refused(MessageIndex, Time) {}
+  virtual void withdrawn(MessageIndex) {}
   virtual void delivered(NodeIndex, ByteView, Time) {}
   virtual void restarted(NodeIndex) {}
   /// At least every 100 ms. It may throw, to end the run.
@@ -34,12 +35,14 @@ class Crew {
   /// Goes on after play().
   void listen_until(Time end, Witness& witness);
 
-  Stats read_stats();
+  /// In order of node.
+  std::vector<Stats> read_stats();
   /// After play() and read_stats(): signs that this machine did not keep up.
   std::vector<std::string> load_warnings() const;
 
  private:
   Time now() const;
+  void offer(const Step& step, const Trial& trial, LiveNode& station, Witness& witness);
   void take(const Step& step, const Trial& trial, Witness& witness);
 
   std::map<NodeIndex, LiveNode> stations_;

@@ -16,6 +16,14 @@ constexpr auto daemon_patience = std::chrono::seconds(60);
 /// A daemon answers at once unless the air is full. This allows for a busy machine.
 constexpr auto longest_usual_reply = std::chrono::milliseconds(500);
 
+client::Handling handling_of(const MessageOptions& options) {
+  client::Handling handling{.priority = static_cast<client::Priority>(options.priority)};
+  if (options.lifetime) {
+    handling.lifetime = std::chrono::ceil<std::chrono::milliseconds>(*options.lifetime);
+  }
+  return handling;
+}
+
 }  // namespace
 
 std::runtime_error LiveNode::failure(const std::string& cause) const {
@@ -49,8 +57,9 @@ void LiveNode::connect() {
       std::this_thread::sleep_for(std::chrono::milliseconds(2));
     }
   }
-  traffic_.emplace(settings_.socket).post_subscribe({.topic = settings_.topic});
-  unanswered_.assign(1, WallClock::now());
+  Client& first = clients_.emplace(0, Client{client::Connection(settings_.socket)}).first->second;
+  first.connection.post_subscribe({.topic = settings_.topic});
+  first.unanswered.emplace_back(0, WallClock::now());
   if (!daemon_) baseline_ = daemon_stats();
   if (!ignored_.empty()) ignore(std::exchange(ignored_, {}));
 }
@@ -58,19 +67,25 @@ void LiveNode::connect() {
 void LiveNode::stop() {
   earlier_lives_ = read_stats();
   overflows_ += std::exchange(receive_drops_, 0);
-  traffic_.reset();
+  clients_.clear();
   control_.reset();
   daemon_.reset();
 }
 
-bool LiveNode::held_back() const {
-  return !unanswered_.empty() && WallClock::now() - unanswered_.front() > longest_usual_reply;
+bool LiveNode::held_back(std::size_t flow) const {
+  const auto own = clients_.find(flow);
+  if (own == clients_.end() || own->second.unanswered.empty()) return false;
+  return WallClock::now() - own->second.unanswered.front().second > longest_usual_reply;
 }
 
-void LiveNode::send(ByteView payload) try {
-  if (!traffic_) return;
-  traffic_->post_send(settings_.topic, as_text(payload));
-  unanswered_.push_back(WallClock::now());
+void LiveNode::send(std::size_t flow, MessageIndex message, ByteView payload,
+                    const MessageOptions& options) try {
+  if (clients_.empty()) return;
+  if (!clients_.contains(flow))
+    clients_.emplace(flow, Client{client::Connection(settings_.socket)});
+  Client& own = clients_.at(flow);
+  own.connection.post_send_with(settings_.topic, as_text(payload), handling_of(options));
+  own.unanswered.emplace_back(message, WallClock::now());
 } catch (const client::Error& error) {
   throw failure(error.what());
 }
@@ -84,15 +99,29 @@ void LiveNode::ignore(std::vector<std::string> addresses) {
   if (control_) ask(R"({"op":"ignore","addresses":[)" + list + "]}");
 }
 
-void LiveNode::take_messages(const std::function<void(ByteView)>& on_message) try {
-  while (const auto event = traffic_ ? traffic_->poll() : std::nullopt) {
-    if (const auto* message = std::get_if<client::Message>(&*event)) {
-      on_message(as_bytes(message->data));
-    } else if (const auto* reply = std::get_if<client::Reply>(&*event)) {
-      if (!reply->error.empty()) throw failure(reply->message);
-      unanswered_.pop_front();
-    } else if (const auto* gap = std::get_if<client::Gap>(&*event)) {
-      if (gap->cause == client::Gap::Cause::slow_subscriber) overflows_ += gap->count;
+void LiveNode::add_waits(std::vector<pollfd>& waits) const {
+  for (const auto& [flow, own] : clients_) {
+    const short events = own.connection.unsent_bytes() > 0 ? POLLIN | POLLOUT : POLLIN;
+    waits.push_back({own.connection.fd(), events, 0});
+  }
+}
+
+void LiveNode::take_messages(const std::function<void(ByteView)>& on_message,
+                             const std::function<void(MessageIndex)>& on_expired) try {
+  for (auto& [flow, own] : clients_) {
+    while (const auto event = own.connection.poll()) {
+      if (const auto* message = std::get_if<client::Message>(&*event)) {
+        on_message(as_bytes(message->data));
+      } else if (const auto* reply = std::get_if<client::Reply>(&*event)) {
+        if (reply->error == "expired") {
+          on_expired(own.unanswered.front().first);
+        } else if (!reply->error.empty()) {
+          throw failure(reply->message);
+        }
+        own.unanswered.pop_front();
+      } else if (const auto* gap = std::get_if<client::Gap>(&*event)) {
+        if (gap->cause == client::Gap::Cause::slow_subscriber) overflows_ += gap->count;
+      }
     }
   }
 } catch (const client::Error& error) {

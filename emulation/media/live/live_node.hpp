@@ -1,9 +1,13 @@
 #pragma once
 
+#include <poll.h>
+
 #include <deque>
 #include <functional>
+#include <map>
 #include <rldp/client.hpp>
 
+#include "emulation/scenario/traffic.hpp"
 #include "emulation/system/process.hpp"
 #include "lib/base/bytes.hpp"
 #include "lib/base/stats.hpp"
@@ -44,16 +48,18 @@ class LiveNode {
   /// Kills it, as a power cut would.
   void stop();
 
-  /// Whether flow control has been keeping a message waiting.
-  bool held_back() const;
-  void send(ByteView payload);
+  /// Each flow is a client of its own, so that one that is held back holds back no other.
+  void send(std::size_t flow, MessageIndex message, ByteView payload,
+            const MessageOptions& options);
+  /// Whether flow control has been keeping a message of this flow waiting.
+  bool held_back(std::size_t flow) const;
   /// Drops the frames of these MAC addresses, for as long as this station lives.
   void ignore(std::vector<std::string> addresses);
 
-  /// For poll(): -1 while it is stopped.
-  int descriptor() const { return traffic_ ? traffic_->fd() : -1; }
-  bool has_output() const { return traffic_ && traffic_->unsent_bytes() > 0; }
-  void take_messages(const std::function<void(ByteView)>& on_message);
+  /// Appends what poll() should wait for.
+  void add_waits(std::vector<pollfd>& waits) const;
+  void take_messages(const std::function<void(ByteView)>& on_message,
+                     const std::function<void(MessageIndex)>& on_expired);
 
   DaemonStatus status();
   /// Since the station was made, over all of its daemon's lives.
@@ -62,6 +68,12 @@ class LiveNode {
   std::uint64_t overflows() const { return overflows_ + receive_drops_; }
 
  private:
+  struct Client {
+    client::Connection connection;
+    /// The requests that await their replies, and when each was posted.
+    std::deque<std::pair<MessageIndex, WallClock::time_point>> unanswered;
+  };
+
   std::string ask(const std::string& request);
   Stats daemon_stats();
   std::runtime_error failure(const std::string& cause) const;
@@ -69,10 +81,10 @@ class LiveNode {
   StationSettings settings_;
   std::optional<MemoryFile> log_;
   std::optional<Process> daemon_;
-  std::optional<client::Connection> traffic_;
+  /// By flow. The first also subscribes. None while it is stopped.
+  std::map<std::size_t, Client> clients_;
   /// Of its own, because replies come in order and one to `send` may wait.
   std::optional<client::Connection> control_;
-  std::deque<WallClock::time_point> unanswered_;
   std::vector<std::string> ignored_;
   Stats earlier_lives_;
   Stats baseline_;

@@ -1,6 +1,7 @@
 #include "emulation/media/netns/netns_medium.hpp"
 
 #include "emulation/media/netns/testbed.hpp"
+#include "emulation/media/trial/airtime_estimate.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -31,8 +32,9 @@ class MeasuredTestbed : public Testbed {
   MeasuredTestbed(const Job& job, Trial& trial, const MediumOptions& options)
       : Testbed(job, trial, options), measure_(trial) {}
 
-  void warmed_up(const Stats& total) override {
-    measure_.end_warm_up(total);
+  void warmed_up(const std::vector<Stats>& each) override {
+    warm_ = each;
+    measure_.end_warm_up(sum_of(each));
     at_first_ = read_processor_time();
   }
   void sent(MessageIndex message, Time now) override {
@@ -40,10 +42,18 @@ class MeasuredTestbed : public Testbed {
     if (message + 1 == measure_.traffic().messages().size()) at_last_ = read_processor_time();
   }
   void refused(MessageIndex message, Time now) override { measure_.refused(message, now); }
+  void withdrawn(MessageIndex message) override { measure_.withdrawn(message); }
   void delivered(NodeIndex node, ByteView payload, Time now) override {
     measure_.delivered(node, payload, now);
   }
   void restarted(NodeIndex node) override { measure_.restarted(node); }
+
+  RunResult finish() {
+    const std::vector<Stats> last = crew().read_stats();
+    RunResult result = measure_.finish(sum_of(last));
+    estimate_airtime(result, measure_, warm_, last);
+    return result;
+  }
 
   bool processors_were_full() const {
     return at_last_ && ratio(at_last_->idle - at_first_.idle, at_last_->all - at_first_.all) < 0.1;
@@ -51,6 +61,7 @@ class MeasuredTestbed : public Testbed {
 
  private:
   Trial& measure_;
+  std::vector<Stats> warm_;
   ProcessorTime at_first_;
   std::optional<ProcessorTime> at_last_;
 };
@@ -62,7 +73,7 @@ RunResult run_on_netns(const Job& job, const MediumOptions& options) {
   MeasuredTestbed testbed(job, trial, options);
   const std::string kernel = testbed.crew().station(0).status().kernel;
   testbed.crew().play(trial, WallClock::now(), testbed);
-  RunResult result = trial.finish(testbed.crew().read_stats());
+  RunResult result = testbed.finish();
   result.loss_by = testbed.loss_by();
   result.kernel = kernel;
   for (std::string& warning : testbed.warnings()) result.warnings.push_back(std::move(warning));

@@ -72,7 +72,7 @@ std::vector<std::string> Testbed::warnings() {
     warnings.emplace_back("Links were not delayed, as that takes netem.");
   }
   const Scenario& scenario = job_.scenario;
-  const double mean_bits = 8 * ratio(crew_.read_stats().bytes_sent, namespaces_.size());
+  const double mean_bits = 8 * ratio(sum_of(crew_.read_stats()).bytes_sent, namespaces_.size());
   const bool rate_matters =
       scenario.bits_per_second != Scenario{}.bits_per_second ||
       mean_bits > scenario.bits_per_second * to_seconds(scenario.duration) / 4;

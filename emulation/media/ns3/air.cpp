@@ -3,6 +3,7 @@
 #include <ns3/boolean.h>
 #include <ns3/config.h>
 #include <ns3/double.h>
+#include <ns3/frame-exchange-manager.h>
 #include <ns3/llc-snap-header.h>
 #include <ns3/node.h>
 #include <ns3/rng-seed-manager.h>
@@ -14,42 +15,54 @@
 #include <ns3/wifi-psdu.h>
 #include <ns3/yans-wifi-helper.h>
 
+#include <deque>
+#include <map>
+
 #include "emulation/media/ns3/propagation.hpp"
+#include "emulation/media/trial/addresses.hpp"
 
 namespace rldp::lab {
 namespace {
 
 constexpr std::size_t mac_queue_frames = 2;
+/// Minstrel tries other rates with a tenth of its frames. The median of a few leaves those out.
+constexpr std::size_t remembered_rates = 7;
 
-ns3::Mac48Address address_of(NodeIndex node) {
-  const std::uint8_t bytes[] = {
-      2, 0, 0, 0, static_cast<std::uint8_t>(node >> 8), static_cast<std::uint8_t>(node)};
+ns3::Mac48Address to_ns3(const LinkAddress& bytes) {
   ns3::Mac48Address address;
-  address.CopyFrom(bytes);
+  address.CopyFrom(bytes.data());
   return address;
 }
 
-NodeIndex node_at(const ns3::Mac48Address& address) {
-  std::uint8_t bytes[6];
-  address.CopyTo(bytes);
-  return NodeIndex{bytes[4]} << 8 | bytes[5];
+NodeIndex node_with(const ns3::Mac48Address& address) {
+  LinkAddress bytes{};
+  address.CopyTo(bytes.data());
+  return node_at(bytes);
 }
 
-/// ns-3's helper, set to the paper's radio.
+Bytes bytes_of(const ns3::Packet& packet) {
+  Bytes bytes(packet.GetSize());
+  packet.CopyData(bytes.data(), packet.GetSize());
+  return bytes;
+}
+
+/// ns-3's helper, set to a radio model.
 class RadioHelper : public ns3::YansWifiPhyHelper {
  public:
   RadioHelper(const Propagation& propagation, bool stock_channel) {
     if (!stock_channel) m_phy.front().SetTypeId(NearbyPhy::GetTypeId());
     SetChannel(propagation.stock_channel());
-    const PowerLevels& levels = propagation.levels();
-    Set("TxPowerStart", ns3::DoubleValue(levels.sent));
-    Set("TxPowerEnd", ns3::DoubleValue(levels.sent));
-    Set("CcaEdThreshold", ns3::DoubleValue(levels.sensed));
-    Set("CcaSensitivity", ns3::DoubleValue(levels.sensed));
+    const RadioModel& model = propagation.model();
+    Set("TxPowerStart", ns3::DoubleValue(model.sent));
+    Set("TxPowerEnd", ns3::DoubleValue(model.sent));
+    Set("CcaEdThreshold", ns3::DoubleValue(model.sensed));
+    Set("CcaSensitivity", ns3::DoubleValue(std::min(model.sensed, model.locks_ofdm)));
     // ns-3 states the sensitivity for 20 MHz, and raises it for 802.11b's 22.
-    Set("RxSensitivity", ns3::DoubleValue(levels.sensed - 10 * std::log10(22.0 / 20)));
+    Set("RxSensitivity", ns3::DoubleValue(model.faintest - 10 * std::log10(22.0 / 20)));
+    // ns-3's usual 4 dB over the noise would take from the slow rates what range they have.
     SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi",
-                              ns3::DoubleValue(levels.received));
+                              ns3::DoubleValue(model.locks_dsss), "Threshold",
+                              ns3::DoubleValue(model.fades ? -5 : 4));
   }
 };
 
@@ -63,7 +76,11 @@ class Air::Stations {
  public:
   struct LiveNode {
     ns3::Ptr<ns3::WifiNetDevice> device;
+    /// Frames that have not begun to leave, and the rates of the broadcasts among them.
     std::size_t queued = 0;
+    std::deque<double> broadcast_rates;
+    double rate_in_force = 0;
+    std::map<NodeIndex, std::deque<double>> unicast_rates;
     /// When its turn is, and the earliest alarm that is set for it. Deadlines change with every
     /// frame heard, so an alarm is left to ring early rather than moved.
     Time due = never;
@@ -71,15 +88,19 @@ class Air::Stations {
   };
 
   Stations(Air& air, std::size_t count, const AirSettings& settings)
-      : propagation(settings.range), air_(air) {
+      : propagation(settings.radio, settings.range),
+        capacity(mac_queue_frames + (settings.radio == RadioKind::pi ? pi_hidden_frames : 0)),
+        rate(settings.rate),
+        air_(air) {
     ns3::RngSeedManager::SetRun(settings.seed);
     ns3::Simulator::SetScheduler(ns3::ObjectFactory("ns3::PriorityQueueScheduler"));
     // The engine decides what is too old to send.
     ns3::Config::SetDefault("ns3::WifiMacQueue::MaxDelay", ns3::TimeValue(ns3::Days(1)));
     ns3::WifiHelper wifi;
-    wifi.SetStandard(ns3::WIFI_STANDARD_80211b);
-    wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager", "NonUnicastMode",
-                                 ns3::StringValue("DsssRate2Mbps"));
+    const bool paper = settings.radio == RadioKind::paper;
+    wifi.SetStandard(paper ? ns3::WIFI_STANDARD_80211b : ns3::WIFI_STANDARD_80211g);
+    wifi.SetRemoteStationManager(paper ? "ns3::ConstantRateWifiManager"
+                                       : "ns3::MinstrelWifiManager");
     ns3::WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
     const RadioHelper radio(propagation, settings.stock_channel);
@@ -89,6 +110,7 @@ class Air::Stations {
       stream += wifi.AssignStreams(devices, stream);
       connect(node, ns3::DynamicCast<ns3::WifiNetDevice>(devices.Get(0)));
     }
+    propagation.model().loss->AssignStreams(stream);
   }
 
   ~Stations() { ns3::Simulator::Destroy(); }
@@ -101,38 +123,86 @@ class Air::Stations {
     ns3::Simulator::Schedule(wait, &Stations::ring, this, node, station.due);
   }
 
+  /// ns-3 has one broadcast rate, which it reads when a frame is about to leave.
+  static void set_next_rate(LiveNode& station) {
+    if (station.broadcast_rates.empty() ||
+        station.broadcast_rates.front() == station.rate_in_force) {
+      return;
+    }
+    station.rate_in_force = station.broadcast_rates.front();
+    station.device->GetRemoteStationManager()->SetAttribute(
+        "NonUnicastMode", ns3::WifiModeValue(mode_for(station.rate_in_force)));
+  }
+
   Propagation propagation;
+  std::size_t capacity;
+  double rate;
   std::vector<LiveNode> all;
 
  private:
   void connect(NodeIndex node, const ns3::Ptr<ns3::WifiNetDevice>& device) {
-    device->SetAddress(address_of(node));
+    device->SetAddress(to_ns3(link_address(node)));
     all.push_back({device});
     propagation.add(device->GetPhy());
-    // The MAC does nothing with a broadcast that it receives but pass it up, so that is skipped.
+    device->SetReceiveCallback(ns3::MakeCallback(&Stations::receive_unicast, this, node));
     device->GetPhy()->SetReceiveOkCallback(ns3::MakeCallback(&Stations::receive, this, node));
     device->GetPhy()->TraceConnectWithoutContext(
         "PhyTxPsduBegin", ns3::MakeCallback(&Stations::leave_queue, this, node));
   }
 
   // NOLINTBEGIN(performance-unnecessary-value-param): ns-3 fixes these signatures.
-  void receive(NodeIndex node, ns3::Ptr<const ns3::WifiPsdu> psdu, ns3::RxSignalInfo,
-               ns3::WifiTxVector, std::vector<bool>) {
-    const auto packet = psdu->GetPayload(0);
-    Bytes frame(packet->GetSize());
-    packet->CopyData(frame.data(), packet->GetSize());
-    // The PHY is still in mid-reception, and must finish before it is given a frame to send.
-    ns3::Simulator::ScheduleNow(&Stations::pass_up, this, node, node_at(psdu->GetAddr2()), frame);
+  void receive(NodeIndex node, ns3::Ptr<const ns3::WifiPsdu> psdu, ns3::RxSignalInfo signal,
+               ns3::WifiTxVector vector, std::vector<bool> statuses) {
+    const ns3::WifiMacHeader& header = psdu->GetHeader(0);
+    // The MAC does nothing with a broadcast that it receives but pass it up, so that is skipped.
+    if (header.GetAddr1().IsGroup()) {
+      // The PHY is still in mid-reception, and must finish before it is given a frame to send.
+      ns3::Simulator::ScheduleNow(&Stations::pass_up, this, node, node_with(header.GetAddr2()),
+                                  bytes_of(*psdu->GetPayload(0)));
+      return;
+    }
+    if (header.IsData() && node_with(header.GetAddr1()) == node &&
+        !passes(node, node_with(header.GetAddr2()), psdu->GetPayload(0)->GetSize())) {
+      return;
+    }
+    all[node].device->GetMac()->GetFrameExchangeManager()->Receive(psdu, signal, vector, statuses);
   }
 
-  void leave_queue(NodeIndex node, ns3::WifiConstPsduMap, ns3::WifiTxVector, double) {
-    if (all[node].queued-- == mac_queue_frames) {
+  bool receive_unicast(NodeIndex node, ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet,
+                       std::uint16_t, const ns3::Address& sender) {
+    ns3::Simulator::ScheduleNow([this, node, frame = bytes_of(*packet),
+                                 from = node_with(ns3::Mac48Address::ConvertFrom(sender))] {
+      air_.on_frame(node, from, frame);
+    });
+    return true;
+  }
+
+  void leave_queue(NodeIndex node, ns3::WifiConstPsduMap psdus, ns3::WifiTxVector vector, double) {
+    LiveNode& station = all[node];
+    const ns3::WifiMacHeader& header = psdus.begin()->second->GetHeader(0);
+    if (!header.IsData()) return;
+    if (header.GetAddr1().IsGroup()) {
+      station.broadcast_rates.pop_front();
+      set_next_rate(station);
+    } else {
+      auto& rates = station.unicast_rates[node_with(header.GetAddr1())];
+      if (header.IsRetry() && !rates.empty()) rates.pop_back();
+      rates.push_back(static_cast<double>(vector.GetMode().GetDataRate(vector)));
+      if (rates.size() > remembered_rates) rates.pop_front();
+      if (header.IsRetry()) return;
+    }
+    if (station.queued-- == capacity) {
       ns3::Simulator::ScheduleNow([this, node] { air_.on_turn(node); });
     }
   }
   // NOLINTEND(performance-unnecessary-value-param)
 
+  bool passes(NodeIndex to, NodeIndex from, std::size_t bytes_with_llc) const {
+    return !air_.passes || air_.passes(to, from, bytes_with_llc - ns3::LLC_SNAP_HEADER_LENGTH);
+  }
+
   void pass_up(NodeIndex node, NodeIndex from, const Bytes& frame) {
+    if (!passes(node, from, frame.size())) return;
     air_.on_frame(node, from, ByteView(frame).subspan(ns3::LLC_SNAP_HEADER_LENGTH));
   }
 
@@ -160,14 +230,36 @@ void Air::move(NodeIndex node, Point to) {
 }
 
 bool Air::has_room(NodeIndex node) const {
-  return stations_->all[node].queued < mac_queue_frames;
+  return stations_->all[node].queued < stations_->capacity;
 }
 
-void Air::broadcast(NodeIndex node, ByteView frame) {
+void Air::send(NodeIndex node, const Frame& frame) {
   auto& station = stations_->all[node];
   ++station.queued;
-  station.device->Send(ns3::Create<ns3::Packet>(frame.data(), frame.size()),
-                       ns3::Mac48Address::GetBroadcast(), ether_type);
+  if (!frame.to) {
+    station.broadcast_rates.push_back(frame.rate > 0 ? frame.rate : stations_->rate);
+    Stations::set_next_rate(station);
+  }
+  station.device->Send(ns3::Create<ns3::Packet>(frame.bytes.data(), frame.bytes.size()),
+                       frame.to ? to_ns3(*frame.to) : ns3::Mac48Address::GetBroadcast(),
+                       ether_type);
+}
+
+double Air::station_rate(NodeIndex node, NodeIndex station) const {
+  const auto& known = stations_->all[node].unicast_rates;
+  const auto found = known.find(station);
+  if (found == known.end()) return rates_of_802_11g.front();
+  std::vector<double> rates(found->second.begin(), found->second.end());
+  std::sort(rates.begin(), rates.end());
+  return rates[rates.size() / 2];
+}
+
+double Air::seconds_sent() const {
+  return stations_->propagation.seconds_sent();
+}
+
+double Air::seconds_busy(NodeIndex node) const {
+  return stations_->propagation.seconds_busy(node);
 }
 
 void Air::wake_at(NodeIndex node, Time time) {

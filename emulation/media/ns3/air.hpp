@@ -5,20 +5,25 @@
 
 #include "emulation/scenario/link_model.hpp"
 #include "emulation/scenario/motion.hpp"
-#include "lib/base/bytes.hpp"
+#include "emulation/scenario/radios.hpp"
+#include "lib/link/interface_traits.hpp"
 
 namespace rldp::lab {
 
 struct AirSettings {
-  /// Metres within which a frame can be received. It is sensed 2.2 times as far.
+  /// In metres. The paper's radio receives within it, and senses 2.2 times as far. With the others,
+  /// nine in ten frames at 12 Mbit/s get this far.
   double range = 250;
   std::uint64_t seed = 1;
   /// Leaves every signal to ns-3's own channel and receive path. It is the slow reference that
   /// the shortcuts are tested against.
   bool stock_channel = false;
+  RadioKind radio = RadioKind::paper;
+  /// For broadcasts that name no other: one of rates_of_802_11g.
+  double rate = 2e6;
 };
 
-/// ns-3's 802.11b in ad hoc mode with the paper's radio, and ns-3's clock. It keeps ns-3's headers
+/// ns-3's 802.11 in ad hoc mode, and ns-3's clock. It keeps ns-3's headers
 /// from the rest of the lab. ns-3 is global, so there is one Air at a time.
 class Air {
  public:
@@ -27,9 +32,12 @@ class Air {
 
   void move(NodeIndex node, Point to);
 
-  /// Whether fewer than two frames wait in the node's MAC queue.
+  /// Whether fewer than two frames wait in the node's MAC queue, beside those that it hides.
   bool has_room(NodeIndex node) const;
-  void broadcast(NodeIndex node, ByteView frame);
+  void send(NodeIndex node, const Frame& frame);
+  void broadcast(NodeIndex node, ByteView frame) { send(node, {frame}); }
+  /// The rate that Minstrel has lately used from a node to a station. Its first is the slowest.
+  double station_rate(NodeIndex node, NodeIndex station) const;
   /// Asks for a call of on_turn(), in place of any that was asked for before.
   void wake_at(NodeIndex node, Time time);
 
@@ -37,6 +45,12 @@ class Air {
   Time now() const;
   void run_until(Time end);
 
+  /// The lengths of all frames so far, and how long a node has been sending or held back by one.
+  double seconds_sent() const;
+  double seconds_busy(NodeIndex node) const;
+
+  /// If set, false loses a frame that the radio received, and before it is acknowledged.
+  std::function<bool(NodeIndex to, NodeIndex from, std::size_t bytes)> passes;
   std::function<void(NodeIndex to, NodeIndex from, ByteView frame)> on_frame;
   /// The node's time has come, or its full queue has room again.
   std::function<void(NodeIndex node)> on_turn;

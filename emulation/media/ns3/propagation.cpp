@@ -9,14 +9,7 @@
 namespace rldp::lab {
 namespace {
 
-constexpr double paper_dbm = 24.5;
-constexpr double paper_range = 250;
-constexpr double paper_sensing_range = 550;
-constexpr double paper_hertz = 914e6;
-constexpr double antenna_metres = 1.5;
 constexpr double metres_a_nanosecond = 0.299792458;
-/// So that a node at exactly the range is within it.
-constexpr double margin_db = 1e-6;
 
 /// The Yans PHY has one nominal band.
 ns3::RxPowerWattPerChannelBand in_only_band(double watts) {
@@ -50,27 +43,23 @@ void NearbyPhy::sense_until(const ns3::Time& end) {
   if (end > ns3::Simulator::Now() + m_state->GetDelayUntilIdle()) SwitchMaybeToCcaBusy(nullptr);
 }
 
-Propagation::Propagation(double range)
-    : sensing_range_(range * paper_sensing_range / paper_range),
-      loss_(ns3::CreateObject<ns3::TwoRayGroundPropagationLossModel>()),
-      stock_channel_(ns3::CreateObject<ns3::YansWifiChannel>()) {
-  loss_->SetFrequency(paper_hertz);
-  loss_->SetHeightAboveZ(antenna_metres);
-  loss_->SetMinDistance(0.5);
-  stock_channel_->SetPropagationLossModel(loss_);
+Propagation::Propagation(RadioKind kind, double range)
+    : model_(kind, range), stock_channel_(ns3::CreateObject<ns3::YansWifiChannel>()) {
+  stock_channel_->SetPropagationLossModel(model_.loss);
   stock_channel_->SetPropagationDelayModel(
       ns3::CreateObject<ns3::ConstantSpeedPropagationDelayModel>());
-  // Another range is reached with another power, which keeps the margin over the noise.
-  levels_.sent = paper_dbm + gain_over(paper_range) - gain_over(range);
-  levels_.received = levels_.sent + gain_over(range) - margin_db;
-  levels_.sensed = levels_.sent + gain_over(sensing_range_) - margin_db;
 }
 
-double Propagation::gain_over(double metres) const {
-  const auto here = ns3::CreateObject<ns3::ConstantPositionMobilityModel>();
-  const auto there = ns3::CreateObject<ns3::ConstantPositionMobilityModel>();
-  there->SetPosition({metres, 0, 0});
-  return loss_->CalcRxPower(0, here, there);
+void Propagation::Antenna::occupy(const ns3::Time& from, const ns3::Time& until) {
+  if (until <= busy_until) return;
+  busy += until - ns3::Max(from, busy_until);
+  busy_until = until;
+}
+
+double Propagation::seconds_busy(NodeIndex node) const {
+  const Antenna& antenna = antennas_[node];
+  const ns3::Time to_come = ns3::Max(antenna.busy_until - ns3::Simulator::Now(), ns3::Time());
+  return (antenna.busy - to_come).GetSeconds();
 }
 
 void Propagation::add(const ns3::Ptr<ns3::WifiPhy>& phy) {
@@ -91,18 +80,25 @@ void Propagation::move(NodeIndex node, Point to) {
 
 void Propagation::carry(NodeIndex sender, const ns3::Ptr<const ns3::WifiPpdu>& ppdu,
                         const ns3::WifiTxVector& vector) {
-  const Antenna& from = antennas_[sender];
+  Antenna& from = antennas_[sender];
   const ns3::Time duration = ppdu->GetTxDuration();
-  const ns3::Time sent_by = ns3::Simulator::Now() + duration;
+  const ns3::Time now = ns3::Simulator::Now();
+  const ns3::Time sent_by = now + duration;
+  const bool ofdm = vector.GetModulationClass() == ns3::WIFI_MOD_CLASS_ERP_OFDM;
+  const double locks = ofdm ? model_.locks_ofdm : model_.locks_dsss;
+  sent_ += duration;
+  from.occupy(now, sent_by);
   std::vector<NearbyPhy*> sensing;
-  for (const Antenna& to : antennas_) {
+  for (Antenna& to : antennas_) {
     const double metres = distance(from.at, to.at);
-    if (&to == &from || metres > sensing_range_) continue;
-    const double dbm = loss_->CalcRxPower(levels_.sent, from.place, to.place);
+    if (&to == &from || metres > model_.reach) continue;
+    const double dbm = model_.loss->CalcRxPower(model_.sent, from.place, to.place);
+    if (dbm < model_.faintest) continue;
     const double watts = ns3::DbmToW(dbm);
-    if (dbm < levels_.received) {
+    if (dbm >= std::min(locks, model_.sensed)) to.occupy(now, sent_by);
+    if (dbm < locks) {
       to.phy->interfere(ppdu, vector, watts, duration + flight_time(metres));
-      sensing.push_back(to.phy);
+      if (dbm >= model_.sensed) sensing.push_back(to.phy);
       continue;
     }
     ns3::Simulator::Schedule(flight_time(metres), [phy = to.phy, ppdu, watts, duration] {
@@ -110,10 +106,11 @@ void Propagation::carry(NodeIndex sender, const ns3::Ptr<const ns3::WifiPpdu>& p
       phy->StartReceivePreamble(ppdu, power, duration);
     });
   }
+  if (sensing.empty()) return;
   // A PHY reports the carrier only when its attempt to lock on has failed. That wait stays, since
   // it is what lets two nodes start in the same slot.
   const ns3::Time wait =
-      ns3::WifiPhy::GetPreambleDetectionDuration() + flight_time(sensing_range_ * 0.75);
+      ns3::WifiPhy::GetPreambleDetectionDuration() + flight_time(model_.reach * 0.75);
   ns3::Simulator::Schedule(wait, [sensing = std::move(sensing), sent_by] {
     for (NearbyPhy* phy : sensing) phy->sense_until(sent_by);
   });

@@ -1,24 +1,17 @@
 #pragma once
 
 #include <ns3/mobility-model.h>
-#include <ns3/propagation-loss-model.h>
 #include <ns3/simulator.h>
 #include <ns3/yans-wifi-channel.h>
 #include <ns3/yans-wifi-phy.h>
 
+#include "emulation/media/ns3/radio_model.hpp"
 #include "emulation/scenario/link_model.hpp"
 #include "emulation/scenario/motion.hpp"
 
 namespace rldp::lab {
 
 class Propagation;
-
-/// In dBm. As in ns-2, which the paper used, a signal too weak to be sensed does not interfere.
-struct PowerLevels {
-  double sent = 0;
-  double received = 0;
-  double sensed = 0;
-};
 
 /// ns-3's PHY, sending through a Propagation in place of ns-3's channel.
 class NearbyPhy : public ns3::YansWifiPhy {
@@ -35,14 +28,14 @@ class NearbyPhy : public ns3::YansWifiPhy {
   NodeIndex index = 0;
 };
 
-/// Carries signals by two-ray ground reflection. ns-3's own channel gives every node an event for
+/// Carries signals as a RadioModel has them. ns-3's own channel gives every node an event for
 /// every frame. This one passes over the nodes that cannot sense it, and spares those that can only
 /// sense it the attempt to lock on, which is where most of the time went.
 class Propagation {
  public:
-  explicit Propagation(double range);
+  Propagation(RadioKind kind, double range);
 
-  const PowerLevels& levels() const { return levels_; }
+  const RadioModel& model() const { return model_; }
   ns3::Ptr<ns3::YansWifiChannel> stock_channel() const { return stock_channel_; }
 
   void add(const ns3::Ptr<ns3::WifiPhy>& phy);
@@ -50,19 +43,24 @@ class Propagation {
   void carry(NodeIndex sender, const ns3::Ptr<const ns3::WifiPpdu>& ppdu,
              const ns3::WifiTxVector& vector);
 
+  /// The lengths of all frames so far, and how long a node has been sending or held back by one.
+  double seconds_sent() const { return sent_.GetSeconds(); }
+  double seconds_busy(NodeIndex node) const;
+
  private:
   struct Antenna {
     NearbyPhy* phy = nullptr;
     ns3::Ptr<ns3::MobilityModel> place;
     Point at;
+    ns3::Time busy;
+    ns3::Time busy_until;
+
+    void occupy(const ns3::Time& from, const ns3::Time& until);
   };
 
-  double gain_over(double metres) const;
-
-  double sensing_range_;
-  ns3::Ptr<ns3::TwoRayGroundPropagationLossModel> loss_;
+  RadioModel model_;
   ns3::Ptr<ns3::YansWifiChannel> stock_channel_;
-  PowerLevels levels_;
+  ns3::Time sent_;
   std::vector<Antenna> antennas_;
 };
 

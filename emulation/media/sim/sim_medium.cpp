@@ -1,47 +1,88 @@
 #include "emulation/media/sim/sim_medium.hpp"
 
 #include "emulation/media/sim/simulator.hpp"
-#include "emulation/media/trial/trial.hpp"
+#include "emulation/media/trial/airtime_estimate.hpp"
+#include "emulation/media/trial/backlog.hpp"
 
 namespace rldp::lab {
+namespace {
 
-RunResult run_on_sim(const Job& job, const AlgorithmFactory& algorithm) {
-  Trial trial(job);
-  Simulator simulator(job.seed);
-  for (NodeIndex node = 0; node < trial.network().size(); ++node) {
-    simulator.add_node({.algorithm = algorithm});
-    simulator.set_rate(node, job.scenario.bits_per_second);
-  }
-  simulator.set_links(trial.network().links_at(Time{}));
-  simulator.on_event = [&](NodeIndex node, const Event& event) {
-    if (const auto* delivery = std::get_if<Delivery>(&event)) {
-      trial.delivered(node, delivery->message->data, simulator.now());
+class SimulatedRun {
+ public:
+  SimulatedRun(const Job& job, const AlgorithmFactory& algorithm)
+      : trial_(job), backlog_(trial_), simulator_(job.seed), ids_(trial_.network().size()) {
+    const SimulatedInterface settings{
+        .rate = job.scenario.bits_per_second,
+        .hidden_queue = job.scenario.radio == RadioKind::pi ? pi_hidden_frames : 0};
+    for (NodeIndex node = 0; node < ids_.size(); ++node) {
+      simulator_.set_interface(simulator_.add_node({.algorithm = algorithm}), settings);
     }
-  };
-  for (const Step& step : trial.steps()) {
-    simulator.run_until(step.at);
+    simulator_.set_links(trial_.network().links_at(Time{}));
+    simulator_.on_turn = [this](NodeIndex node, Engine& engine) {
+      ids_[node] = engine.id();
+      return backlog_.serve(node, engine, simulator_.now());
+    };
+    simulator_.on_event = [this](NodeIndex node, const Event& event) {
+      if (const auto* delivery = std::get_if<Delivery>(&event)) {
+        trial_.delivered(node, delivery->message->data, simulator_.now());
+      }
+    };
+    if (Follower* follower = trial_.follower()) {
+      simulator_.on_transmission = [this, follower](const Transmission& sent) {
+        follower->sent(sent.from.node, ids_[sent.from.node], sent.frame, simulator_.now());
+        for (const auto& [node, at] : sent.reached) follower->heard(node, sent.frame.bytes, at);
+      };
+    }
+  }
+
+  RunResult run() {
+    for (const Step& step : trial_.steps()) {
+      simulator_.run_until(step.at);
+      take(step);
+    }
+    simulator_.run_until(trial_.end());
+    backlog_.abandon_all();
+    RunResult result = trial_.finish(simulator_.total_stats());
+    estimate_airtime(result, trial_, warm_, simulator_.stats_of_each());
+    return result;
+  }
+
+ private:
+  void take(const Step& step) {
     switch (step.kind) {
       case Step::Kind::change_links:
-        simulator.set_links(trial.network().links_at(step.at));
+        simulator_.set_links(trial_.network().links_at(step.at));
         break;
       case Step::Kind::stop:
-        simulator.stop(step.index);
+        simulator_.stop(step.index);
+        backlog_.abandon(step.index);
         break;
       case Step::Kind::start:
-        simulator.restart(step.index);
-        trial.restarted(step.index);
+        simulator_.restart(step.index);
+        trial_.restarted(step.index);
         break;
       case Step::Kind::end_warm_up:
-        trial.end_warm_up(simulator.total_stats());
+        trial_.end_warm_up(simulator_.total_stats());
+        warm_ = simulator_.stats_of_each();
         break;
       case Step::Kind::send:
-        trial.offer(step.index, simulator.engine(trial.traffic().messages()[step.index].source),
-                    step.at);
+        backlog_.offer(step.index,
+                       simulator_.engine(trial_.traffic().messages()[step.index].source), step.at);
         break;
     }
   }
-  simulator.run_until(trial.end());
-  RunResult result = trial.finish(simulator.total_stats());
+
+  Trial trial_;
+  Backlog backlog_;
+  Simulator simulator_;
+  std::vector<NodeId> ids_;
+  std::vector<Stats> warm_;
+};
+
+}  // namespace
+
+RunResult run_on_sim(const Job& job, const AlgorithmFactory& algorithm) {
+  RunResult result = SimulatedRun(job, algorithm).run();
   result.loss_by = "simulator";
   return result;
 }

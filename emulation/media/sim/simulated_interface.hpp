@@ -43,7 +43,8 @@ struct Transmission {
   Time end;
   double rate = 0;
   unsigned tries = 1;
-  std::vector<NodeIndex> reached;
+  /// The nodes that it will reach, and when.
+  std::vector<std::pair<NodeIndex, Time>> reached;
 };
 
 }  // namespace rldp::lab

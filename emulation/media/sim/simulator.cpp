@@ -103,7 +103,7 @@ void Simulator::set_rate(Attachment which, double bits_per_second) {
 
 void Simulator::stop(NodeIndex node) {
   if (!running(node)) return;
-  add_counters(earlier_lives_, engine(node).stats());
+  add_counters(nodes_[node].earlier_lives, engine(node).stats());
   nodes_[node].engine.reset();
   nodes_[node].held = {};
 }
@@ -189,11 +189,16 @@ Engine& Simulator::engine(NodeIndex node) {
 }
 
 Stats Simulator::total_stats() const {
-  Stats total = earlier_lives_;
+  return sum_of(stats_of_each());
+}
+
+std::vector<Stats> Simulator::stats_of_each() const {
+  std::vector<Stats> each;
   for (const Node& node : nodes_) {
-    if (node.engine) add_counters(total, node.engine->stats());
+    each.push_back(node.earlier_lives);
+    if (node.engine) add_counters(each.back(), node.engine->stats());
   }
-  return total;
+  return each;
 }
 
 void Simulator::run_until(Time end) {
@@ -343,7 +348,7 @@ void Simulator::carry(Path path, Transmission& sent, const std::shared_ptr<const
     const Duration jitter = link.jitter > Duration{} ? random_.up_to(link.jitter) : Duration{};
     queue_.push({sent.end + link.delay + jitter, ++happenings_, path.to, sent.from, bytes});
   }
-  if (on_transmission) sent.reached.push_back(path.to.node);
+  if (on_transmission) sent.reached.emplace_back(path.to.node, sent.end + link.delay);
 }
 
 void Simulator::plan_next_turn(NodeIndex index, Time wanted) {

@@ -68,6 +68,7 @@ class Simulator {
   Engine& engine(NodeIndex node);
   /// Over all nodes, with their earlier lives.
   Stats total_stats() const;
+  std::vector<Stats> stats_of_each() const;
 
   std::function<void(NodeIndex node, const Event& event)> on_event;
   /// Notes are left in the engine while this is not set.
@@ -111,6 +112,7 @@ class Simulator {
     EngineConfig config;
     std::optional<Engine> engine;
     std::uint64_t starts = 0;
+    Stats earlier_lives;
     std::size_t mtu = max_mtu;
     std::deque<Transmitter> interfaces;
     std::array<std::deque<HeldMessage>, priority_names.size()> held;
@@ -154,7 +156,6 @@ class Simulator {
   std::deque<Node> nodes_;
   std::priority_queue<Happening, std::vector<Happening>, std::greater<>> queue_;
   std::uint64_t happenings_ = 0;
-  Stats earlier_lives_;
 };
 
 }  // namespace rldp::lab

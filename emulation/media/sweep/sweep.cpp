@@ -161,9 +161,11 @@ std::vector<Task> plan_tasks(const Sweep& sweep) {
   for (Task& point : points) {
     for (const std::string& algorithm : sweep.algorithms) {
       point.job.algorithm = algorithm;
+      point.job.follow = sweep.follow;
       check_task(point);
       for (std::size_t run = 0; run < sweep.runs; ++run) {
         tasks.emplace_back(point).job.seed = sweep.first_seed + run;
+        point.job.follow.clear();
       }
     }
   }

@@ -23,6 +23,8 @@ struct Sweep {
   MediumOptions options;
   std::uint64_t first_seed = 1;
   std::size_t runs = 1;
+  /// As in a Job, for the first seed alone.
+  std::string follow;
 };
 
 /// Throws std::runtime_error if any of them could not run, so that none is started in vain.

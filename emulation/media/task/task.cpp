@@ -3,28 +3,66 @@
 #include <cmath>
 
 #include "emulation/scenario/formats/scenario_file.hpp"
+#include "emulation/scenario/parameters.hpp"
 #include "emulation/system/json_output.hpp"
 
 namespace rldp::lab {
 namespace {
 
-/// Gives each field of a result but its counters, with its key, to both the writer and the reader.
+// Each gives the fields of one type, with their keys, to both the writer and the reader.
+
+template <typename Counts, typename Visit>
+void visit_tally(Counts& tally, const Visit& visit) {
+  visit("messages", tally.messages);
+  visit("refused", tally.refused);
+  visit("pairs", tally.pairs);
+  visit("pairs_refused", tally.pairs_refused);
+  visit("pairs_delivered", tally.pairs_delivered);
+  visit("pairs_within_2s", tally.pairs_within_2s);
+  visit("delay_p50_s", tally.delay_p50);
+  visit("delay_p90_s", tally.delay_p90);
+  visit("delay_p99_s", tally.delay_p99);
+  visit("delay_max_s", tally.delay_max);
+  visit("curve", tally.curve);
+}
+
+template <typename Result, typename Visit>
+void visit_flow(Result& flow, const Visit& visit) {
+  visit_tally(flow, visit);
+  visit("slowest_s", flow.slowest);
+  visit("offered", flow.offered);
+  visit("missed", flow.missed);
+  visit("worst_message", flow.worst_message);
+}
+
+template <typename Told, typename Visit>
+void visit_story(Told& story, const Visit& visit) {
+  visit("message", story.message);
+  visit("flow", story.flow);
+  visit("source", story.source);
+  visit("offered_at_s", story.offered_at);
+  visit("delivered_at_s", story.delivered_at);
+}
+
+template <typename Told, typename Visit>
+void visit_story_frame(Told& frame, const Visit& visit) {
+  visit("role", frame.role);
+  visit("from", frame.from);
+  visit("at_s", frame.at);
+  visit("heard_by", frame.heard_by);
+  visit("heard_at_s", frame.heard_at);
+  visit("lost_by", frame.lost_by);
+}
+
 template <typename Result, typename Visit>
 void visit_result(Result& result, const Visit& visit) {
   visit("nodes", result.nodes);
   visit("seconds", result.seconds);
-  visit("messages", result.messages);
-  visit("refused", result.refused);
-  visit("pairs", result.pairs);
-  visit("pairs_refused", result.pairs_refused);
-  visit("pairs_delivered", result.pairs_delivered);
-  visit("pairs_within_2s", result.pairs_within_2s);
+  visit_tally(result, visit);
   visit("wrong", result.wrong);
   visit("repeated", result.repeated);
-  visit("delay_p50_s", result.delay_p50);
-  visit("delay_p90_s", result.delay_p90);
-  visit("delay_p99_s", result.delay_p99);
-  visit("curve", result.curve);
+  visit("airtime_s", result.airtime);
+  visit("air_busy", result.air_busy);
   visit("node_pairs", result.node_pairs);
   visit("node_delivered", result.node_delivered);
   visit("texts_at_last_node", result.texts_at_last_node);
@@ -84,7 +122,10 @@ Json task_object(const Task& task) {
   Json object{{"version", results_version},      {"medium", task.medium},
               {"algorithm", task.job.algorithm}, {"seed", task.job.seed},
               {"settings", Json::object()},      {"options", Json::object()}};
-  for (const Setting& setting : task.settings) object["settings"][setting.name] = setting.value;
+  for (const auto& [name, value] : task.settings) {
+    object["settings"][name] = value < 0 ? Json(value_text(name, value)) : Json(value);
+  }
+  if (!task.job.follow.empty()) object["follow"] = task.job.follow;
   visit_options(task.options, field_writer(object["options"]));
   object["scenario"] = Json::parse(scenario_json(task.job.scenario));
   return object;
@@ -98,10 +139,45 @@ Task read_task(const JsonNode& root) {
              root.at("seed").count()},
             root.at("medium").name()};
   for (const JsonNode& setting : root.at("settings").members()) {
-    task.settings.push_back({setting.key, setting.number()});
+    const bool word = setting.type != JsonNode::Type::number || setting.number() < 0;
+    task.settings.push_back({setting.key, word ? parameter_value(setting) : setting.number()});
   }
+  if (const JsonNode* follow = root.find("follow")) task.job.follow = follow->name();
   visit_options(task.options, field_reader(root.at("options")));
   return task;
+}
+
+std::vector<FlowResult> read_flows(const JsonNode& list) {
+  std::vector<FlowResult> flows;
+  for (const JsonNode& entry : list.items()) {
+    FlowResult& flow = flows.emplace_back();
+    visit_flow(flow, field_reader(entry));
+    const std::size_t spans = flow.slowest.size();
+    if (flow.curve.size() != curve_points || flow.offered.size() != spans ||
+        flow.missed.size() != spans) {
+      entry.refuse("this flow's lists are not of the right lengths");
+    }
+  }
+  return flows;
+}
+
+Story read_story(const JsonNode& object, const Scenario& scenario) {
+  const std::size_t nodes = node_count(scenario.layout);
+  const auto are_nodes = [nodes](const std::vector<std::uint64_t>& list) {
+    return std::all_of(list.begin(), list.end(), [nodes](auto node) { return node < nodes; });
+  };
+  Story story;
+  visit_story(story, field_reader(object));
+  bool fits = story.flow < scenario.flows.size() && story.source < nodes &&
+              story.delivered_at.size() == nodes;
+  for (const JsonNode& entry : object.at("frames").items()) {
+    StoryFrame& frame = story.frames.emplace_back();
+    visit_story_frame(frame, field_reader(entry));
+    fits = fits && frame.from < nodes && are_nodes(frame.heard_by) && are_nodes(frame.lost_by) &&
+           frame.heard_at.size() == frame.heard_by.size();
+  }
+  if (!fits) object.refuse("this story does not fit its scenario");
+  return story;
 }
 
 }  // namespace
@@ -116,6 +192,16 @@ std::string record_json(const Record& record) {
   visit_result(record.result, field_writer(result));
   for (const Counter& counter : counters) {
     result["counters"][std::string(counter.name)] = record.result.counters.*counter.value;
+  }
+  for (const FlowResult& flow : record.result.flows) {
+    visit_flow(flow, field_writer(result["flows"].emplace_back()));
+  }
+  if (const auto& story = record.result.story) {
+    visit_story(*story, field_writer(result["story"]));
+    Json& frames = result["story"]["frames"] = Json::array();
+    for (const StoryFrame& frame : story->frames) {
+      visit_story_frame(frame, field_writer(frames.emplace_back()));
+    }
   }
   return json_text(object) + "\n";
 }
@@ -134,9 +220,14 @@ Record parse_record(const std::string& text) {
     const JsonNode* value = object.at("counters").find(counter.name);
     result.counters.*counter.value = value ? value->count() : 0;
   }
-  const std::size_t nodes = node_count(record.task.job.scenario.layout);
-  if (result.curve.size() != curve_points || result.node_pairs.size() != nodes ||
-      result.node_delivered.size() != nodes) {
+  const Scenario& scenario = record.task.job.scenario;
+  // Version 0.1 knew one flow.
+  const JsonNode* flows = object.find("flows");
+  result.flows = flows ? read_flows(*flows) : std::vector{FlowResult{static_cast<Tally>(result)}};
+  if (const JsonNode* story = object.find("story")) result.story = read_story(*story, scenario);
+  const std::size_t nodes = node_count(scenario.layout);
+  if (result.flows.size() != scenario.flows.size() || result.curve.size() != curve_points ||
+      result.node_pairs.size() != nodes || result.node_delivered.size() != nodes) {
     object.refuse("this result does not fit its scenario");
   }
   return record;

@@ -9,6 +9,7 @@ inline constexpr int results_version = 1;
 /// A parameter that was set on top of a scenario.
 struct Setting {
   std::string name;
+  /// Below 0 it stands for a word: see Parameter.
   double value = 0;
 
   friend bool operator==(const Setting&, const Setting&) = default;

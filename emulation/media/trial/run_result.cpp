@@ -24,6 +24,12 @@ void add_counters(Stats& sum, const Stats& more) {
   for (const Counter& counter : counters) sum.*counter.value += more.*counter.value;
 }
 
+Stats sum_of(const std::vector<Stats>& each) {
+  Stats sum;
+  for (const Stats& stats : each) add_counters(sum, stats);
+  return sum;
+}
+
 Stats counters_since(const Stats& before, const Stats& after) {
   Stats since = after;
   for (const Counter& counter : counters) {

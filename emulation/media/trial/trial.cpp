@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "lib/engine/engine.hpp"
+#include "emulation/system/text.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -51,6 +51,11 @@ double percentile(const std::vector<float>& sorted, double share) {
   return sorted[static_cast<std::size_t>(rank) - 1];
 }
 
+std::uint64_t count_within(const std::vector<float>& sorted, double seconds) {
+  return static_cast<std::uint64_t>(std::upper_bound(sorted.begin(), sorted.end(), seconds) -
+                                    sorted.begin());
+}
+
 }  // namespace
 
 Trial::Trial(const Job& job)
@@ -58,13 +63,27 @@ Trial::Trial(const Job& job)
       network_(job.scenario, job.seed),
       traffic_(job.scenario, job.seed),
       steps_(plan_steps(scenario_, network_, traffic_)),
-      sent_at_(traffic_.messages().size(), never),
-      receipts_(traffic_.messages().size() * network_.size()) {
+      fates_(traffic_.messages().size()),
+      receipts_(fates_.size() * network_.size()),
+      delays_(scenario_.flows.size()),
+      traffic_end_(scenario_.lead_in() + scenario_.duration) {
   result_.nodes = network_.size();
   result_.seconds = to_seconds(scenario_.duration + scenario_.drain);
   result_.node_pairs.resize(network_.size());
   result_.node_delivered.resize(network_.size());
-  if (!scenario_.traffic.texts.empty()) result_.texts_at_last_node.resize(sent_at_.size());
+  result_.flows.resize(scenario_.flows.size());
+  for (const Flow& flow : scenario_.flows) {
+    if (!flow.texts.empty()) result_.texts_at_last_node.resize(fates_.size());
+  }
+  if (job.follow.empty()) return;
+  const double number = parse_number(job.follow).value_or(-1);
+  if (number < 0 || number >= static_cast<double>(fates_.size()) || number != std::floor(number)) {
+    throw std::runtime_error("there is no message " + in_quotes(job.follow) +
+                             " to follow; this run has " + std::to_string(fates_.size()) +
+                             ", numbered from 0");
+  }
+  const auto message = static_cast<MessageIndex>(number);
+  follower_.emplace(network_, message, traffic_.messages()[message]);
 }
 
 const Links& Trial::links_in_force(Time now) {
@@ -89,51 +108,52 @@ std::vector<NodeIndex> Trial::audience(MessageIndex message, Time now) {
 }
 
 void Trial::sent(MessageIndex message, Time now) {
-  sent_at_[message] = now;
+  Fate& fate = fates_[message];
+  fate.offered_at = now;
   if (!is_measured(message)) return;
-  ++result_.messages;
   for (const NodeIndex node : audience(message, now)) {
     receipts_[message * network_.size() + node].awaited = true;
     ++result_.node_pairs[node];
-    ++result_.pairs;
+    ++fate.audience;
   }
 }
 
 void Trial::refused(MessageIndex message, Time now) {
-  if (!is_measured(message)) return;
-  ++result_.refused;
-  result_.pairs_refused += audience(message, now).size();
+  sent(message, now);
+  withdrawn(message);
 }
 
-void Trial::offer(MessageIndex message, Engine& source, Time now) {
-  const std::size_t bytes = traffic_.messages()[message].bytes;
-  if (!source.can_send(lab_topic.size() + bytes, now)) return refused(message, now);
-  const SendStatus status =
-      source.send(Channel::application, lab_topic, traffic_.payload(message), now).status;
-  if (status == SendStatus::busy) return refused(message, now);
-  if (status != SendStatus::accepted) {
-    throw std::runtime_error("this algorithm takes no message of " + std::to_string(bytes) +
-                             " bytes; use smaller ones, or reliable");
+void Trial::withdrawn(MessageIndex message) {
+  fates_.at(message).refused = true;
+  for (NodeIndex node = 0; node < network_.size(); ++node) {
+    Receipt& receipt = receipts_[message * network_.size() + node];
+    if (receipt.awaited) --result_.node_pairs[node];
+    receipt.awaited = false;
   }
-  sent(message, now);
 }
 
 void Trial::delivered(NodeIndex node, ByteView payload, Time now) {
   const auto message = traffic_.identify(payload);
-  if (!message || sent_at_[*message] == never) {
+  if (!message || fates_[*message].offered_at == never || fates_[*message].refused) {
     ++result_.wrong;
     return;
   }
+  if (follower_) follower_->delivered(node, *message, now);
   Receipt& receipt = receipts_[*message * network_.size() + node];
   if (receipt.seen) ++result_.repeated;
-  const Duration delay = std::max(now - sent_at_[*message], Duration{});
-  if (receipt.awaited && delay <= scenario_.deadline) {
-    ++result_.pairs_delivered;
-    ++result_.node_delivered[node];
-    if (delay <= std::chrono::seconds(2)) ++result_.pairs_within_2s;
-    delays_.push_back(static_cast<float>(to_seconds(delay)));
+  if (receipt.awaited) {
+    Fate& fate = fates_[*message];
+    const Duration delay = std::max(now - fate.offered_at, Duration{});
+    const auto seconds = static_cast<float>(to_seconds(delay));
+    const std::size_t flow = traffic_.messages()[*message].flow;
+    const bool in_time = delay <= scenario_.deadline_of(scenario_.flows[flow]);
+    (in_time ? delays_[flow].in_time : delays_[flow].late).push_back(seconds);
+    fate.slowest = std::max(fate.slowest, seconds);
+    fate.in_time += in_time;
+    result_.node_delivered[node] += in_time;
+    traffic_end_ = std::max(traffic_end_, now);
   }
-  if (node + 1 == network_.size() && !result_.texts_at_last_node.empty()) {
+  if (node + 1 == network_.size() && !flow_of(*message).texts.empty()) {
     result_.texts_at_last_node[*message] = as_text(payload.subspan(min_message_bytes));
   }
   receipt = {.awaited = false, .seen = true};
@@ -143,19 +163,80 @@ void Trial::restarted(NodeIndex node) {
   for (std::size_t i = node; i < receipts_.size(); i += network_.size()) receipts_[i].seen = false;
 }
 
+void Trial::Delays::summarize(Tally& tally) {
+  std::sort(in_time.begin(), in_time.end());
+  std::sort(late.begin(), late.end());
+  tally.pairs_delivered = in_time.size();
+  tally.pairs_within_2s = count_within(in_time, 2);
+  tally.delay_p50 = percentile(in_time, 0.5);
+  tally.delay_p90 = percentile(in_time, 0.9);
+  tally.delay_p99 = percentile(in_time, 0.99);
+  tally.delay_max = percentile(in_time, 1);
+  for (std::size_t point = 0; point < curve_points; ++point) {
+    tally.curve.push_back(count_within(in_time, curve_seconds(point)) +
+                          count_within(late, curve_seconds(point)));
+  }
+}
+
+void Trial::count_flows(RunResult& result) const {
+  for (FlowResult& flow : result.flows) {
+    flow.slowest.assign(time_line_points, -1);
+    flow.offered.assign(time_line_points, 0);
+    flow.missed.assign(time_line_points, 0);
+  }
+  // A refused message has no story, so any other is worse.
+  std::vector<std::tuple<bool, std::uint32_t, float>> worst(result.flows.size(), {false, 0, -2});
+  for (MessageIndex message = 0; message < fates_.size(); ++message) {
+    const Fate& fate = fates_[message];
+    if (fate.offered_at == never || !is_measured(message)) continue;
+    const PlannedMessage& planned = traffic_.messages()[message];
+    FlowResult& flow = result.flows[planned.flow];
+    for (Tally* tally : {static_cast<Tally*>(&flow), static_cast<Tally*>(&result)}) {
+      ++(fate.refused ? tally->refused : tally->messages);
+      (fate.refused ? tally->pairs_refused : tally->pairs) += fate.audience;
+    }
+    const auto into = (planned.at - Time{scenario_.lead_in()}) * time_line_points;
+    const auto span = std::min<std::size_t>(into / scenario_.duration, time_line_points - 1);
+    const std::uint32_t missed = fate.audience - fate.in_time;
+    flow.slowest[span] = std::max<double>(flow.slowest[span], fate.slowest);
+    flow.offered[span] += fate.audience;
+    flow.missed[span] += missed;
+    const std::tuple badness(!fate.refused, missed, fate.slowest);
+    if (badness <= worst[planned.flow]) continue;
+    worst[planned.flow] = badness;
+    flow.worst_message = message;
+  }
+}
+
+void Trial::warn_of_short_run(RunResult& result) const {
+  for (MessageIndex message = 0; message < fates_.size(); ++message) {
+    const Fate& fate = fates_[message];
+    const Flow& flow = flow_of(message);
+    if (!flow.deadline || fate.refused || fate.in_time == fate.audience) continue;
+    if (fate.offered_at + *flow.deadline <= end()) continue;
+    result.warnings.push_back("The run ended before the deadline of " + flow.label() +
+                              ", with messages on their way; raise the drain.");
+    return;
+  }
+}
+
 RunResult Trial::finish(const Stats& total) {
   RunResult result = result_;
   result.counters = counters_since(warm_up_, total);
   result.warm_up_frames = warm_up_.frames_sent;
-  std::sort(delays_.begin(), delays_.end());
-  result.delay_p50 = percentile(delays_, 0.5);
-  result.delay_p90 = percentile(delays_, 0.9);
-  result.delay_p99 = percentile(delays_, 0.99);
-  for (std::size_t point = 0; point < curve_points; ++point) {
-    const auto end = std::upper_bound(delays_.begin(), delays_.end(), curve_seconds(point));
-    result.curve.push_back(static_cast<std::uint64_t>(end - delays_.begin()));
+  count_flows(result);
+  Delays all;
+  for (std::size_t flow = 0; flow < delays_.size(); ++flow) {
+    Delays& own = delays_[flow];
+    own.summarize(result.flows[flow]);
+    if (delays_.size() == 1) break;
+    all.in_time.insert(all.in_time.end(), own.in_time.begin(), own.in_time.end());
+    all.late.insert(all.late.end(), own.late.begin(), own.late.end());
   }
-  if (result.pairs == 0) {
+  (delays_.size() == 1 ? delays_.front() : all).summarize(result);
+  if (follower_) result.story = follower_->story();
+  warn_of_short_run(result);
+  if (result.pairs + result.pairs_refused == 0) {
     result.warnings.emplace_back("No message was sent to a node that had a path from its source.");
   }
   return result;

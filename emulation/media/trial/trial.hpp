@@ -1,12 +1,9 @@
 #pragma once
 
+#include "emulation/media/trial/follower.hpp"
 #include "emulation/media/trial/run_result.hpp"
 #include "emulation/scenario/network.hpp"
 #include "emulation/scenario/traffic.hpp"
-
-namespace rldp {
-class Engine;
-}
 
 namespace rldp::lab {
 
@@ -21,7 +18,7 @@ struct Step {
     start,
     /// Call end_warm_up().
     end_warm_up,
-    /// Call offer() for message `index`, or else sent() or refused(). Its source is running.
+    /// Give message `index` to a Backlog, or call sent() or refused(). Its source is running.
     send,
   };
 
@@ -37,17 +34,25 @@ class Trial {
   /// The job outlives the trial. Throws what validate() does.
   explicit Trial(const Job& job);
 
+  const Scenario& scenario() const { return scenario_; }
   const Network& network() const { return network_; }
   const Traffic& traffic() const { return traffic_; }
   const std::vector<Step>& steps() const { return steps_; }
   Time end() const { return Time{scenario_.length()}; }
+  /// The end of the scenario's duration, or the last delivery so far if that is later.
+  Time traffic_end() const { return traffic_end_; }
+  const Flow& flow_of(MessageIndex message) const {
+    return scenario_.flows[traffic_.messages()[message].flow];
+  }
+  /// Null unless the job follows a message.
+  Follower* follower() { return follower_ ? &*follower_ : nullptr; }
 
   /// Totals are over all nodes since the start, with the earlier lives of restarted ones.
   void end_warm_up(const Stats& total) { warm_up_ = total; }
   void sent(MessageIndex message, Time now);
   void refused(MessageIndex message, Time now);
-  /// Gives the message to its source's engine, unless that is busy.
-  void offer(MessageIndex message, Engine& source, Time now);
+  /// One that was called sent waited at its source, and never left. It counts as refused.
+  void withdrawn(MessageIndex message);
   void delivered(NodeIndex node, ByteView payload, Time now);
   /// A node's new life may get a message again. It still counts once.
   void restarted(NodeIndex node);
@@ -60,6 +65,25 @@ class Trial {
     bool seen : 1 = false;
   };
 
+  /// What is known of one message.
+  struct Fate {
+    Time offered_at = never;
+    bool refused = false;
+    std::uint32_t audience = 0;
+    std::uint32_t in_time = 0;
+    float slowest = -1;
+  };
+
+  /// Seconds, of the pairs of one flow or of all.
+  struct Delays {
+    std::vector<float> in_time;
+    std::vector<float> late;
+
+    void summarize(Tally& tally);
+  };
+
+  void count_flows(RunResult& result) const;
+  void warn_of_short_run(RunResult& result) const;
   const Links& links_in_force(Time now);
   bool is_measured(MessageIndex message) const;
   std::vector<NodeIndex> audience(MessageIndex message, Time now);
@@ -68,9 +92,11 @@ class Trial {
   Network network_;
   Traffic traffic_;
   std::vector<Step> steps_;
-  std::vector<Time> sent_at_;
+  std::vector<Fate> fates_;
   std::vector<Receipt> receipts_;
-  std::vector<float> delays_;
+  std::vector<Delays> delays_;
+  Time traffic_end_;
+  std::optional<Follower> follower_;
   Links links_;
   std::ptrdiff_t links_change_ = -1;
   Stats warm_up_;

@@ -92,7 +92,7 @@ void Evaluation::add_sources() {
         sources == usual_sources ? "sparse" : fmt::format("sparse-{}-sources", sources);
     counts.points.emplace_back(sources, name);
     if (sources == usual_sources) continue;
-    add("sparse", name).scenario.traffic.sources = static_cast<std::size_t>(sources);
+    add("sparse", name).scenario.flows[0].sources = static_cast<std::size_t>(sources);
   }
   series_.push_back(std::move(counts));
 }

@@ -5,6 +5,7 @@
 #include "emulation/media/sweep/sweep.hpp"
 #include "emulation/research/paper/claims.hpp"
 #include "emulation/results/report/report.hpp"
+#include "emulation/results/report/timeliness.hpp"
 #include "emulation/results/report/write_up.hpp"
 #include "emulation/results/results_json.hpp"
 #include "emulation/results/row_tables.hpp"

@@ -24,6 +24,7 @@ th { border-bottom: 2px solid #888; }
 tr:nth-child(odd) td { background: #f5f5f5; }
 .word { text-align: left; }
 figure { display: inline-block; vertical-align: top; width: 560px; max-width: 100%; margin: .6em 0; }
+figure.wide { width: 100%; }
 figure svg { width: 100%; height: auto; }
 figcaption { color: #555; font-size: .9em; padding: 0 1em; }
 summary { cursor: pointer; }
@@ -81,6 +82,10 @@ std::optional<std::string> Page::plot(const Plot& plot) try {
 void Page::figure(const std::string& svg, std::string_view caption) {
   body_ +=
       "<figure>" + svg + (caption.empty() ? "" : element("figcaption", caption)) + "</figure>\n";
+}
+
+void Page::wide_figure(const std::string& svg) {
+  body_ += "<figure class=\"wide\">" + svg + "</figure>\n";
 }
 
 std::string Page::html() const {

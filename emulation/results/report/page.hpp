@@ -21,6 +21,7 @@ class Page {
   std::optional<std::string> plot(const Plot& plot);
   /// Figures that follow each other stand side by side.
   void figure(const std::string& svg, std::string_view caption);
+  void wide_figure(const std::string& svg);
 
   std::string html() const;
 

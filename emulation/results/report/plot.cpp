@@ -68,16 +68,6 @@ std::string frame_script(const Plot& plot, StandIns& labels, std::size_t height)
       height, labels.quoted(plot.title));
 }
 
-/// A round step that gives at most four ticks, since long labels leave the bars little room.
-double tick_step(double longest) {
-  if (longest <= 0) return 1;
-  const double power = std::pow(10, std::floor(std::log10(longest / 4)));
-  for (const double multiple : {1, 2, 5}) {
-    if (4 * multiple * power >= longest) return multiple * power;
-  }
-  return 10 * power;
-}
-
 std::string bars_script(const Plot& plot, StandIns& labels) {
   std::string script = frame_script(plot, labels, 130 + 30 * plot.series.size()) + "$bars << END\n";
   std::string tics;
@@ -111,10 +101,30 @@ std::string range_script(const Plot& plot) {
       high = std::max(high, point.y + error_of(point));
     }
   }
+  for (const double deadline : plot.y_deadlines) high = std::max(high, deadline * 1.05);
   low = plot.y_min.value_or(low);
   high = plot.y_max.value_or(high);
   const double margin = high > low ? (high - low) * 0.03 : 1;
   return fmt::format("set yrange [{}:{}]\n", plot.y_min ? low : low - margin, high + margin);
+}
+
+std::string deadlines_script(const Plot& plot) {
+  const std::string_view line = "nohead front dt 2 lc rgb '#555555'";
+  const std::string_view label = "front font 'sans-serif,11' tc rgb '#555555'";
+  std::string script;
+  for (const double x : plot.x_deadlines) {
+    script += fmt::format(
+        "set arrow from first {0}, graph 0 to first {0}, graph 1 {1}\n"
+        "set label 'deadline' at first {0}, graph 0.06 right offset -0.5,0 {2}\n",
+        x, line, label);
+  }
+  for (const double y : plot.y_deadlines) {
+    script += fmt::format(
+        "set arrow from graph 0, first {0} to graph 1, first {0} {1}\n"
+        "set label 'deadline' at graph 1, first {0} right offset 0,0.5 {2}\n",
+        y, line, label);
+  }
+  return script;
 }
 
 std::string lines_script(const Plot& plot, StandIns& labels) {
@@ -128,6 +138,7 @@ std::string lines_script(const Plot& plot, StandIns& labels) {
       labels.quoted(plot.x_label), labels.quoted(plot.y_label), key_rows, 4 + key_rows);
   script += plot.log_x ? "set logscale x\nset format x '%g'\n"
                        : "set offsets graph 0.02, graph 0.02\nset autoscale xfix\n";
+  script += deadlines_script(plot);
   std::string curves;
   for (std::size_t i = 0; i < plot.series.size(); ++i) {
     script += fmt::format("$s{} << END\n", i);
@@ -167,6 +178,15 @@ std::string plot_svg(const Plot& plot) {
     rest.remove_prefix(end == rest.npos ? rest.size() : end + std::string_view("</title>").size());
   }
   return labels.restore(kept);
+}
+
+double tick_step(double longest) {
+  if (longest <= 0) return 1;
+  const double power = std::pow(10, std::floor(std::log10(longest / 4)));
+  for (const double multiple : {1, 2, 5}) {
+    if (4 * multiple * power >= longest) return multiple * power;
+  }
+  return 10 * power;
 }
 
 std::string markup_text(std::string_view text) {

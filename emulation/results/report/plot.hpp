@@ -37,11 +37,17 @@ struct Plot {
   bool log_x = false;
   std::optional<double> y_min;
   std::optional<double> y_max;
+  /// Each is marked by a dashed line across the plot.
+  std::vector<double> x_deadlines;
+  std::vector<double> y_deadlines;
 };
 
 /// An <svg> element, which is also a whole file. gnuplot draws it: throws std::runtime_error, with
 /// the cure, where that is missing, and if the plot has no point.
 std::string plot_svg(const Plot& plot);
+
+/// A round step that gives at most four ticks.
+double tick_step(double longest);
 
 /// Safe in HTML and SVG, between tags or in a quoted attribute.
 std::string markup_text(std::string_view text);

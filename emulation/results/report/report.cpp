@@ -5,7 +5,7 @@
 #include <set>
 
 #include "emulation/results/report/map.hpp"
-#include "emulation/results/report/page.hpp"
+#include "emulation/results/report/timeliness.hpp"
 #include "emulation/results/results_json.hpp"
 #include "emulation/results/row_tables.hpp"
 #include "emulation/scenario/parameters.hpp"
@@ -16,7 +16,6 @@ namespace rldp::lab {
 namespace {
 
 /// More than these in one picture, or on one page, could not be read.
-constexpr std::size_t most_curves = 16;
 constexpr std::size_t most_bars = 48;
 constexpr std::size_t most_maps = 6;
 
@@ -24,6 +23,7 @@ std::string axis_label(std::string_view metric) {
   if (metric == "delivered") return "Delivered (%)";
   if (metric == "frames_per_message") return "Frames for each message";
   if (metric == "bytes_per_message") return "Bytes for each message";
+  if (metric == "airtime_ms_per_message") return "Airtime for each message (ms)";
   if (metric == "delay_p50_s") return "Median delay (ms)";
   return std::string(find_metric(metric).heading);
 }
@@ -34,7 +34,10 @@ std::string title_with_limit(const std::string& title, std::size_t rows, std::si
 
 std::string deadline_text(const std::vector<SummaryRow>& rows) {
   std::set<Duration> deadlines;
-  for (const SummaryRow& row : rows) deadlines.insert(row.task.job.scenario.deadline);
+  for (const SummaryRow& row : rows) {
+    const Scenario& scenario = row.task.job.scenario;
+    for (const Flow& flow : scenario.flows) deadlines.insert(scenario.deadline_of(flow));
+  }
   if (deadlines.size() > 1) return "each row's own deadline";
   return number_text(to_seconds(*deadlines.begin())) + " s";
 }
@@ -54,12 +57,12 @@ void add_sweeps(Page& page, const std::vector<SummaryRow>& rows) {
   for (const std::string& name : setting_names(rows)) {
     std::set<double> values;
     for (const SummaryRow& row : rows) {
-      if (const auto value = row.setting(name)) values.insert(*value);
+      if (const auto value = row.setting(name); value && *value >= 0) values.insert(*value);
     }
     if (values.size() < 2) continue;
     page.heading("Sweep of " + name);
-    for (const char* metric :
-         {"delivered", "frames_per_message", "delay_p50_s", "bytes_per_message"}) {
+    for (const char* metric : {"delivered", "frames_per_message", "delay_p50_s",
+                               "bytes_per_message", "airtime_ms_per_message"}) {
       page.plot(sweep_plot(rows, name, metric));
     }
   }
@@ -84,29 +87,6 @@ PlotPoint point_of(const SummaryRow& row, std::string_view metric, double x) {
   return {x, value.mean * scale, value.ci95 * scale};
 }
 
-Plot delay_plot(const std::vector<SummaryRow>& rows) {
-  Plot plot{title_with_limit("Delivery against delay", rows.size(), most_curves),
-            "Delay (ms)",
-            "Delivered by then (%)",
-            {},
-            Plot::Style::lines,
-            true,
-            0,
-            100};
-  for (const SummaryRow& row : std::span(rows).first(std::min(rows.size(), most_curves))) {
-    Series& series = plot.series.emplace_back(Series{label_of(row, rows)});
-    const double deadline = to_seconds(row.task.job.scenario.deadline);
-    for (std::size_t point = 0; point < curve_points; ++point) {
-      if (curve_seconds(point) > deadline * 1.01) break;
-      std::vector<double> shares;
-      shares.reserve(row.runs.size());
-      for (const RunResult& run : row.runs) shares.push_back(ratio(run.curve[point], run.pairs));
-      series.points.push_back({curve_seconds(point) * 1000, estimate(shares).mean * 100});
-    }
-  }
-  return plot;
-}
-
 Plot sweep_plot(const std::vector<SummaryRow>& rows, std::string_view parameter,
                 std::string_view metric) {
   Plot plot{axis_label(metric) + " by " + std::string(parameter),
@@ -118,7 +98,7 @@ Plot sweep_plot(const std::vector<SummaryRow>& rows, std::string_view parameter,
   }
   for (const SummaryRow& row : rows) {
     const auto value = row.setting(parameter);
-    if (!value) continue;
+    if (!value || *value < 0) continue;
     const std::string label = label_of(row, rows, parameter);
     auto series = std::find_if(plot.series.begin(), plot.series.end(),
                                [&](const Series& other) { return other.label == label; });
@@ -147,15 +127,23 @@ std::string report_html(const std::vector<SummaryRow>& rows) {
       "over the runs, with 95% intervals where there are several.",
       deadline_text(rows)));
   page.table(delivery_table(rows));
-  page.plot(delay_plot(rows));
+  add_timeliness(page, rows);
+  add_followed_messages(page, rows);
 
   page.heading("Cost");
   page.paragraph(
       "All that the whole network sent, for each message. Frames and bytes include requests and "
-      "repairs; the periodic hellos stand beside them.");
+      "repairs; the periodic hellos stand beside them. Airtime includes hellos, preambles and "
+      "acknowledgements. It is measured on ns3, and elsewhere worked out from rate and length.");
   page.table(cost_table(rows));
   page.plot(cost_plot(rows, "frames_per_message", "Frames"));
   page.plot(cost_plot(rows, "bytes_per_message", "Bytes"));
+  const auto has_airtime = [](const SummaryRow& row) { return row.runs.front().airtime >= 0; };
+  if (std::any_of(rows.begin(), rows.end(), has_airtime)) {
+    page.plot(cost_plot(rows, "airtime_ms_per_message", "Airtime"));
+  }
+  page.paragraph("How busy the busiest node's channel was, and what all nodes' hellos took.");
+  page.table(air_table(rows));
   page.folded_table("The engines' counters", counter_table(rows));
 
   add_sweeps(page, rows);
@@ -168,6 +156,7 @@ std::filesystem::path write_results(const std::filesystem::path& folder,
                                     const std::vector<SummaryRow>& rows) {
   write_file(folder / "results.json", results_json(rows));
   write_file(folder / "results.csv", table_csv(full_table(rows)));
+  write_file(folder / "flows.csv", table_csv(flow_table(rows)));
   write_file(folder / "nodes.csv", table_csv(node_table(rows)));
   write_file(folder / "report.html", report_html(rows));
   return folder / "report.html";

@@ -12,6 +12,15 @@ struct Shares {
   double reverse = 1;
 };
 
+/// The names for those two among a NetJSON link's properties. OLSR's link quality is the share that
+/// the source hears, and the neighbour's is the share that the target hears.
+constexpr std::array<std::pair<const char*, const char*>, 4> netjson_qualities{{
+    {"quality_forward", "quality_reverse"},
+    {"nlq", "lq"},
+    {"neighbor_link_quality", "link_quality"},
+    {"neighborlinkquality", "linkquality"},
+}};
+
 class GraphReader {
  public:
   explicit GraphReader(const JsonNode& root) : root_(root) {
@@ -44,7 +53,7 @@ class GraphReader {
     reading_.layout = std::move(graph);
     note(repeats_, "Links listed again, of which the best counts: ");
     note(loops_, "Links from a node to itself, left out: ");
-    note(unrated_, "Links taken as lossless, for want of a cost in ETX: ");
+    note(unrated_, "Links taken as lossless, for want of lq and nlq, or a cost in ETX: ");
     return std::move(reading_);
   }
 
@@ -92,7 +101,9 @@ class GraphReader {
     };
     if (!netjson_) return pair_in(link, "source_tq", "target_tq").value_or(Shares{});
     if (const JsonNode* properties = link.find("properties")) {
-      if (auto shares = pair_in(*properties, "quality_forward", "quality_reverse")) return *shares;
+      for (const auto& [forward, reverse] : netjson_qualities) {
+        if (auto shares = pair_in(*properties, forward, reverse)) return *shares;
+      }
     }
     const JsonNode* cost = link.find("cost");
     if (!cost || lower_case(metric_).find("etx") == std::string::npos) {

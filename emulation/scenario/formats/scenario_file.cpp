@@ -99,6 +99,7 @@ ScenarioReading load_scenario(const std::string& name_or_path) {
   };
   ScenarioReading reading =
       parse_file(path, [&](const std::string& text) { return read_scenario(text, loader); });
+  reading.scenario.origin.file = path;
   if (reading.scenario.name.empty()) {
     const bool json = lower_case(path.extension().string()) == ".json";
     reading.scenario.name = json ? path.stem() : path.filename();

@@ -28,6 +28,9 @@ using LayoutLoader = std::function<LayoutReading(const std::string& path,
 ScenarioReading read_scenario(const std::string& text, const LayoutLoader& loader = {});
 ScenarioReading read_scenario_json(const JsonNode& root, const LayoutLoader& loader = {});
 
+/// A word or a number for the parameter that the node's key names. Throws TextError.
+double parameter_value(const JsonNode& node);
+
 /// One line that names no other file, and reads back as the same scenario.
 std::string scenario_json(const Scenario& scenario);
 

@@ -20,15 +20,6 @@ void allow_keys(const JsonNode& object, std::string_view keys, std::string_view 
   }
 }
 
-double parameter_value(const JsonNode& node) {
-  const double value = node.number();
-  try {
-    return checked_value(find_parameter(node.key), value);
-  } catch (const std::runtime_error& error) {
-    node.refuse(error.what());
-  }
-}
-
 Track read_track(const JsonNode& node) {
   allow_keys(node, "name waypoints enters leaves");
   Track track;
@@ -55,26 +46,36 @@ class ScenarioReader {
       version->refuse("this rldp-lab reads scenarios of version 1 only");
     }
     if (const JsonNode* base = root.find("base")) {
-      const auto built_in = find_scenario(lower_case(base->name()));
+      const auto built_in = find_scenario(base->keyword());
       if (!built_in) base->refuse("'base' must be a name from `rldp-lab list`");
       scenario_ = *built_in;
     }
-    scenario_.name = root.find("name") ? root.at("name").name() : "";
+    scenario_.name = root.find("name") ? std::string(trimmed(root.at("name").name())) : "";
+    note_lines(root);
     if (const JsonNode* layout = root.find("layout")) read_layout(*layout);
     if (node_count(scenario_.layout) > max_nodes) root.refuse("it has more than 10,000 nodes");
     index_names(root);
     read_keys(root, "version name base layout links traffic events",
-              "range loss burst delay_ms link_mbps warm_up duration drain deadline "
+              "range loss burst delay_ms radio link_mbps unicast warm_up duration drain deadline "
               "surge surge_seconds recovery");
     if (const JsonNode* links = root.find("links")) scenario_.links = read_links(*links);
     if (const JsonNode* traffic = root.find("traffic")) read_traffic(*traffic);
     if (const JsonNode* events = root.find("events")) {
-      for (const JsonNode& event : events->items()) scenario_.events.push_back(read_event(event));
+      for (const JsonNode& event : events->items()) {
+        scenario_.origin.lines["events." + std::to_string(scenario_.events.size())] = event.line;
+        scenario_.events.push_back(read_event(event));
+      }
     }
     return {std::move(scenario_), format_, notes_};
   }
 
  private:
+  void note_lines(const JsonNode& object) {
+    for (const JsonNode& member : object.members()) {
+      scenario_.origin.lines[member.key] = member.line;
+    }
+  }
+
   void read_keys(const JsonNode& object, std::string_view own, std::string_view parameter_names) {
     allow_keys(object, own, parameter_names);
     for (const std::string_view name : split(parameter_names, " ")) {
@@ -83,7 +84,7 @@ class ScenarioReader {
   }
 
   void set(const JsonNode& member) {
-    const double value = member.number();
+    const double value = parameter_value(member);
     try {
       set_parameter(scenario_, member.key, value);
     } catch (const std::runtime_error& error) {
@@ -92,8 +93,9 @@ class ScenarioReader {
   }
 
   void read_layout(const JsonNode& layout) {
+    note_lines(layout);
     const bool file = layout.find("path") && !layout.find("kind");
-    const std::string kind = file ? "file" : lower_case(layout.at("kind").name());
+    const std::string kind = file ? "file" : layout.at("kind").keyword();
     if (layout.find("side") && layout.find("degree")) {
       layout.at("degree").refuse("give 'side' or 'degree', not both");
     }
@@ -126,13 +128,22 @@ class ScenarioReader {
     if (!loader_) layout.refuse("this scenario may not name another file");
     std::vector<std::string> types;
     if (const JsonNode* list = layout.find("link_types")) {
-      for (const JsonNode& type : list->items()) types.push_back(lower_case(type.name()));
+      for (const JsonNode& type : list->items()) types.push_back(type.keyword());
     }
-    LayoutReading reading = loader_(layout.at("path").name(), types);
+    LayoutReading reading = load(layout.at("path"), types);
     scenario_.layout = std::move(reading.layout);
     format_ += " with " + reading.format;
     notes_ = std::move(reading.notes);
     ids_ = std::move(reading.ids);
+  }
+
+  LayoutReading load(const JsonNode& path, const std::vector<std::string>& types) const {
+    const std::string name = path.name();
+    try {
+      return loader_(std::string(trimmed(name)), types);
+    } catch (const std::runtime_error& error) {
+      path.refuse(error.what());
+    }
   }
 
   void read_trace(const JsonNode& layout) {
@@ -161,7 +172,8 @@ class ScenarioReader {
   }
 
   NodeIndex node_of(const JsonNode& name) const {
-    const auto found = ids_.find(name.name());
+    auto found = ids_.find(name.name());
+    if (found == ids_.end()) found = ids_.find(std::string(trimmed(name.name())));
     if (found == ids_.end()) name.refuse("the layout has no node " + in_quotes(name.name()));
     return found->second;
   }
@@ -198,9 +210,35 @@ class ScenarioReader {
     return links;
   }
 
+  // One flow changes the base's only flow. A list replaces all of the base's.
   void read_traffic(const JsonNode& node) {
-    TrafficSettings& traffic = scenario_.traffic;
-    read_keys(node, "from bytes together texts", "sources rate");
+    if (node.type != JsonNode::Type::array) {
+      if (scenario_.flows.size() > 1) {
+        node.refuse("the base has several flows; give 'traffic' as a list, in [ ]");
+      }
+      return read_flow(node);
+    }
+    if (node.items().empty()) node.refuse("'traffic' lists no flow");
+    std::vector<Flow> flows;
+    for (const JsonNode& entry : node.items()) {
+      if (flows.size() == max_flows) entry.refuse("a scenario has at most 16 flows");
+      scenario_.flows = {{.name = "flow" + std::to_string(flows.size() + 1)}};
+      read_flow(entry);
+      flows.push_back(scenario_.flows.front());
+    }
+    scenario_.flows = std::move(flows);
+  }
+
+  void read_flow(const JsonNode& node) {
+    Flow& traffic = scenario_.flows.front();
+    read_keys(node, "name from bytes together texts deadline",
+              "sources rate count lifetime_ms priority");
+    if (node.find("count") && !node.find("rate")) traffic.rate = 0;
+    if (const JsonNode* name = node.find("name")) traffic.name = trimmed(name->name());
+    scenario_.origin.lines["traffic." + traffic.name] = node.line;
+    if (const JsonNode* deadline = node.find("deadline")) {
+      traffic.deadline = from_seconds(parameter_value(*deadline));
+    }
     if (const JsonNode* from = node.find("from")) {
       if (node.find("sources")) from->refuse("give 'sources' or 'from', not both");
       traffic.from = nodes_of(*from);
@@ -221,7 +259,7 @@ class ScenarioReader {
   ScenarioEvent read_event(const JsonNode& node) const {
     allow_keys(node, "at action nodes");
     const auto* action =
-        std::find(action_names.begin(), action_names.end(), lower_case(node.at("action").name()));
+        std::find(action_names.begin(), action_names.end(), node.at("action").keyword());
     if (action == action_names.end()) {
       node.at("action").refuse("'action' is stop, start, restart, split or join");
     }
@@ -239,6 +277,20 @@ class ScenarioReader {
 };
 
 }  // namespace
+
+double parameter_value(const JsonNode& node) {
+  std::string cause;
+  try {
+    const Parameter& parameter = find_parameter(node.key);
+    const auto value = parse_value(parameter, node.text);
+    if (value) return checked_value(parameter, *value);
+    cause = in_quotes(node.key) + " must be " + allowed_values(parameter) +
+            (node.text.empty() ? "" : ", not " + in_quotes(node.text));
+  } catch (const std::runtime_error& error) {
+    cause = error.what();
+  }
+  node.refuse(cause);
+}
 
 ScenarioReading read_scenario_json(const JsonNode& root, const LayoutLoader& loader) {
   return ScenarioReader(loader).read(root);

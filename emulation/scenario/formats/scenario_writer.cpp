@@ -65,7 +65,8 @@ Json layout_json(const Layout& layout, const Names& names) {
           {"links", links_json(std::get<Graph>(layout).links, names)}};
 }
 
-Json traffic_json(const TrafficSettings& traffic, const Names& names) {
+// What version 0.1 did not know is written only where it is used, so that its runs keep their keys.
+Json flow_json(const Flow& traffic, const Names& names) {
   Json object{{"rate", traffic.rate},
               {"bytes", {traffic.min_bytes, traffic.max_bytes}},
               {"together", traffic.together}};
@@ -75,7 +76,23 @@ Json traffic_json(const TrafficSettings& traffic, const Names& names) {
     object["from"] = named_nodes(traffic.from, names);
   }
   if (!traffic.texts.empty()) object["texts"] = traffic.texts;
+  if (!traffic.name.empty()) object["name"] = traffic.name;
+  if (traffic.count > 0) object["count"] = traffic.count;
+  if (traffic.rate == 0) object.erase("rate");
+  if (traffic.deadline) object["deadline"] = to_seconds(*traffic.deadline);
+  const MessageOptions& options = traffic.options;
+  if (options.lifetime) object["lifetime_ms"] = milliseconds_of(*options.lifetime);
+  if (options.priority != Priority::normal) {
+    object["priority"] = priority_names.at(static_cast<std::size_t>(options.priority));
+  }
   return object;
+}
+
+Json traffic_json(const std::vector<Flow>& flows, const Names& names) {
+  if (flows.size() == 1) return flow_json(flows.front(), names);
+  Json list = Json::array();
+  for (const Flow& flow : flows) list.push_back(flow_json(flow, names));
+  return list;
 }
 
 }  // namespace
@@ -90,7 +107,7 @@ std::string scenario_json(const Scenario& scenario) {
             {"delay_ms", milliseconds_of(scenario.link.delay)},
             {"link_mbps", scenario.bits_per_second / 1e6},
             {"links", links_json(scenario.links, names)},
-            {"traffic", traffic_json(scenario.traffic, names)},
+            {"traffic", traffic_json(scenario.flows, names)},
             {"surge", scenario.surge.rate},
             {"surge_seconds", to_seconds(scenario.surge.duration)},
             {"recovery", to_seconds(scenario.surge.recovery)},
@@ -99,6 +116,9 @@ std::string scenario_json(const Scenario& scenario) {
             {"drain", to_seconds(scenario.drain)},
             {"deadline", to_seconds(scenario.deadline)}};
   if (!std::holds_alternative<Graph>(scenario.layout)) root["range"] = scenario.range;
+  if (scenario.radio != RadioKind::paper) root["radio"] = radio_name(scenario.radio);
+  if (scenario.chooses_rate) root["link_mbps"] = "auto";
+  if (!scenario.unicast) root["unicast"] = false;
   for (const ScenarioEvent& event : scenario.events) {
     root["events"].push_back({{"at", to_seconds(event.at)},
                               {"action", action_names.at(static_cast<std::size_t>(event.action))},

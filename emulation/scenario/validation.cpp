@@ -1,0 +1,116 @@
+#include <cmath>
+#include <set>
+
+#include "emulation/scenario/scenario.hpp"
+#include "emulation/system/text.hpp"
+
+namespace rldp::lab {
+namespace {
+
+class Validator {
+ public:
+  explicit Validator(const Scenario& scenario)
+      : scenario_(scenario), nodes_(node_count(scenario.layout)) {}
+
+  void check() const {
+    demand(nodes_ >= 2 && nodes_ <= max_nodes, "nodes columns rows layout",
+           "a scenario has from 2 to 10,000 nodes, and this has " + std::to_string(nodes_));
+    demand(to_seconds(scenario_.length()) <= max_run_seconds, "duration drain warm_up surge",
+           "a run lasts at most a day");
+    if (const auto* area = std::get_if<Area>(&scenario_.layout)) check_area(*area);
+    check_radio();
+    for (const LinkSetting& link : scenario_.links) {
+      check_node(std::max(link.from, link.to), "links");
+    }
+    for (std::size_t i = 0; i < scenario_.events.size(); ++i) {
+      const std::string key = "events." + std::to_string(i);
+      demand(scenario_.events[i].at <= scenario_.length(), key,
+             "an event comes after the end of the run, which is at " +
+                 number_text(to_seconds(scenario_.length())) + " s; raise the duration");
+      for (const NodeIndex node : scenario_.events[i].nodes) check_node(node, key);
+    }
+    check_flows();
+  }
+
+ private:
+  /// Blames the first of the keys that the scenario's file has.
+  void demand(bool holds, const std::string& keys, const std::string& otherwise) const {
+    if (holds) return;
+    const ScenarioOrigin& origin = scenario_.origin;
+    if (origin.file.empty()) throw std::runtime_error(otherwise);
+    for (const std::string_view key : split(keys, " ")) {
+      const auto line = origin.lines.find(std::string(key));
+      if (line != origin.lines.end()) throw TextError(line->second, otherwise).in_file(origin.file);
+    }
+    throw TextError(0, otherwise).in_file(origin.file);
+  }
+
+  void check_node(NodeIndex node, const std::string& key) const {
+    demand(node < nodes_, key + " layout",
+           "the scenario names node " + std::to_string(node) + ", but has only " +
+               std::to_string(nodes_) + " nodes");
+  }
+
+  void check_area(const Area& area) const {
+    const std::string keys = "min_speed max_speed speed layout";
+    demand(area.min_speed <= area.max_speed, keys, "min_speed is above max_speed");
+    demand(area.min_speed > 0 || area.max_speed == 0, keys,
+           "random waypoint has no steady state at a min_speed of 0; give 0.1 or more");
+    const double travelled = area.max_speed * to_seconds(scenario_.length());
+    demand(static_cast<double>(area.nodes) * travelled / side_of(area, scenario_.range) <= 1e7,
+           keys, "the nodes would cross the square over 10 million times; slow them down");
+  }
+
+  void check_radio() const {
+    demand(!scenario_.chooses_rate || scenario_.radio != RadioKind::paper, "link_mbps radio",
+           "the paper radio has one rate; for link_mbps \"auto\", set radio to ofdm");
+  }
+
+  void check_flows() const {
+    demand(scenario_.flows.size() <= max_flows, "traffic", "a scenario has at most 16 flows");
+    std::set<std::string> names;
+    double messages = 0;
+    for (const Flow& flow : scenario_.flows) {
+      const std::string keys = "traffic." + flow.name + " traffic duration";
+      demand(names.insert(flow.label()).second, keys,
+             "two flows are named " + in_quotes(flow.label()) + "; give each its own 'name'");
+      check_flow(flow, keys);
+      messages += static_cast<double>(source_count(scenario_, flow)) * messages_from_each(flow);
+    }
+    demand(messages <= max_messages && messages * static_cast<double>(nodes_) <= max_pairs,
+           "traffic duration",
+           "a run has at most 2 million messages, and 200 million times nodes; "
+           "use a shorter duration and more runs");
+  }
+
+  void check_flow(const Flow& flow, const std::string& keys) const {
+    for (const NodeIndex node : flow.from) check_node(node, keys);
+    demand((flow.rate > 0 || flow.count > 0) && scenario_.duration > Duration{}, keys,
+           "the rate and the duration must be above 0");
+    demand(flow.min_bytes <= flow.max_bytes, keys, "the least size is above the greatest");
+    demand(flow.min_bytes >= min_message_bytes && flow.max_bytes <= max_message_bytes, keys,
+           "messages must have from 4 bytes to 8 MiB");
+    if (flow.count == 0 || flow.rate == 0) return;
+    demand(static_cast<double>(flow.count - 1) / flow.rate < to_seconds(scenario_.duration), keys,
+           "at its rate, the count of " + in_quotes(flow.label()) +
+               " outlasts the duration; raise the rate or the duration");
+  }
+
+  double messages_from_each(const Flow& flow) const {
+    if (flow.count > 0) return static_cast<double>(flow.count);
+    const Surge& surge = scenario_.surge;
+    const Duration usual = scenario_.duration + (surge.rate > 0 ? surge.recovery : Duration{});
+    return std::ceil(flow.rate * to_seconds(usual) + surge.rate * to_seconds(surge.duration));
+  }
+
+  const Scenario& scenario_;
+  std::size_t nodes_;
+};
+
+}  // namespace
+
+void validate(const Scenario& scenario) {
+  Validator(scenario).check();
+}
+
+}  // namespace rldp::lab
