@@ -19,6 +19,12 @@ struct Counts {
   std::uint64_t tunnel_packets_sent = 0;
   std::uint64_t tunnel_packets_delivered = 0;
   std::uint64_t tunnel_packets_dropped = 0;
+  std::uint64_t tunnel_packets_overflowed = 0;
+  std::uint64_t tunnel_packets_expired = 0;
+  std::uint64_t tunnel_packets_incomplete = 0;
+  std::uint64_t tunnel_packets_kept_local = 0;
+  std::uint64_t tunnel_packets_left_to_gateway = 0;
+  std::uint64_t tunnel_packets_looped = 0;
 };
 
 struct Count {
@@ -39,6 +45,18 @@ inline constexpr auto all_counts = std::to_array<Count>({
     {"tunnel_packets_sent", &Counts::tunnel_packets_sent, "Packets taken from the tunnel"},
     {"tunnel_packets_delivered", &Counts::tunnel_packets_delivered, "Packets given to the tunnel"},
     {"tunnel_packets_dropped", &Counts::tunnel_packets_dropped, "Packets the tunnel cannot carry"},
+    {"tunnel_packets_overflowed", &Counts::tunnel_packets_overflowed,
+     "Packets dropped from flows that sent more than the air carries"},
+    {"tunnel_packets_expired", &Counts::tunnel_packets_expired,
+     "Packets that outlived --tun-lifetime in the tunnel"},
+    {"tunnel_packets_incomplete", &Counts::tunnel_packets_incomplete,
+     "Fragments of datagrams that never became whole"},
+    {"tunnel_packets_kept_local", &Counts::tunnel_packets_kept_local,
+     "DHCP and router discovery packets kept to their LAN"},
+    {"tunnel_packets_left_to_gateway", &Counts::tunnel_packets_left_to_gateway,
+     "Packets left to another node on the same LAN"},
+    {"tunnel_packets_looped", &Counts::tunnel_packets_looped,
+     "Packets that came back to a bridged tunnel"},
 });
 
 }  // namespace rldp::daemon

@@ -1,1 +1,1 @@
-rldp_library(rldp_tunnel USES rldp_os)
+rldp_library(rldp_tunnel USES rldp_links)

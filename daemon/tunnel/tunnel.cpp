@@ -1,128 +1,102 @@
 #include "daemon/tunnel/tunnel.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <linux/if_tun.h>
-#include <net/ethernet.h>
-#include <net/if.h>
-#include <sys/ioctl.h>
 
 #include "daemon/os/log.hpp"
-#include "daemon/tunnel/packets.hpp"
-#include "lib/client/unix_socket.hpp"
+#include "daemon/tunnel/explanation.hpp"
 #include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
 namespace {
 
-/// The least that IPv6 allows. A packet then fits one frame, and never waits for a large message.
-constexpr int tunnel_mtu = 1280;
-/// The user may raise the MTU as far as IP goes.
-constexpr std::size_t longest_packet = ETHER_HDR_LEN + 65535;
-
-[[noreturn]] void fail_tunnel(const std::string& name) {
-  const int error = errno;
-  const char* cure = "give --tun a name that no other interface or program has";
-  if (error == EPERM || error == EACCES)
-    cure = "rldpd needs CAP_NET_ADMIN and access to /dev/net/tun";
-  if (error == ENOENT || error == ENODEV) cure = "provide /dev/net/tun (modprobe tun)";
-  throw Failure(fmt::format("cannot make the interface {}: {}; {}", name, error_text(error), cure));
-}
-
-ifreq request_for(const std::string& name) {
-  ifreq request{};
-  name.copy(request.ifr_name, IFNAMSIZ - 1);
-  return request;
-}
-
-/// udev replaces a random address by a hash of /etc/machine-id, which clones of one card share, and
-/// they would then share an IPv6 address. It leaves alone an address that a program has set.
-void keep_address(const Descriptor& device) {
-  ifreq request{};
-  if (::ioctl(device.get(), SIOCGIFHWADDR, &request) == 0) {
-    ::ioctl(device.get(), SIOCSIFHWADDR, &request);
-  }
-}
-
-/// One that the user made and brought up beforehand is left as it is.
-void bring_up(const std::string& name) {
-  // Any socket takes these calls, and this kind needs neither IPv4 nor IPv6.
-  const Descriptor socket = open_unix_socket();
-  ifreq flags = request_for(name);
-  if (::ioctl(socket.get(), SIOCGIFFLAGS, &flags) != 0) fail_tunnel(name);
-  if (flags.ifr_flags & IFF_UP) return;
-  flags.ifr_flags |= IFF_UP;
-  ifreq mtu = request_for(name);
-  mtu.ifr_mtu = tunnel_mtu;
-  if (::ioctl(socket.get(), SIOCSIFMTU, &mtu) != 0) fail_tunnel(name);
-  if (::ioctl(socket.get(), SIOCSIFFLAGS, &flags) != 0) fail_tunnel(name);
-}
+/// The user may raise the MTU as far as IP goes, and a frame may have two VLAN tags.
+constexpr std::size_t longest_frame = 22 + 65535;
+/// Reading never waits for the engine, or packets would stand in the kernel's one queue. This many
+/// at a time leave the loop its other work.
+constexpr int frames_a_turn = 64;
 
 }  // namespace
 
-Tunnel::Tunnel(EventLoop& loop, std::string name, Engine& engine, Counts& counts)
+Tunnel::Tunnel(EventLoop& loop, const Settings& settings, Engine& engine, Counts& counts)
     : loop_(loop),
-      name_(std::move(name)),
-      engine_(engine),
-      counts_(counts),
-      buffer_(longest_packet) {
-  open();
-}
-
-void Tunnel::open() {
-  Descriptor device(::open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC));
-  ifreq request = request_for(name_);
-  request.ifr_flags = IFF_TAP | IFF_NO_PI;
-  if (!device || ::ioctl(device.get(), TUNSETIFF, &request) != 0) fail_tunnel(name_);
-  keep_address(device);
-  bring_up(name_);
-  device_.emplace(loop_, std::move(device), [](Readiness) {});
-}
+      link_(settings.tun.value_or("")),
+      monitor_(loop, [this] { link_changed_ = true; }),
+      device_(std::in_place, loop, link_.open(), [](Readiness) {}),
+      buffer_(longest_frame),
+      ferry_({settings.name, settings.tun_lifetime, settings.tun_dhcp}, engine, counts,
+             [this](ByteView frame) {
+               return device_ && ::write(device_->fd(), frame.data(), frame.size()) >= 0;
+             }) {}
 
 void Tunnel::reopen() {
   device_.reset();
   try {
-    open();
-    log(LogLevel::warning, name_ + " was deleted, and is made anew; give it its addresses again");
+    device_.emplace(loop_, link_.open(), [](Readiness) {});
+    log(LogLevel::warning,
+        link_.name() + " was deleted, and is made anew; give it its addresses again");
   } catch (const Failure& failure) {
     log(LogLevel::error, failure.what());
   }
 }
 
 bool Tunnel::offer(Time now) {
-  if (held_.empty()) {
-    if (!device_ || device_->awaits(Readiness::readable)) return false;
+  if (std::exchange(link_changed_, false)) follow_link(now);
+  const bool more_to_read = read_frames(now);
+  const bool sent = ferry_.offer(now);
+  log_role(now);
+  return sent || more_to_read;
+}
+
+bool Tunnel::read_frames(Time now) {
+  if (!device_ || device_->awaits(Readiness::readable)) return false;
+  for (int count = 0; count < frames_a_turn; ++count) {
     const ssize_t length = ::read(device_->fd(), buffer_.data(), buffer_.size());
     if (length < 0 && errno == EBADFD) {
       reopen();
-      return true;
+      break;
     }
     if (length < 0) {
       device_->await(Readiness::readable);
       return false;
     }
-    const ByteView packet = ByteView(buffer_).first(static_cast<std::size_t>(length));
-    if (!tunnel_carries(packet)) {
-      ++counts_.tunnel_packets_dropped;
-      return true;
-    }
-    held_ = packet;
+    const std::size_t kept = std::min(static_cast<std::size_t>(length), buffer_.size());
+    ferry_.handle_frame(ByteView(buffer_).first(kept), now);
   }
-  if (engine_.send(Channel::tunnel, "", held_, now).status == SendStatus::busy) return false;
-  ++counts_.tunnel_packets_sent;
-  held_ = {};
   return true;
 }
 
-void Tunnel::handle(const Event& event) {
-  const auto* delivery = std::get_if<Delivery>(&event);
-  if (!delivery) return;
-  const Message& message = *delivery->message;
-  if (message.channel != Channel::tunnel || message.node == engine_.id()) return;
-  const Bytes& packet = message.data;
-  const bool taken = device_ && packet.size() <= longest_packet && tunnel_carries(packet) &&
-                     ::write(device_->fd(), packet.data(), packet.size()) >= 0;
-  ++(taken ? counts_.tunnel_packets_delivered : counts_.tunnel_packets_dropped);
+// What cannot be set shows in the next state, and so in the report.
+void Tunnel::follow_link(Time now) {
+  const TapState before = std::exchange(state_, link_.state());
+  const bool moved = state_.bridge_index != before.bridge_index;
+  if (state_.bridge_index == 0) {
+    if (!moved) return;
+    ferry_.leave_lan();
+    const auto mtu = std::exchange(mtu_before_bridge_, std::nullopt);
+    if (mtu && state_.mtu == bridged_mtu) link_.set_mtu(*mtu);
+    log(LogLevel::info, fmt::format("{} has left the bridge {}", link_.name(), before.bridge));
+    return;
+  }
+  if (moved) {
+    if (state_.mtu < bridged_mtu && !link_.set_mtu(bridged_mtu)) mtu_before_bridge_ = state_.mtu;
+    log(LogLevel::info, fmt::format("{} is a port of the bridge {}", link_.name(), state_.bridge));
+  }
+  if (state_.groups == TapState::Groups::by_advertisement) link_.ask_for_all_groups();
+  if (moved || (state_.forwarding && !before.forwarding)) ferry_.join_lan(now);
+  ferry_.handle_link_change();
+}
+
+void Tunnel::log_role(Time now) {
+  const auto& gateway = ferry_.gateway();
+  const bool standby = gateway && gateway->election().role(now) == GatewayRole::standby;
+  if (std::exchange(stood_by_, standby) == standby || !gateway) return;
+  log(LogLevel::info,
+      link_.name() + (standby ? " stands by, as another node carries the packets of its LAN"
+                              : " takes over the packets of its LAN"));
+}
+
+TunnelReport Tunnel::report(Time now) const {
+  return explain(link_.name(), link_.state(), ferry_, now);
 }
 
 }  // namespace rldp::daemon

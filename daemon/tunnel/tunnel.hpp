@@ -3,44 +3,47 @@
 #include <optional>
 #include <string>
 
-#include "daemon/os/counts.hpp"
-#include "daemon/os/event_loop.hpp"
+#include "daemon/links/link_monitor.hpp"
+#include "daemon/tunnel/ferry.hpp"
 #include "daemon/tunnel/report.hpp"
+#include "daemon/tunnel/tap_link.hpp"
 #include "lib/config/settings.hpp"
-#include "lib/engine/engine.hpp"
 
 namespace rldp::daemon {
 
-/// A virtual interface whose IP multicast and broadcast come out of every other node's. It is a
-/// TAP device: Avahi and others pass over a TUN device, which is marked point-to-point.
+/// A virtual interface whose IP multicast and broadcast come out of every other node's. It joins a
+/// Ferry to the kernel's device, and follows that into and out of a bridge.
 class Tunnel {
  public:
-  /// Makes the interface and brings it up. Throws Failure.
-  Tunnel(EventLoop& loop, std::string name, Engine& engine, Counts& counts);
-  Tunnel(EventLoop& loop, const Settings& settings, Engine& engine, Counts& counts)
-      : Tunnel(loop, settings.tun.value_or(""), engine, counts) {}
+  /// Makes the interface that `settings.tun` names, and brings it up. Throws Failure.
+  Tunnel(EventLoop& loop, const Settings& settings, Engine& engine, Counts& counts);
 
-  /// Gives the engine a packet if it has room. Meanwhile packets wait in the interface's queue.
-  /// Returns whether it should be called again.
+  /// Reads the interface, and gives the engine one packet if it has room. Returns whether it should
+  /// be called again.
   bool offer(Time now);
-  void handle(const Event& event);
-  void handle(const Event& event, Time /*now*/) { handle(event); }
+  void handle(const Event& event, Time now) { ferry_.handle_event(event, now); }
   /// When offer() next has work, apart from the engine making room.
-  Time deadline() const { return never; }
-  TunnelReport report(Time /*now*/) const { return {.name = name_}; }
+  Time deadline() const { return ferry_.deadline(); }
+  TunnelReport report(Time now) const;
 
  private:
-  void open();
   void reopen();
+  /// Returns whether there may be more.
+  bool read_frames(Time now);
+  void follow_link(Time now);
+  void log_role(Time now);
 
   EventLoop& loop_;
-  std::string name_;
-  Engine& engine_;
-  Counts& counts_;
+  TapLink link_;
+  LinkMonitor monitor_;
+  bool link_changed_ = true;
+  TapState state_;
+  /// What the MTU was, if it is ours that holds now.
+  std::optional<std::size_t> mtu_before_bridge_;
+  bool stood_by_ = false;
   std::optional<Watch> device_;
   Bytes buffer_;
-  /// The part of the buffer that waits for the engine.
-  ByteView held_;
+  Ferry ferry_;
 };
 
 }  // namespace rldp::daemon

@@ -107,11 +107,26 @@ class Client:
         self.socket.close()
 
 
-class Node:
-    """A network namespace, and the daemon that may be running in it."""
+class Host:
+    """A network namespace."""
+
+    def __init__(self, mesh: "Mesh", *environment: str) -> None:
+        self.mesh = mesh
+        self.holder = mesh.spawn("unshare", "--net", "sh", "-c", "echo; exec sleep infinity")
+        read_line(self.holder)
+        self.inside = ("nsenter", f"--net=/proc/{self.holder.pid}/ns/net", "env", *environment)
+
+    def ip(self, arguments: str) -> str:
+        return run(*self.inside, "ip", *arguments.split())
+
+    def spawn(self, *command: str | Path) -> subprocess.Popen[bytes]:
+        return self.mesh.spawn(*self.inside, *command)
+
+
+class Node(Host):
+    """A host on the channel, and the daemon that may be running in it."""
 
     def __init__(self, mesh: "Mesh", number: int) -> None:
-        self.mesh = mesh
         self.name = f"n{number}"
         self.port = f"port{number}"
         self.socket = mesh.folder / self.name / "rldp.sock"
@@ -120,10 +135,8 @@ class Node:
         self.key_file.touch(mode=0o600)
         self.key_file.write_text(mesh.key)
         self.running = False
-        self.holder = mesh.spawn("unshare", "--net", "sh", "-c", "echo; exec sleep infinity")
-        read_line(self.holder)
-        self.inside = ("nsenter", f"--net=/proc/{self.holder.pid}/ns/net", "env",
-                       f"RLDP_SOCKET={self.socket}")
+        self.program: str | Path = "rldpd"
+        super().__init__(mesh, f"RLDP_SOCKET={self.socket}")
         self.plug()
 
     def plug(self) -> None:
@@ -134,14 +147,8 @@ class Node:
     def unplug(self) -> None:
         run("ip", "link", "del", self.port)
 
-    def ip(self, arguments: str) -> str:
-        return run(*self.inside, "ip", *arguments.split())
-
-    def spawn(self, *command: str | Path) -> subprocess.Popen[bytes]:
-        return self.mesh.spawn(*self.inside, *command)
-
     def command(self, *flags: str) -> list[str]:
-        return ["rldpd", "--config", "/dev/null", "--interface", "air0", "--key-file",
+        return [str(self.program), "--config", "/dev/null", "--interface", "air0", "--key-file",
                 str(self.key_file), *flags]
 
     def start(self, *flags: str, name: str = "", env: Iterable[str] = ()) -> "Node":
@@ -250,13 +257,17 @@ class Mesh:
         return process
 
     def lay_out(self, count: int, links: Iterable[tuple[int, int]], loss: int = 0) -> list[Node]:
-        """`loss` is in percent. No daemon is started."""
+        """No daemon is started."""
         self.nodes = [Node(self, number) for number in range(count)]
+        self.link(links, loss)
+        return self.nodes
+
+    def link(self, links: Iterable[tuple[int, int]], loss: int = 0) -> None:
+        """Replaces the links. `loss` is in percent."""
         pairs = ", ".join(f"port{a} . port{b}, port{b} . port{a}" for a, b in links)
         rule = f"iifname . oifname {{ {pairs} }} numgen random mod 100 >= {loss} accept;"
         run("nft", "-f", "-", stdin="flush ruleset\ntable bridge air { chain links { type filter "
             f"hook forward priority 0; policy drop; {rule if pairs else ''} }}; }}\n")
-        return self.nodes
 
     def line(self, count: int, loss: int = 0) -> list[Node]:
         return self.lay_out(count, [(i, i + 1) for i in range(count - 1)], loss)

@@ -4,8 +4,9 @@ import html
 import os
 import subprocess
 
+from datagrams import needs_tun
 from mesh import BUILD, SOURCE, MeshTest, Node, main, read_line, run, wait_for
-from test_tunnel import give_addresses, needs_tun
+from test_tunnel import give_addresses
 
 AWKWARD_NAME = r'<b>"x" &lt; \N\ü'
 

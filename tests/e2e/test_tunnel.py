@@ -1,12 +1,10 @@
 """Unmodified programs over the virtual interface."""
 
-import os
-import unittest
+import time
 
-from mesh import MeshTest, Node, main, numbered, read_line, run, stream, wait_for
-
-needs_tun = unittest.skipUnless(os.access("/dev/net/tun", os.R_OK | os.W_OK),
-                                "this user may not open /dev/net/tun")
+from datagrams import GROUP6, DatagramTest, needs_tun
+from manual import Recipes
+from mesh import Node, main, numbered, read_line, run, stream, wait_for
 
 
 def give_addresses(nodes: list[Node]) -> None:
@@ -24,7 +22,7 @@ def transmit(node: Node, address: str, datagram: bytes) -> None:
 
 
 @needs_tun
-class Tunnel(MeshTest):
+class Tunnel(DatagramTest):
     def assert_crosses(self, first: Node, last: Node, send_to: str, receive_at: str) -> None:
         receiver = last.spawn("socat", "-u", receive_at, "-")
         await_port(last, 5000)
@@ -62,6 +60,42 @@ class Tunnel(MeshTest):
         wait_for(lambda: last.ask("stats")["tunnel_packets_delivered"] == 1, "the packet")
         self.assertEqual([node.ask("stats")["messages_sent"] for node in nodes], [1, 0])
 
+    def test_the_manuals_first_lines_work(self) -> None:
+        first, last = nodes = self.mesh.chain(2, "--tun", "rldp0")
+        set_up, listen, send = Recipes("Setting up").blocks
+        for node in nodes:
+            set_up.run(node)
+        listener = listen.start(last)
+        await_port(last, 5000)
+        send.run(first)
+        self.assertEqual(read_line(listener), b"hello\n")
+
+    def test_each_flow_comes_out_whole_and_in_order(self) -> None:
+        first, _, last = nodes = self.mesh.chain(3, "--tun", "rldp0", loss=10)
+        give_addresses(nodes)
+        flows = [(self.listen(last, port=port, **where), self.talk(first, port=port, **where), size)
+                 for port, size, where in ((1, 100, {}), (2, 1000, {}),
+                                           (3, 5000, {"group": GROUP6}))]
+        for _, talker, size in flows:
+            talker.start(count=30, size=size, rate=15)
+        for listener, _, _ in flows:
+            listener.assert_all_in_order(30)
+
+    def test_a_listener_hears_again_after_its_daemon_is_stopped_or_killed(self) -> None:
+        first, last = nodes = self.mesh.chain(2, "--tun", "rldp0")
+        give_addresses(nodes)
+        flows = [(self.listen(last, port=port, **where), self.talk(first, port=port, **where))
+                 for port, where in ((1, {}), (2, {"group": GROUP6}))]
+        for node, end in ((last, last.stop), (last, last.kill), (first, first.stop)):
+            end()
+            node.start("--tun", "rldp0")
+            started_at = time.time()
+            for listener, talker in flows:
+                before = len(listener.heard)
+                talker.reach(listener)
+                self.assertLess(listener.heard[before].heard_at - started_at, 5)
+        self.assertIn("10.77.0.2/24", last.ip("address show rldp0"))
+
     def test_it_comes_up_without_ipv6_and_returns_if_deleted(self) -> None:
         (node,) = self.mesh.line(1)
         run(*node.inside, "tee", "/proc/sys/net/ipv6/conf/default/disable_ipv6", stdin="1")
@@ -70,7 +104,8 @@ class Tunnel(MeshTest):
         node.ip("link del rldp0")
         wait_for(lambda: "rldp0" in node.ip("link show up"), "it to return")
         node.stop()
-        self.assertNotIn("rldp0", node.ip("link"))
+        self.assertRegex(node.ip("link show rldp0"), r"(?s)NO-CARRIER.* alias rldpd\n")
+        self.assertIn(" user root", node.ip("-details link show rldp0"))
         self.assert_fails(node.spawn(*node.command("--tun", "lo", "--log-level", "error")), 1,
                           "no other interface")
 

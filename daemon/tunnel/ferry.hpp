@@ -1,0 +1,71 @@
+#pragma once
+
+#include <functional>
+
+#include "daemon/tunnel/fair_queue.hpp"
+#include "daemon/tunnel/gateway.hpp"
+#include "daemon/tunnel/resequencer.hpp"
+#include "lib/engine/engine.hpp"
+
+namespace rldp::daemon {
+
+struct FerryConfig {
+  /// The node's, for other gateways to know it by.
+  std::string name;
+  std::optional<Duration> lifetime;
+  bool dhcp = false;
+};
+
+/// Carries frames between an Ethernet interface and the engine. Like the engine it has no
+/// descriptor and is told the time. Call offer() after either kind of input, whenever the engine
+/// may have room, and at the deadline.
+class Ferry {
+ public:
+  /// Puts a frame out of the interface, and returns whether that took it.
+  using Output = std::function<bool(ByteView frame)>;
+
+  Ferry(FerryConfig config, Engine& engine, Counts& counts, Output output);
+
+  void handle_frame(ByteView frame, Time now);
+  void handle_event(const Event& event, Time now);
+  /// Does what is due, and gives the engine one frame if it has room. Returns whether it did that.
+  bool offer(Time now);
+  Time deadline() const;
+
+  /// The interface has become a port of a bridge, or begun to forward as one.
+  void join_lan(Time now) { gateway_.emplace(engine_.id(), config_.name, now); }
+  void leave_lan() { gateway_.reset(); }
+  void handle_link_change();
+
+  const FerryConfig& config() const { return config_; }
+  const FairQueue& queue() const { return queue_; }
+  const std::optional<Gateway>& gateway() const { return gateway_; }
+
+ private:
+  GatewayRole role(Time now) const;
+  /// Counts the frame if it may not.
+  bool may_cross(const std::optional<PacketFacts>& facts, Time now);
+  /// Counts its frames if it may not.
+  bool may_pass(const Datagram& datagram, Heading heading, Time now);
+  void handle_message(const Message& message, Time now);
+  void handle_echo(const GatewayEcho& echo, const Message& message, Time now);
+  bool send(const FairQueue::Offer& offer, Time now);
+  void send_echoes(Time now);
+  void deliver(Time now);
+
+  FerryConfig config_;
+  Engine& engine_;
+  Counts& counts_;
+  Output output_;
+  FragmentGatherer leaving_;
+  FairQueue queue_;
+  FragmentGatherer arriving_;
+  Resequencer resequencer_;
+  std::optional<Gateway> gateway_;
+  /// What waits for the engine: the latest announcement of each gateway that is owed an echo.
+  std::map<NodeId, Time> echoes_;
+  /// While the gateway listens, nothing is due but what ends that.
+  bool paused_ = false;
+};
+
+}  // namespace rldp::daemon
