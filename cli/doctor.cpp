@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "cli/doctor_hearing.hpp"
+#include "cli/doctor_notes.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/query.hpp"
 #include "cli/terminal.hpp"
@@ -26,6 +27,21 @@ Finding finding_from(Severity severity, const char* code, std::string_view line)
   const auto split = std::min(line.find("; "), line.size());
   return {severity, code, std::string(line.substr(0, split)),
           std::string(line.substr(std::min(split + 2, line.size())))};
+}
+
+/// For those of the daemon's warnings that only it can know of.
+const char* code_of(std::string_view warning) {
+  constexpr auto phrases = std::to_array<std::pair<std::string_view, const char*>>({
+      {"version 0.1 runs on", "outdated"},
+      {"more nodes are in range", "crowded"},
+      {"refused to broadcast at", "rate_refused"},
+      {"picks its own broadcast rate", "rate_ignored"},
+      {"rldpd cannot set", "ipv6"},
+  });
+  for (const auto& [phrase, code] : phrases) {
+    if (warning.find(phrase) != warning.npos) return code;
+  }
+  return "daemon";
 }
 
 std::string summary_of(const radio::InterfaceState& state) {
@@ -90,6 +106,7 @@ class Examination {
       daemon_answered_ = true;
     } catch (const client::Error& error) {
       interfaces_.clear();
+      notes_.clear();
       findings_ = {error.code() == "timeout"
                        ? Finding{.code = "no_daemon",
                                  .cause = "rldpd does not answer",
@@ -117,6 +134,13 @@ class Examination {
                                     {"cause", printable(each.cause)},
                                     {"cure", printable(each.cure)}});
     }
+    report["notes"] = Json::array();
+    for (const auto& each : notes_) {
+      report["notes"].push_back({{"interface", printable(each.interface)},
+                                 {"code", each.code},
+                                 {"text", printable(each.text)}});
+    }
+    if (tunnel_) report["tunnel"] = *tunnel_;
     if (hearing_) report["nodes_heard"] = hearing_->nodes;
     if (unchecked_) report["unchecked"].push_back(*unchecked_);
     return report;
@@ -129,6 +153,10 @@ class Examination {
     if (hearing_) facts.add({"nodes heard", std::to_string(hearing_->nodes)});
     if (unchecked_) facts.add({"not checked", *unchecked_});
     std::string text = facts.text();
+    if (!notes_.empty()) text += '\n';
+    for (const auto& each : notes_) {
+      text += fmt::format("{}: {}\n", printable(each.interface), printable(each.text));
+    }
     for (const auto& each : findings_) {
       text += fmt::format("\n{}: {}\n", label(each), printable(each.cause));
       if (!each.cure.empty()) text += fmt::format("   cure: {}\n", printable(each.cure));
@@ -143,6 +171,7 @@ class Examination {
 
   void examine(radio::InterfaceState state, const std::optional<radio::Wlan>& network) {
     std::ranges::move(radio::diagnose(state, network), std::back_inserter(findings_));
+    std::ranges::move(notes_on(state), std::back_inserter(notes_));
     interfaces_.push_back(std::move(state));
   }
 
@@ -176,11 +205,19 @@ class Examination {
         findings_.push_back(finding_from(Severity::problem, "interface", problem));
       }
     }
+    // Only the daemon has watched for long enough to know that two cells stay apart.
+    std::erase_if(findings_, [&](const Finding& finding) {
+      return network && finding.code == "other_cell" &&
+             std::ranges::none_of(warnings,
+                                  [&](auto& line) { return line.ends_with(finding.cure); });
+    });
     for (const auto& name : others) examine(radio::read_state(name), std::nullopt);
     for (const auto& finding : findings_) std::erase(warnings, to_string(finding));
     for (const auto& line : warnings) {
-      findings_.push_back(finding_from(Severity::warning, "daemon", line));
+      findings_.push_back(finding_from(Severity::warning, code_of(line), line));
     }
+    std::ranges::move(notes_in(status), std::back_inserter(notes_));
+    if (status.contains("tunnel")) tunnel_ = status.at("tunnel");
     if (any_up) judge(hear_through(daemon));
   }
 
@@ -204,7 +241,11 @@ class Examination {
     for (const auto& name : names) {
       examine(radio::read_state(name), settings ? settings->network : std::nullopt);
     }
-    if (settings) examine_keys(*settings);
+    if (!settings) return;
+    for (const auto& line : settings->warnings) {
+      findings_.push_back(finding_from(Severity::warning, "settings", line));
+    }
+    examine_keys(*settings);
   }
 
   void examine_keys(const Settings& settings) {
@@ -235,6 +276,8 @@ class Examination {
   std::vector<radio::InterfaceState> interfaces_;
   std::optional<Hearing> hearing_;
   std::vector<Finding> findings_;
+  std::vector<DoctorNote> notes_;
+  std::optional<Json> tunnel_;
   std::optional<std::string> unchecked_;
 };
 

@@ -11,6 +11,13 @@
 namespace rldp::daemon {
 namespace {
 
+/// A rate applies to all that is still queued, so a change waits for the queue to drain. The kernel
+/// has no event for that.
+constexpr Duration drain_poll = std::chrono::milliseconds(1);
+constexpr Duration longest_drain = std::chrono::milliseconds(50);
+/// Each question to firmware holds the loop up, and unicast pays only for a few.
+constexpr std::size_t most_stations_asked = 8;
+
 /// The cause is a format, with the interface's name as {0} and its MTU as {1}.
 struct Assessment {
   InterfaceCondition condition;
@@ -36,6 +43,9 @@ Assessment judge(const radio::Device& link) {
   if (link.enslaved) {
     return {up, "{0} is a port of a bridge or bond, which takes its frames; name that instead"};
   }
+  if (link.floods) {
+    return {up, "batman-adv floods every frame sent on {0}; name the interface under it instead"};
+  }
   return {up, ""};
 }
 
@@ -46,17 +56,17 @@ std::string_view to_string(InterfaceCondition condition) {
   return names.at(static_cast<std::size_t>(condition));
 }
 
-Interface::Interface(EventLoop& loop, const std::string& name,
-                     const std::optional<radio::Wlan>& network, PacketSocket::Receiver receiver,
-                     Counts& counts)
+Interface::Interface(EventLoop& loop, const std::string& name, const Settings& settings,
+                     PacketSocket::Receiver receiver, Counts& counts)
     : loop_(loop),
       name_(name),
       receiver_(std::move(receiver)),
       counts_(counts),
-      membership_(name, network) {}
+      membership_(name, settings.network),
+      auto_rate_(settings.auto_rate) {}
 
 bool Interface::refresh(const LinkMonitor& monitor, bool check_radio) {
-  if (!check_radio && !broken_ && monitor.read(name_) == link_) return false;
+  if (!check_radio && !is_stale() && monitor.read(name_) == link_) return false;
   findings_ = membership_.maintain();
   const radio::Device earlier = std::exchange(link_, monitor.read(name_));
   const InterfaceCondition earlier_condition = condition_;
@@ -76,6 +86,7 @@ void Interface::assess() {
   } else if (!socket_) {
     open_socket();
   }
+  follow_rate_setter();
   // A radio's own diagnosis goes to the root: it is down because rfkill blocks it, say.
   if (radio()) {
     for (const radio::Finding& finding : findings_) warnings_.push_back(to_string(finding));
@@ -90,6 +101,18 @@ void Interface::assess() {
   }
 }
 
+void Interface::follow_rate_setter() {
+  rate_refused_ = false;
+  const auto& state = radio();
+  if (!socket_ || !auto_rate_ || !state || !can_choose_rate(*state)) return rate_setter_.reset();
+  if (!rate_setter_) {
+    slowest_mbps_ = radio::broadcast_rates(state->frequency_mhz.value_or(0)).front();
+    rate_setter_.emplace(name_, link_.index, slowest_mbps_);
+  }
+  rate_setter_->forget();
+  if (const auto& refusal = rate_setter_->refusal()) findings_.push_back(*refusal);
+}
+
 void Interface::open_socket() {
   try {
     socket_.emplace(loop_, link_.index, [this](Readiness readiness) { handle(readiness); });
@@ -102,7 +125,10 @@ void Interface::open_socket() {
 void Interface::close_socket() {
   count_drops();
   socket_.reset();
-  full_since_.reset();
+  rate_setter_.reset();
+  held_.reset();
+  draining_since_.reset();
+  retry_at_ = never;
 }
 
 void Interface::log_changes() {
@@ -111,9 +137,11 @@ void Interface::log_changes() {
   if (logged_up_ && !was_up) {
     log(LogLevel::info, fmt::format("{} is up, with MTU {}", name_, link_.mtu));
   }
+  // The first node of a network always searches for a while.
+  const bool searching = !findings_.empty() && findings_.front().code == "searching";
   for (const std::string& warning : warnings_) {
     if (std::find(known.begin(), known.end(), warning) == known.end()) {
-      log(LogLevel::warning, warning);
+      log(searching && warning == problem_ ? LogLevel::info : LogLevel::warning, warning);
     }
   }
 }
@@ -121,29 +149,74 @@ void Interface::log_changes() {
 void Interface::handle(Readiness readiness) {
   if (!socket_) return;
   if (readiness == Readiness::readable) {
-    broken_ |= socket_->receive(receiver_) == PacketSocket::Outcome::broken;
-  } else if (full_since_ && transmit(held_) != PacketSocket::Outcome::full) {
-    full_since_.reset();
+    const auto receive = [this](ByteView frame, const MacAddress& sender) {
+      membership_.note_company();
+      receiver_(frame, sender);
+    };
+    broken_ |= socket_->receive(receive) == PacketSocket::Outcome::broken;
+  } else if (held_ && transmit(*held_, monotonic_now())) {
+    held_.reset();
   }
 }
 
-void Interface::send(ByteView frame, Time now) {
-  if (!socket_) return;
-  if (full_since_) {
-    ++counts_.link_send_errors;
-  } else if (transmit(frame) == PacketSocket::Outcome::full) {
-    ++counts_.link_waits;
-    held_.assign(frame.begin(), frame.end());
-    full_since_ = now;
-  }
+void Interface::send(const Frame& frame, Time now) {
+  if (transmit(frame, now)) return;
+  ++counts_.link_waits;
+  held_bytes_.assign(frame.bytes.begin(), frame.bytes.end());
+  held_.emplace(frame).bytes = held_bytes_;
 }
 
-PacketSocket::Outcome Interface::transmit(ByteView frame) {
+void Interface::retry(Time now) {
+  if (held_ && now >= retry_at_ && transmit(*held_, now)) held_.reset();
+}
+
+bool Interface::set_rate_for(const Frame& frame, Time now) {
+  const double mbps = frame.rate > 0 ? frame.rate / 1e6 : slowest_mbps_;
+  if (!socket_ || !rate_setter_ || frame.to || !rate_setter_->must_change_for(mbps)) return true;
+  if (!draining_since_) draining_since_ = now;
+  if (now < *draining_since_ + longest_drain && !socket_->is_drained()) {
+    retry_at_ = now + drain_poll;
+    return false;
+  }
+  draining_since_.reset();
+  rate_setter_->set(mbps);
+  rate_refused_ = rate_setter_->refusal().has_value();
+  return true;
+}
+
+bool Interface::transmit(const Frame& frame, Time now) {
   using Outcome = PacketSocket::Outcome;
-  const Outcome outcome = socket_ ? socket_->send(frame) : Outcome::lost;
+  retry_at_ = never;
+  if (!set_rate_for(frame, now)) return false;
+  if (socket_ && radio()) socket_->set_access_category(frame.priority);
+  const Outcome outcome = socket_ ? socket_->send(frame.bytes, frame.to) : Outcome::lost;
   if (outcome != Outcome::done && outcome != Outcome::full) ++counts_.link_send_errors;
   broken_ |= outcome == Outcome::broken;
-  return outcome;
+  return outcome != Outcome::full;
+}
+
+std::optional<InterfaceTraits> Interface::traits() const {
+  if (condition_ != InterfaceCondition::up) return std::nullopt;
+  const auto& state = radio();
+  if (!state) return InterfaceTraits{};
+  return traits_of(*state, membership_.network(), rate_setter_ && !rate_setter_->refusal());
+}
+
+StationRates Interface::station_rates(const std::vector<MacAddress>& neighbors) const {
+  auto state = radio();
+  if (!state || condition_ != InterfaceCondition::up) return {};
+  if (!state->abilities.soft_mac && state->stations.empty() &&
+      neighbors.size() <= most_stations_asked) {
+    try {
+      for (const MacAddress& address : neighbors) {
+        const auto station = radio::read_station(membership_.state().index, address);
+        if (station) state->stations.push_back(*station);
+      }
+    } catch (const std::system_error&) {
+      return {};  // The next refresh() reports that netlink fails.
+    }
+  }
+  return station_rates_of(*state);
 }
 
 std::optional<int> Interface::signal_of(const MacAddress& station) const {

@@ -5,8 +5,11 @@
 #include <vector>
 
 #include "daemon/links/packet_socket.hpp"
+#include "daemon/links/radio_traits.hpp"
 #include "daemon/os/counts.hpp"
+#include "lib/config/settings.hpp"
 #include "lib/radio/membership.hpp"
+#include "lib/radio/rate_setter.hpp"
 
 namespace rldp::daemon {
 
@@ -17,7 +20,7 @@ std::string_view to_string(InterfaceCondition condition);
 /// An interface, known by its name. It outlives the device, which may come and go.
 class Interface {
  public:
-  Interface(EventLoop& loop, const std::string& name, const std::optional<radio::Wlan>& network,
+  Interface(EventLoop& loop, const std::string& name, const Settings& settings,
             PacketSocket::Receiver receiver, Counts& counts);
 
   /// Follows the kernel's state, and keeps a radio in its network. `check_radio` looks for what no
@@ -25,14 +28,21 @@ class Interface {
   bool refresh(const LinkMonitor& monitor, bool check_radio);
   /// Logs what is new since the last call.
   void log_changes();
-  /// Whether its socket failed, so that it needs a refresh().
-  bool broken() const { return broken_; }
+  /// Whether its socket failed or its radio refused a rate, so that it needs a refresh().
+  bool is_stale() const { return broken_ || rate_refused_; }
 
-  /// Holds one frame if the queue is full, and loses any more.
-  void send(ByteView frame, Time now);
-  /// Since when a frame has been held.
-  std::optional<Time> full_since() const { return full_since_; }
+  bool has_room() const { return socket_ && !held_; }
+  /// Call it only with room. A frame that cannot go yet is held, and takes the room.
+  void send(const Frame& frame, Time now);
+  /// Sends a held frame whose time has come.
+  void retry(Time now);
+  Time retry_at() const { return retry_at_; }
   void count_drops();
+
+  /// None unless it is up.
+  std::optional<InterfaceTraits> traits() const;
+  /// `neighbors` are asked about if the driver lists no stations.
+  StationRates station_rates(const std::vector<MacAddress>& neighbors) const;
 
   const std::string& name() const { return name_; }
   const radio::Device& link() const { return link_; }
@@ -51,7 +61,10 @@ class Interface {
   void open_socket();
   void close_socket();
   void handle(Readiness readiness);
-  PacketSocket::Outcome transmit(ByteView frame);
+  void follow_rate_setter();
+  /// These return false if the frame must wait.
+  bool set_rate_for(const Frame& frame, Time now);
+  bool transmit(const Frame& frame, Time now);
 
   EventLoop& loop_;
   std::string name_;
@@ -67,8 +80,15 @@ class Interface {
   std::vector<std::string> logged_warnings_;
   std::optional<PacketSocket> socket_;
   bool broken_ = false;
-  Bytes held_;
-  std::optional<Time> full_since_;
+  /// Its bytes are held_bytes_.
+  std::optional<Frame> held_;
+  Bytes held_bytes_;
+  Time retry_at_ = never;
+  bool auto_rate_;
+  std::optional<radio::RateSetter> rate_setter_;
+  double slowest_mbps_ = 0;
+  bool rate_refused_ = false;
+  std::optional<Time> draining_since_;
 };
 
 }  // namespace rldp::daemon

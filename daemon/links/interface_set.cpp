@@ -8,9 +8,6 @@
 namespace rldp::daemon {
 namespace {
 
-/// Frames go at the pace of the slowest interface, but one that takes nothing for this long is
-/// stuck, and must not silence the others.
-constexpr Duration stuck_after = std::chrono::seconds(1);
 constexpr int transmit_batch = 16;
 
 bool is_up(const Interface& interface) {
@@ -34,7 +31,7 @@ InterfaceSet::InterfaceSet(EventLoop& loop, const Settings& settings, Engine& en
         engine_.handle_frame(frame, {position, sender}, monotonic_now());
       }
     };
-    interfaces_.emplace_back(loop, name, settings.network, receive, counts);
+    interfaces_.emplace_back(loop, name, settings, receive, counts);
   }
   refresh(true);
   refuse_hopeless_start();
@@ -63,9 +60,10 @@ void InterfaceSet::refresh(bool check_radios) {
     if (is_up(interface)) mtu = std::min(mtu, interface.link().mtu);
   }
   engine_.set_mtu(mtu);
-  if (came_up) engine_.handle_link_up(monotonic_now());
+  const Time now = monotonic_now();
+  if (came_up) engine_.handle_link_up(now);
   if (check_radios || any_radio != watching_radios_) {
-    radio_timer_.set(any_radio ? monotonic_now() + radio::Membership::period : never);
+    radio_timer_.set(any_radio ? now + radio::Membership::period : never);
   }
   watching_radios_ = any_radio;
 }
@@ -86,38 +84,27 @@ void InterfaceSet::follow(bool check_radios) {
 }
 
 void InterfaceSet::transmit(Time now) {
-  for (int sent = 0; sent < transmit_batch && has_room(now); ++sent) {
+  for (Interface& interface : interfaces_) interface.retry(now);
+  for (int sent = 0; sent < transmit_batch && has_room(now).any(); ++sent) {
     const auto frame = engine_.poll_frame(now);
     if (!frame) return;
-    for (Interface& interface : interfaces_) interface.send(frame->bytes, now);
+    for (Interface& interface : interfaces_) {
+      if (interface.has_room()) interface.send(*frame, now);
+    }
   }
 }
 
 void InterfaceSet::mend() {
-  if (std::any_of(interfaces_.begin(), interfaces_.end(), std::mem_fn(&Interface::broken))) {
-    follow(false);
-  }
+  if (std::ranges::any_of(interfaces_, &Interface::is_stale)) follow(false);
 }
 
-// With no interface up, frames go nowhere, as they do when no one is in range.
-bool InterfaceSet::has_room(Time now) const {
-  bool any_free = false;
-  bool any_stuck = false;
-  for (const Interface& interface : interfaces_) {
-    const auto since = interface.full_since();
-    if (since && now < *since + stuck_after) return false;
-    any_stuck |= since.has_value();
-    any_free |= !since && is_up(interface);
-  }
-  return any_free || !any_stuck;
+InterfaceMask InterfaceSet::has_room(Time /*now*/) const {
+  return InterfaceMask{}.set(0, std::ranges::any_of(interfaces_, &Interface::has_room));
 }
 
-Time InterfaceSet::deadline(Time now) const {
+Time InterfaceSet::deadline(Time /*now*/) const {
   Time first = never;
-  for (const Interface& interface : interfaces_) {
-    const auto since = interface.full_since();
-    if (since && now < *since + stuck_after) first = std::min(first, *since + stuck_after);
-  }
+  for (const Interface& interface : interfaces_) first = std::min(first, interface.retry_at());
   return first;
 }
 

@@ -17,12 +17,12 @@ class InterfaceSet {
   InterfaceSet(EventLoop& loop, const Settings& settings, Engine& engine, Counts& counts,
                Filter ignores);
 
-  /// Reopens sockets that have failed.
+  /// Reopens sockets that have failed, and reports a rate that was refused.
   void mend();
   /// Sends the engine's frames while there is room, up to a batch.
   void transmit(Time now);
-  bool has_room(Time now) const;
-  /// When has_room() may turn true with no event to tell of it.
+  InterfaceMask has_room(Time now) const;
+  /// When an interface may get room with no event to tell of it.
   Time deadline(Time now) const;
 
   /// Brings link_receive_drops up to date.

@@ -2,9 +2,12 @@
 
 #include <arpa/inet.h>
 #include <linux/if_packet.h>
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
@@ -18,6 +21,9 @@ constexpr int send_buffer_bytes = 1;
 /// Rides out a pause of the loop. It takes memory only while frames wait.
 constexpr int receive_buffer_bytes = 2 << 20;
 constexpr std::size_t receive_batch = 16;
+/// By Priority: video, best effort and background. Linux takes 256 + n for the 802.1d priority n.
+/// Voice's contention window of four slots is too short for relays that all answer one frame.
+constexpr std::array socket_priorities{256 + 5, 0, 256 + 1};
 
 sockaddr_ll broadcast_address(int index) {
   return {.sll_family = AF_PACKET,
@@ -37,8 +43,8 @@ Descriptor open_packet_socket() {
       "run: sudo setcap cap_net_raw,cap_net_admin+ep $(command -v rldpd)");
 }
 
-bool set_buffer(int socket, int option, int bytes) {
-  return ::setsockopt(socket, SOL_SOCKET, option, &bytes, sizeof bytes) == 0;
+bool set_option(int socket, int option, int value) {
+  return ::setsockopt(socket, SOL_SOCKET, option, &value, sizeof value) == 0;
 }
 
 PacketSocket::Outcome outcome_of(int error) {
@@ -80,10 +86,10 @@ PacketSocket::PacketSocket(EventLoop& loop, int index, std::function<void(Readin
     : index_(index),
       watch_(loop, open_packet_socket(), std::move(handler)),
       batch_(std::make_unique<Batch>()) {
-  set_buffer(watch_.fd(), SO_SNDBUF, send_buffer_bytes);
+  set_option(watch_.fd(), SO_SNDBUF, send_buffer_bytes);
   // Only CAP_NET_ADMIN may go past net.core.rmem_max.
-  if (!set_buffer(watch_.fd(), SO_RCVBUFFORCE, receive_buffer_bytes)) {
-    set_buffer(watch_.fd(), SO_RCVBUF, receive_buffer_bytes);
+  if (!set_option(watch_.fd(), SO_RCVBUFFORCE, receive_buffer_bytes)) {
+    set_option(watch_.fd(), SO_RCVBUF, receive_buffer_bytes);
   }
   const sockaddr_ll address = broadcast_address(index);
   if (::bind(watch_.fd(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
@@ -94,8 +100,20 @@ PacketSocket::PacketSocket(EventLoop& loop, int index, std::function<void(Readin
 
 PacketSocket::~PacketSocket() = default;
 
-PacketSocket::Outcome PacketSocket::send(ByteView frame) {
-  const sockaddr_ll address = broadcast_address(index_);
+void PacketSocket::set_access_category(Priority priority) {
+  if (std::exchange(priority_, priority) == priority) return;
+  // Without the privilege, all frames stay in best effort.
+  set_option(watch_.fd(), SO_PRIORITY, socket_priorities.at(static_cast<std::size_t>(priority)));
+}
+
+bool PacketSocket::is_drained() const {
+  int queued_bytes = 0;
+  return ::ioctl(watch_.fd(), SIOCOUTQ, &queued_bytes) != 0 || queued_bytes == 0;
+}
+
+PacketSocket::Outcome PacketSocket::send(ByteView frame, const std::optional<LinkAddress>& to) {
+  sockaddr_ll address = broadcast_address(index_);
+  if (to) std::ranges::copy(*to, address.sll_addr);
   if (::sendto(watch_.fd(), frame.data(), frame.size(), 0,
                reinterpret_cast<const sockaddr*>(&address), sizeof address) >= 0) {
     return Outcome::done;

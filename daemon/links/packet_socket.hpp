@@ -4,11 +4,11 @@
 #include <memory>
 
 #include "daemon/links/link_monitor.hpp"
-#include "lib/base/bytes.hpp"
+#include "lib/link/interface_traits.hpp"
 
 namespace rldp::daemon {
 
-/// Broadcasts and receives our EtherType on one interface. The kernel writes the Ethernet header,
+/// Sends and receives our EtherType on one interface. The kernel writes the Ethernet header,
 /// so a change of address needs nothing from us.
 class PacketSocket {
  public:
@@ -31,7 +31,11 @@ class PacketSocket {
   PacketSocket(EventLoop& loop, int index, std::function<void(Readiness)> handler);
   ~PacketSocket();
 
-  Outcome send(ByteView frame);
+  /// For the frames that follow, on a radio.
+  void set_access_category(Priority priority);
+  Outcome send(ByteView frame, const std::optional<LinkAddress>& to);
+  /// Whether the driver is done with all that was sent.
+  bool is_drained() const;
   /// Passes on a batch of frames. The handler is called when there are more.
   Outcome receive(const Receiver& receiver);
   /// How many frames found the receive queue full since the last call.
@@ -41,6 +45,7 @@ class PacketSocket {
   struct Batch;
 
   int index_;
+  Priority priority_ = Priority::normal;
   Watch watch_;
   std::unique_ptr<Batch> batch_;
 };

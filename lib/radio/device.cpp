@@ -5,6 +5,7 @@
 #include <netlink/route/link.h>
 #include <sys/ioctl.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <new>
@@ -15,6 +16,10 @@ namespace {
 // <net/if.h> lacks IFF_LOWER_UP, and does not mix with <linux/if.h> in every order.
 constexpr unsigned link_flag_lower_up = 1U << 16;
 
+bool is_one_of(const char* kind, std::initializer_list<std::string_view> kinds) {
+  return kind != nullptr && std::ranges::count(kinds, kind) > 0;
+}
+
 Device link_from(rtnl_link* reply) {
   const unsigned flags = rtnl_link_get_flags(reply);
   const unsigned type = rtnl_link_get_arptype(reply);
@@ -24,7 +29,8 @@ Device link_from(rtnl_link* reply) {
               .up = (flags & IFF_UP) != 0,
               .carrier = (flags & link_flag_lower_up) != 0,
               .running = (flags & IFF_RUNNING) != 0,
-              .enslaved = master != nullptr && std::string_view(master) != "vrf",
+              .enslaved = is_one_of(master, {"bridge", "bond", "team", "openvswitch"}),
+              .floods = is_one_of(rtnl_link_get_type(reply), {"batadv"}),
               .is_virtual = rtnl_link_get_type(reply) != nullptr,
               .mtu = rtnl_link_get_mtu(reply)};
   const nl_addr* address = rtnl_link_get_addr(reply);

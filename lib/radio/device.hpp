@@ -28,6 +28,8 @@ struct Device {
   bool running = false;
   /// It is a port of a bridge or a bond, which takes all that it receives.
   bool enslaved = false;
+  /// It is batman-adv's own, which floods every broadcast. Those under it work as ever.
+  bool floods = false;
   /// A veth, a bridge and the like: certainly no radio.
   bool is_virtual = false;
   std::size_t mtu = 0;

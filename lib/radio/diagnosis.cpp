@@ -9,10 +9,6 @@ namespace {
 
 using Findings = std::vector<Finding>;
 
-bool is_peer_to_peer(const RadioState& radio) {
-  return radio.type == InterfaceType::ibss || radio.type == InterfaceType::mesh;
-}
-
 void check_rfkill(const std::string& name, const RadioState& radio, Findings& findings) {
   if (radio.rfkill == Rfkill::hard) {
     findings.push_back(
@@ -141,6 +137,11 @@ std::optional<Finding> check_link(const InterfaceState& state, const std::option
                    .cure = fmt::format("run `ip link set {} up`", name)};
   }
   if (state.carrier) return std::nullopt;
+  if (radio && radio->type == InterfaceType::ibss && radio->ssid && !radio->bssid) {
+    return Finding{.code = "searching",
+                   .cause = fmt::format("{} is looking for {}", name, quoted_ssid(*radio->ssid)),
+                   .cure = "it starts the network itself if it finds none within 10 s"};
+  }
   return Finding{.code = "no_carrier",
                  .cause = name + " is up, but has no carrier",
                  .cure = !radio   ? "check its cable, and that the other end is up"
@@ -150,19 +151,8 @@ std::optional<Finding> check_link(const InterfaceState& state, const std::option
                                     "`--join`, `--ssid` and `--frequency`"};
 }
 
-void check_cell(const std::string& name, const RadioState& radio, bool joined_by_us,
-                Findings& findings) {
+void check_cell(const std::string& name, const RadioState& radio, Findings& findings) {
   if (!radio.ssid || !radio.bssid) return;
-  const auto asked = bssid_for(*radio.ssid);
-  if (joined_by_us && *radio.bssid != asked) {
-    findings.push_back(
-        {.severity = Severity::warning,
-         .code = "wrong_cell",
-         .cause = fmt::format("{} is in cell {}, not in {} as asked", name, to_string(*radio.bssid),
-                              to_string(asked)),
-         .cure = "some firmware ignores a fixed BSSID: start this node in range of one that is "
-                 "running, and check that all show the same cell"});
-  }
   const auto other = std::ranges::find_if(radio.other_cells, [&](const Cell& cell) {
     return cell.ssid == *radio.ssid && cell.bssid != *radio.bssid;
   });
@@ -173,8 +163,17 @@ void check_cell(const std::string& name, const RadioState& radio, bool joined_by
        .cause = fmt::format("{} is split: {} is in cell {}, and hears another cell, {} at {} MHz",
                             quoted_ssid(*radio.ssid), name, to_string(*radio.bssid),
                             to_string(other->bssid), other->frequency_mhz),
-       .cure = fmt::format("restart the nodes that are not in cell {} with `--join ibss`",
-                           to_string(asked))});
+       .cure = "a node that was given a BSSID does not merge: upgrade those that run rldp 0.1, and "
+               "join the others again without one, as `--join ibss` does"});
+}
+
+void check_rate(const std::string& name, const RadioState& radio, const Wlan& wanted,
+                Findings& findings) {
+  if (!wanted.rate_mbps || radio.abilities.soft_mac) return;
+  findings.push_back({.severity = Severity::warning,
+                      .code = "rate_ignored",
+                      .cause = fmt::format("the firmware of {} picks its own broadcast rate", name),
+                      .cure = "leave `rate` out on this node"});
 }
 
 void check_settings(const std::string& name, const RadioState& radio, Findings& findings) {
@@ -270,7 +269,8 @@ Findings diagnose(const InterfaceState& state, const std::optional<Wlan>& wanted
   }
   // Joining puts the settings right, so they matter only once it is done.
   if (state.radio && (!wanted || findings.empty())) {
-    check_cell(state.name, *state.radio, wanted.has_value(), findings);
+    check_cell(state.name, *state.radio, findings);
+    if (wanted) check_rate(state.name, *state.radio, *wanted, findings);
     check_settings(state.name, *state.radio, findings);
   }
   return findings;

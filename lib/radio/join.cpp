@@ -1,7 +1,5 @@
 #include "lib/radio/join.hpp"
 
-#include <cmath>
-
 #include "lib/radio/device.hpp"
 #include "lib/radio/nl80211.hpp"
 
@@ -17,7 +15,8 @@ class JoinAttempt {
   JoinAttempt(Nl80211& kernel, std::string name, unsigned index)
       : kernel_(kernel), name_(std::move(name)), index_(index) {}
 
-  std::optional<JoinRefusal> run(const RadioState& radio, const Wlan& network) {
+  std::optional<JoinRefusal> run(const RadioState& radio, const Wlan& network,
+                                 const std::optional<MacAddress>& cell) {
     const bool ibss = network.mode == WlanMode::ibss;
     if (radio.type != (ibss ? InterfaceType::ibss : InterfaceType::mesh)) {
       if (const auto error = set_type(ibss ? NL80211_IFTYPE_ADHOC : NL80211_IFTYPE_MESH_POINT)) {
@@ -28,7 +27,8 @@ class JoinAttempt {
 
     // Leaving fails harmlessly if there is nothing to leave.
     kernel_.run(kernel_.command(ibss ? NL80211_CMD_LEAVE_IBSS : NL80211_CMD_LEAVE_MESH, index_));
-    if (const auto error = kernel_.run(join_command(network))) return JoinRefusal{"join", error};
+    if (const auto error = kernel_.run(join_command(network, cell)))
+      return JoinRefusal{"join", error};
     // This is for firmware such as a Pi's: mac80211 refuses it, and has no need of it. If power
     // saving stays on, that is reported.
     kernel_.run(kernel_.command(NL80211_CMD_SET_POWER_SAVE, index_)
@@ -44,23 +44,21 @@ class JoinAttempt {
         kernel_.command(NL80211_CMD_SET_INTERFACE, index_).u32(NL80211_ATTR_IFTYPE, type));
   }
 
-  NetlinkCommand join_command(const Wlan& network) const {
+  NetlinkCommand join_command(const Wlan& network, const std::optional<MacAddress>& cell) const {
     const bool ibss = network.mode == WlanMode::ibss;
     auto command = kernel_.command(ibss ? NL80211_CMD_JOIN_IBSS : NL80211_CMD_JOIN_MESH, index_);
     command.u32(NL80211_ATTR_WIPHY_FREQ, network.frequency_mhz)
         .bytes(ibss ? NL80211_ATTR_SSID : NL80211_ATTR_MESH_ID, network.ssid.data(),
                network.ssid.size());
-    if (network.rate_mbps) {  // In units of 100 kbit/s.
-      command.u32(NL80211_ATTR_MCAST_RATE,
-                  static_cast<std::uint32_t>(std::lround(*network.rate_mbps * 10)));
-    }
+    if (network.rate_mbps) command.broadcast_rate(*network.rate_mbps);
     if (ibss) {
-      // With both the cell and the channel fixed, the kernel starts at once instead of scanning.
-      const auto bssid = bssid_for(network.ssid);
-      command.bytes(NL80211_ATTR_MAC, bssid.data(), bssid.size()).flag(NL80211_ATTR_FREQ_FIXED);
+      command.flag(NL80211_ATTR_FREQ_FIXED);
+      if (cell) command.bytes(NL80211_ATTR_MAC, cell->data(), cell->size());
     } else {
       command.nested(NL80211_ATTR_MESH_CONFIG, [&] {
-        command.u8(NL80211_MESHCONF_FORWARDING, 0).u16(NL80211_MESHCONF_MAX_PEER_LINKS, most_peers);
+        command.u8(NL80211_MESHCONF_FORWARDING, 0)
+            .u8(NL80211_MESHCONF_NOLEARN, 1)
+            .u16(NL80211_MESHCONF_MAX_PEER_LINKS, most_peers);
       });
     }
     return command;
@@ -73,12 +71,13 @@ class JoinAttempt {
 
 }  // namespace
 
-std::optional<JoinRefusal> join(const InterfaceState& state, const Wlan& network) {
+std::optional<JoinRefusal> join(const InterfaceState& state, const Wlan& network,
+                                const std::optional<MacAddress>& cell) {
   auto kernel = Nl80211::open();
   if (!kernel || !state.radio) {
     return JoinRefusal{"join", std::make_error_code(std::errc::no_such_device)};
   }
-  return JoinAttempt(*kernel, state.name, state.index).run(*state.radio, network);
+  return JoinAttempt(*kernel, state.name, state.index).run(*state.radio, network, cell);
 }
 
 }  // namespace rldp::radio

@@ -16,6 +16,9 @@ struct JoinRefusal {
 };
 
 /// Takes a radio out of whatever it is in, and into `network`. The carrier may follow later.
-std::optional<JoinRefusal> join(const InterfaceState& state, const Wlan& network);
+/// Given no `cell`, an IBSS takes one that it hears or else starts its own, and merges with older
+/// ones.
+std::optional<JoinRefusal> join(const InterfaceState& state, const Wlan& network,
+                                const std::optional<MacAddress>& cell);
 
 }  // namespace rldp::radio

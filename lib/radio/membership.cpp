@@ -1,14 +1,19 @@
 #include "lib/radio/membership.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "lib/radio/ipv6.hpp"
 
 namespace rldp::radio {
 namespace {
 
 /// Whoever takes the interface down, to change its address for one, gets this long to finish.
 constexpr std::chrono::seconds down_grace{3};
-/// Firmware that scans before it joins takes some seconds to reach the channel and the cell.
+/// A radio looks for a cell for some seconds before it starts one.
 constexpr std::chrono::seconds ibss_patience{20};
+/// Firmware that runs the cell shows us no others, but looks for them when it joins.
+constexpr std::chrono::seconds longest_loneliness{60};
 
 }  // namespace
 
@@ -31,21 +36,28 @@ std::vector<Finding> Membership::examine(Clock::time_point now) {
     tried_index_ = 0;
     return diagnose(state_, network_);
   }
-  if (must_join(*network_, now)) {
-    const auto refusal = join(state_, *network_);
+  // Before the interface comes up, and again whenever another program has undone it.
+  const auto ipv6_fault = restrict_ipv6(state_.name, network_->ipv6);
+  if (std::exchange(has_company_, false)) alone_since_ = now;
+  std::optional<MacAddress> cell;
+  if (is_set_to(*state_.radio, *network_)) cell = cells_.observe(*state_.radio, now);
+  if (cell || must_join(*network_, now)) {
+    const auto refusal = join(state_, *network_, cell);
     refusal_.reset();
     if (refusal) refusal_ = explain(*refusal, state_.name, *network_);
     tried_index_ = state_.index;
-    tried_at_ = now;
+    tried_at_ = alone_since_ = now;
     down_since_.reset();
     state_ = read_state(state_.name);
   }
   if (refusal_) return {*refusal_};
 
   auto findings = diagnose(state_, network_);
-  if (now - tried_at_ < period) {
-    std::erase_if(findings, [](const Finding& finding) { return finding.code == "no_carrier"; });
-  }
+  std::erase_if(findings, [&](const Finding& finding) {
+    return (finding.code == "no_carrier" && now - tried_at_ < period) ||
+           (finding.code == "other_cell" && !cells_.is_split(now));
+  });
+  if (ipv6_fault) findings.push_back(*ipv6_fault);
   return findings;
 }
 
@@ -61,7 +73,11 @@ bool Membership::must_join(const Wlan& network, Clock::time_point now) {
     return now - *down_since_ >= down_grace;
   }
   down_since_.reset();
-  if (!state_.radio || (state_.carrier && is_set_to(*state_.radio, network))) return false;
+  if (!state_.radio) return false;
+  if (state_.carrier && is_set_to(*state_.radio, network)) {
+    return network.mode == WlanMode::ibss && !state_.radio->abilities.soft_mac &&
+           now - alone_since_ >= longest_loneliness;
+  }
   const bool under_way = network.mode == WlanMode::ibss && state_.radio->ssid == network.ssid;
   return under_way ? since_tried >= ibss_patience : may_retry;
 }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/radio/cell_watch.hpp"
 #include "lib/radio/diagnosis.hpp"
 
 namespace rldp::radio {
@@ -23,6 +24,10 @@ class Membership {
   /// the events that it causes itself do no harm. It does not throw for a fault of the system.
   std::vector<Finding> maintain();
 
+  /// Tells that another node's frame has come in.
+  void note_company() { has_company_ = true; }
+
+  const std::optional<Wlan>& network() const { return network_; }
   /// As of the last maintain().
   const InterfaceState& state() const { return state_; }
 
@@ -40,6 +45,9 @@ class Membership {
   /// What the driver said against that attempt.
   std::optional<Finding> refusal_;
   std::optional<Clock::time_point> down_since_;
+  CellWatch cells_;
+  bool has_company_ = false;
+  Clock::time_point alone_since_;
 };
 
 }  // namespace rldp::radio

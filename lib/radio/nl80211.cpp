@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cmath>
 #include <new>
 
 namespace rldp::radio {
@@ -75,6 +76,11 @@ NetlinkCommand::NetlinkCommand(int family, nl80211_commands command, int flags)
 NetlinkCommand& NetlinkCommand::bytes(int type, const void* data, std::size_t size) {
   if (nla_put(message(), type, static_cast<int>(size), data) < 0) throw std::bad_alloc();
   return *this;
+}
+
+NetlinkCommand& NetlinkCommand::broadcast_rate(double mbps) {
+  // In units of 100 kbit/s.
+  return u32(NL80211_ATTR_MCAST_RATE, static_cast<std::uint32_t>(std::lround(mbps * 10)));
 }
 
 NetlinkCommand& NetlinkCommand::nested(int type, const std::function<void()>& fill) {

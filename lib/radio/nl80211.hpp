@@ -53,6 +53,7 @@ class NetlinkCommand {
   NetlinkCommand& u16(int type, std::uint16_t value) { return bytes(type, &value, sizeof value); }
   NetlinkCommand& u32(int type, std::uint32_t value) { return bytes(type, &value, sizeof value); }
   NetlinkCommand& flag(int type) { return bytes(type, nullptr, 0); }
+  NetlinkCommand& broadcast_rate(double mbps);
   /// What `fill` adds to this command goes inside the nest.
   NetlinkCommand& nested(int type, const std::function<void()>& fill);
 

@@ -7,6 +7,8 @@ constexpr std::uint16_t capability_ibss = 0x0002;
 constexpr std::uint8_t element_ssid = 0;
 /// Beacons come ten times a second, but the kernel lists a silent mesh peer for half an hour.
 constexpr std::uint32_t longest_silence_ms = 10'000;
+/// A cell that has merged with ours must not look like one that has not.
+constexpr std::uint32_t longest_cell_silence_ms = 2'000;
 
 InterfaceType interface_type(std::uint32_t kernel_type) {
   switch (kernel_type) {
@@ -77,6 +79,7 @@ void take_power_save(const Attributes& reply, RadioState& radio) {
 void take_mesh_config(const Attributes& reply, RadioState& radio) {
   const auto config = reply.nested(NL80211_ATTR_MESH_CONFIG);
   radio.mesh_forwarding = config.get<std::uint8_t>(NL80211_MESHCONF_FORWARDING) != 0;
+  radio.mesh_sends_direct = config.get<std::uint8_t>(NL80211_MESHCONF_NOLEARN).value_or(0) != 0;
   radio.power_saving = config.get<std::uint32_t>(NL80211_MESHCONF_POWER_MODE).value_or(0) >
                        NL80211_MESH_POWER_ACTIVE;
 }
@@ -92,7 +95,7 @@ void take_scan(const Attributes& reply, RadioState& radio) {
   if (bss.get<std::uint32_t>(NL80211_BSS_STATUS) == NL80211_BSS_STATUS_IBSS_JOINED) {
     radio.bssid = cell.bssid;
     if (!radio.frequency_mhz) radio.frequency_mhz = cell.frequency_mhz;
-  } else if ((capability & capability_ibss) != 0 && silence_ms < longest_silence_ms) {
+  } else if ((capability & capability_ibss) != 0 && silence_ms < longest_cell_silence_ms) {
     radio.other_cells.push_back(std::move(cell));
   }
 }
@@ -105,6 +108,11 @@ void take_station(const Attributes& reply, RadioState& radio) {
   Station station{.address = *address};
   const auto signal = info.get<std::int8_t>(NL80211_STA_INFO_SIGNAL);
   if (signal && *signal != 0) station.signal_dbm = *signal;  // 0 is "not measured yet".
+  const auto rate = info.nested(NL80211_STA_INFO_TX_BITRATE)
+                        .get<std::uint32_t>(NL80211_RATE_INFO_BITRATE32);  // In 100 kbit/s.
+  if (rate && *rate != 0) station.rate_mbps = *rate / 10.0;
+  const auto peering = info.get<std::uint8_t>(NL80211_STA_INFO_PLINK_STATE);
+  station.takes_unicast = !peering || *peering == NL80211_PLINK_ESTAB;
   radio.stations.push_back(station);
 }
 

@@ -51,6 +51,21 @@ InterfaceState read_state(const std::string& interface) {
   return state;
 }
 
+std::optional<Station> read_station(unsigned index, const MacAddress& address) {
+  auto kernel = Nl80211::open();
+  if (!kernel) return std::nullopt;
+  RadioState radio;
+  kernel->run(kernel->command(NL80211_CMD_GET_STATION, index)
+                  .bytes(NL80211_ATTR_MAC, address.data(), address.size()),
+              [&](const Attributes& reply) { take_station(reply, radio); });
+  if (radio.stations.empty()) return std::nullopt;
+  return radio.stations.front();
+}
+
+bool is_peer_to_peer(const RadioState& radio) {
+  return radio.type == InterfaceType::ibss || radio.type == InterfaceType::mesh;
+}
+
 std::vector<std::string> radio_interfaces() {
   std::vector<std::string> names;
   auto kernel = Nl80211::open();

@@ -21,6 +21,10 @@ enum class Holder : std::uint8_t { none, network_manager, wpa_supplicant, iwd, h
 struct Station {
   MacAddress address{};
   std::optional<int> signal_dbm;
+  /// That of the last unicast frame to it.
+  std::optional<double> rate_mbps;
+  /// In a mesh, only a peer does.
+  bool takes_unicast = true;
 };
 
 /// An IBSS whose beacons were heard lately.
@@ -59,6 +63,8 @@ struct RadioState {
   std::optional<MacAddress> bssid;
   std::optional<bool> power_saving;
   std::optional<bool> mesh_forwarding;
+  /// Whether a mesh sends to a peer without looking for a path: `mesh_nolearn`.
+  bool mesh_sends_direct = false;
   Rfkill rfkill = Rfkill::clear;
   Holder holder = Holder::none;
   Abilities abilities;
@@ -78,6 +84,11 @@ struct InterfaceState {
 
 /// Everything, in some milliseconds. Throws std::system_error only if netlink itself fails.
 InterfaceState read_state(const std::string& interface);
+
+/// For firmware that lists no stations, but tells of one that is named. It throws alike.
+std::optional<Station> read_station(unsigned index, const MacAddress& address);
+
+bool is_peer_to_peer(const RadioState& radio);
 
 /// The names of this machine's 802.11 interfaces.
 std::vector<std::string> radio_interfaces();

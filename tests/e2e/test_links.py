@@ -182,7 +182,7 @@ class FullAir(MeshTest):
         last.start()
         self.mesh.await_line()
         self.assert_carries(first, last.subscribe(), numbered(100, size=1000))
-        self.assertGreater(first.ask("stats")["link_send_errors"], 0)
+        self.assertGreater(first.ask("stats")["link_waits"], 0)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,4 @@
 if(RLDP_TESTS)
-  rldp_test(radio_test SOURCES diagnosis_test.cpp hearing_test.cpp holder_test.cpp wlan_test.cpp
-            replies_test.cpp
-            LIBRARIES rldp_cli)
+  file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+  rldp_test(radio_test SOURCES ${sources} LIBRARIES rldp_cli rldp_links)
 endif()

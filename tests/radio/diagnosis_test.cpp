@@ -118,18 +118,26 @@ TEST_F(Diagnosis, TellsACarrierlessRadioFromAPulledCable) {
               ElementsAre(says("down", "eth0", "ip link set eth0 up")));
 }
 
-TEST_F(Diagnosis, FlagsFirmwareThatIgnoresTheBssid) {
+TEST_F(Diagnosis, AnyCellWillDo) {
   radio_.bssid = MacAddress{6, 1, 2, 3, 4, 5};
-  EXPECT_THAT(joining(), ElementsAre(says("wrong_cell", "06:01:02:03:04:05", "firmware")));
-  EXPECT_THAT(as_it_is(), IsEmpty());
-  EXPECT_TRUE(is_set_to(radio_, wanted_)) << "joining again and again would not mend it";
+  EXPECT_THAT(joining(), IsEmpty());
+  radio_.bssid.reset();
+  carrier_ = false;
+  EXPECT_THAT(joining(), ElementsAre(says("searching", "looking for \"field\"", "starts")));
+}
+
+TEST_F(Diagnosis, FlagsARateThatFirmwareIgnores) {
+  wanted_.rate_mbps = 12;
+  EXPECT_THAT(joining(), ElementsAre(says("rate_ignored", "firmware of wlan0", "`rate`")));
+  radio_.abilities.soft_mac = true;
+  EXPECT_THAT(joining(), IsEmpty());
 }
 
 TEST_F(Diagnosis, FlagsAnotherCellOnlyUnderTheSameName) {
   radio_.other_cells = {{"theirs", {6, 1, 2, 3, 4, 5}, 2412}};
   EXPECT_THAT(joining(), IsEmpty());
   radio_.other_cells[0].ssid = "field";
-  EXPECT_THAT(joining(), ElementsAre(says("other_cell", "06:01:02:03:04:05", "restart")));
+  EXPECT_THAT(joining(), ElementsAre(says("other_cell", "06:01:02:03:04:05", "upgrade")));
 }
 
 TEST_F(Diagnosis, WarnsOfPowerSavingAndKernelFlooding) {

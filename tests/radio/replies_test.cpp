@@ -63,6 +63,18 @@ TEST(Replies, AStationThatHasLongBeenSilentIsNotInRange) {
   EXPECT_EQ(radio.stations[1].signal_dbm, std::nullopt);
 }
 
+TEST(Replies, AStationHasARateAndInAMeshMayBeNoPeer) {
+  RadioState radio;
+  const auto rate = u32_attribute(NL80211_RATE_INFO_BITRATE32, 722);
+  const auto info = attribute(NL80211_STA_INFO_TX_BITRATE, rate) +
+                    attribute(NL80211_STA_INFO_PLINK_STATE, {NL80211_PLINK_LISTEN});
+  take_station(Attributes(attribute(NL80211_ATTR_MAC, {2, 0, 0, 0, 0, 1}) +
+                          attribute(NL80211_ATTR_STA_INFO, info)),
+               radio);
+  EXPECT_EQ(radio.stations.at(0).rate_mbps, 72.2);
+  EXPECT_FALSE(radio.stations.at(0).takes_unicast);
+}
+
 TEST(Replies, ChannelsAddUpOverTheParts) {
   RadioState radio;
   const auto take = [&](std::uint32_t mhz, const Octets& flags) {

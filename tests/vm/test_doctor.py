@@ -81,19 +81,15 @@ class DoctorTest(unittest.TestCase):
             node.sh(command_in(finding))
         wait_for("the warnings to go", lambda: not node.status()["warnings"])
 
-    def test_another_cell_under_the_same_name(self) -> None:
-        node, stray = self.testbed.node(), self.testbed.node()
-        node.start(*joining("ibss"))
-        stray.sh(
-            "iw wlan0 set type ibss; ip link set wlan0 up;"
-            f"iw wlan0 ibss join {SSID} {FREQUENCY} fixed-freq 02:00:00:00:00:09"
-        )
-        node.await_log("02:00:00:00:00:09")
-        findings = node.doctor()
-        self.assertEqual(list(findings), ["other_cell", "silence"])
-        self.assertIn(
-            "in cell 02:00:00:00:00:09", stray.doctor("-i", "wlan0", *joining("ibss"))["wrong_cell"]
-        )
+    def test_a_radio_under_batman_adv_works_and_the_one_above_it_is_flagged(self) -> None:
+        node, other = self.testbed.chain(2, *joining("mesh"))
+        node.sh("ip link add bat0 up type batadv; ip link set wlan0 master bat0")
+        node.reaches(other)
+        other.reaches(node)
+        self.assertEqual(node.doctor(), {})
+        stop(node.daemon)
+        node.start("--interface", "bat0")
+        node.await_log("batman-adv floods every frame sent on bat0")
 
     def test_another_key_with_the_daemon_up_or_down(self) -> None:
         node, other = self.testbed.node(), self.testbed.node()

@@ -146,11 +146,17 @@ class Node:
                     Attribute.INTERFACE_TYPES: hwsim.u32(hwsim.STATION | types),
                 },
             )
-        Path(f"/sys/kernel/debug/ieee80211/{radio}/hwsim/group").write_text(str(links))
+        self._radios[interface], self.addresses[interface] = radio, address
+        self.move(links, interface)
         if self._prefix:
             run("iw", "phy", radio, "set", "netns", "name", self.name)
         self.sh(f"iw phy {radio} interface add {interface} type managed")
-        self._radios[interface], self.addresses[interface] = radio, address
+
+    def debug_folder(self, interface: str = "wlan0") -> Path:
+        return Path("/sys/kernel/debug/ieee80211") / self._radios[interface]
+
+    def move(self, links: int, interface: str = "wlan0") -> None:
+        (self.debug_folder(interface) / "hwsim/group").write_text(str(links))
 
     def unplug(self, interface: str = "wlan0") -> None:
         with self.entered(), Hwsim() as driver:
@@ -166,19 +172,19 @@ class Node:
         self.testbed.cleanup.callback(stop, process)
         return process
 
-    def start(self, *options: str | Path, key: Path | None = None, name: str | None = None) -> None:
+    def start(
+        self,
+        *options: str | Path,
+        key: Path | None = None,
+        name: str | None = None,
+        program: str | Path = "rldpd",
+        wrapper: tuple[str, ...] = (),
+    ) -> None:
         """Starts the daemon on wlan0, and subscribes to everything."""
         self.daemon = self.spawn(
-            *(
-                "rldpd",
-                "--config",
-                "/dev/null",
-                "--interface",
-                "wlan0",
-                "--name",
-                name or self.name,
-            ),
-            *("--socket", self.socket_path, "--key-file", key or self.testbed.key, *options),
+            *(*wrapper, program, "--config", "/dev/null", "--interface", "wlan0"),
+            *("--name", name or self.name, "--socket", self.socket_path),
+            *("--key-file", key or self.testbed.key, *options),
         )
         self.attach()
 
@@ -201,9 +207,9 @@ class Node:
     def await_log(self, text: str) -> None:
         wait_for(f"{text!r} in {self.log}", lambda: text in self.log.read_text())
 
-    def reaches(self, *others: "Node", size: int = 0) -> None:
+    def reaches(self, *others: "Node", size: int = 0, **options: object) -> None:
         text = f"message {next(_serial)} ".ljust(size, "x")
-        self.client.request("send", topic="test", text=text)
+        self.client.request("send", topic="test", text=text, **options)
         for other in others:
             other.client.expect(text)
 

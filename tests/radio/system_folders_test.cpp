@@ -1,9 +1,10 @@
-#include "lib/radio/holder.hpp"
-
 #include <gmock/gmock.h>
 
 #include <cstdlib>
 #include <fstream>
+
+#include "cli/doctor_notes.hpp"
+#include "lib/radio/holder.hpp"
 
 namespace rldp::radio {
 namespace {
@@ -81,6 +82,38 @@ TEST_F(SystemFolders, AHardBlockOutranksASoftOne) {
   EXPECT_EQ(read_rfkill("wlan0", root_), Rfkill::soft);
   write("sys/class/net/wlan0/phy80211/rfkill4/hard", "1\n");
   EXPECT_EQ(read_rfkill("wlan0", root_), Rfkill::hard);
+}
+
+TEST_F(SystemFolders, Ipv6ThatCannotBeRestrictedIsReportedUnlessThereIsNone) {
+  EXPECT_THAT(restrict_ipv6("wlan0", Ipv6Use::link_local, root_),
+              testing::Optional(
+                  testing::Field(&Finding::cure, testing::HasSubstr("conf/wlan0/accept_ra=0"))));
+  write("proc/sys/net/core/somaxconn", "4096");
+  EXPECT_FALSE(restrict_ipv6("wlan0", Ipv6Use::link_local, root_));
+}
+
+TEST_F(SystemFolders, TheLinkLocalAddressExposesWhatListensOnItOrOnAll) {
+  write("proc/net/if_inet6",
+        "fe800000000000000000000000000009 02 40 20 80   xwlan0\n"
+        "fe800000000000000000000000000001 03 40 20 80    wlan0\n");
+  const std::string any(32, '0');
+  const auto row = [&](const std::string& local, const char* state) {
+    return "  0: " + local + " " + any + ":0000 " + state + " 00000000:00000000\n";
+  };
+  write("proc/net/tcp6", "  sl  local_address remote_address st\n" + row(any + ":0016", "0A") +
+                             row(any + ":0017", "01") +
+                             row("00000000000000000000000001000000:0277", "0A"));
+  write("proc/net/udp6", row("000080FE000000000000000001000000:1A28", "07"));
+  write("proc/sys/net/ipv6/conf/wlan0/accept_ra", "1\n");
+  const auto notes = [&] {
+    return cli::notes_on("wlan0", read_exposure("wlan0", root_).value_or(Exposure{}));
+  };
+  EXPECT_THAT(notes().at(0).text,
+              testing::HasSubstr("fe80::1, where programs listen on TCP 22, UDP 6696;"));
+  EXPECT_EQ(notes().at(1).code, "advertisements");
+  EXPECT_FALSE(restrict_ipv6("wlan0", Ipv6Use::link_local, root_));
+  EXPECT_EQ(notes().size(), 1U);
+  EXPECT_FALSE(read_exposure("wlan1", root_));
 }
 
 }  // namespace

@@ -1,0 +1,76 @@
+#include "lib/radio/cell_watch.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace rldp::radio {
+namespace {
+
+using std::chrono::seconds;
+
+/// Longer than a cell that has gone stays in the list.
+constexpr seconds soon{3};
+constexpr seconds late{12};
+/// Going back waits until the cell that we came to has had its turn to move.
+constexpr seconds latest = 2 * late;
+constexpr seconds split_after = latest + 2 * soon;
+constexpr seconds forget_after{60};
+/// Between two cells that will not move, a node with company comes to rest.
+constexpr int most_times_left = 2;
+constexpr std::size_t most_rivals = 16;
+
+}  // namespace
+
+void CellWatch::note_rivals(const RadioState& radio, Instant now) {
+  const bool moved = std::exchange(own_, radio.bssid) != radio.bssid;
+  for (const Cell& cell : radio.other_cells) {
+    if (cell.ssid != radio.ssid || cell.frequency_mhz != radio.frequency_mhz) continue;
+    if (cell.bssid == radio.bssid) continue;
+    if (rivals_.size() >= most_rivals && !rivals_.contains(cell.bssid)) continue;
+    rivals_[cell.bssid].last_heard = now;
+  }
+  std::erase_if(rivals_,
+                [&](const auto& each) { return now - each.second.last_heard > forget_after; });
+  for (auto& [bssid, rival] : rivals_) {
+    if (rival.last_heard != now) {
+      rival.since.reset();
+    } else if (moved || !rival.since) {
+      rival.since = now;
+    }
+  }
+}
+
+std::optional<MacAddress> CellWatch::observe(const RadioState& radio, Instant now) {
+  note_rivals(radio, now);
+  if (!radio.ssid || !radio.bssid) return std::nullopt;
+  const MacAddress own = *radio.bssid;
+  const MacAddress released = bssid_for(*radio.ssid);
+  const bool alone = radio.stations.empty();
+  // Whoever is there with us may be unable to follow.
+  if (own == released && !alone) return std::nullopt;
+  for (auto& [bssid, rival] : rivals_) {
+    if (!rival.since) continue;
+    seconds patience = own != released && bssid < own ? soon : late;
+    if (rival.times_left > 0) patience = latest;
+    if (bssid == released) {
+      patience = soon;
+    } else if (rival.times_left >= most_times_left && !alone) {
+      continue;
+    }
+    if (now - *rival.since < patience) continue;
+    rival.since.reset();
+    Rival& left = rivals_[own];
+    left.last_heard = now;
+    left.times_left = std::min(left.times_left + 1, most_times_left);
+    return bssid;
+  }
+  return std::nullopt;
+}
+
+bool CellWatch::is_split(Instant now) const {
+  return std::ranges::any_of(rivals_, [&](const auto& each) {
+    return each.second.since && now - *each.second.since >= split_after;
+  });
+}
+
+}  // namespace rldp::radio

@@ -1,0 +1,103 @@
+"""Nodes under one SSID end up in one cell, whoever starts first and wherever."""
+
+import os
+import unittest
+from pathlib import Path
+
+from testbed import FREQUENCY, SSID, Node, Testbed, joining, wait_for
+
+# The first five bytes of the SHA-256 of "field".
+RELEASED_CELL = "02:c0:d2:85:6b:74"
+HOUR_US = 3_600_000_000
+
+
+def start_like_firmware(node: Node) -> None:
+    """As on a Raspberry Pi, the daemon has no say in the cell."""
+    node.sh(
+        f"iw wlan0 set type ibss; ip link set wlan0 up; iw wlan0 ibss join {SSID} {FREQUENCY}"
+        " fixed-freq"
+    )
+    node.start()
+
+
+def cell_of(node: Node) -> str | None:
+    return node.status()["interfaces"][0].get("radio", {}).get("bssid")
+
+
+def await_cells(*nodes: Node) -> list[str]:
+    return [wait_for(f"a cell of {node.name}", lambda n=node: cell_of(n)) for node in nodes]
+
+
+class CellTest(unittest.TestCase):
+    """Pairs that must not hear each other run side by side, as each waits most of the time."""
+
+    def setUp(self) -> None:
+        self.testbed = Testbed()
+        self.addCleanup(self.testbed.close)
+
+    def assert_meet(self, ours: Node, other: Node) -> None:
+        wait_for("one cell", lambda: cell_of(ours) == cell_of(other) is not None)
+        ours.await_neighbors(1)
+        other.await_neighbors(1)
+        ours.reaches(other)
+        other.reaches(ours)
+        self.assertNotIn("is split", ours.log.read_text())
+
+    def test_meets_a_plain_node_that_starts_earlier_or_later(self) -> None:
+        early, plain_late, plain_early, late = (self.testbed.node(links) for links in (1, 1, 2, 2))
+        early.start(*joining("ibss"))
+        start_like_firmware(plain_early)
+        await_cells(early, plain_early)
+        start_like_firmware(plain_late)
+        late.start(*joining("ibss"))
+        self.assert_meet(early, plain_late)
+        self.assert_meet(late, plain_early)
+        self.assertEqual(late.doctor(), {})
+        self.assertNotIn("warning", early.log.read_text())
+
+    def test_merges_with_an_older_or_a_younger_cell_that_comes_into_range(self) -> None:
+        older, plain_younger, younger, plain_older = nodes = [
+            self.testbed.node(1 << place) for place in range(4)
+        ]
+        for ours, plain in ((older, plain_younger), (younger, plain_older)):
+            ours.start(*joining("ibss"))
+            start_like_firmware(plain)
+        cells = await_cells(*nodes)
+        self.assertEqual(len(set(cells)), 4)
+        # Simulated radios all share one clock, where real ones count from the start of their cell.
+        for node in (older, plain_older):
+            (node.debug_folder() / "netdev:wlan0/tsf").write_text(f"+={HOUR_US}")
+        plain_younger.move(1)
+        plain_older.move(4)
+        self.assert_meet(older, plain_younger)
+        self.assert_meet(younger, plain_older)
+        self.assertEqual((cell_of(older), cell_of(younger)), (cells[0], cells[3]))
+
+    @unittest.skipUnless("RLDP_RELEASED" in os.environ, "RLDP_RELEASED names no released build")
+    def test_meets_a_released_node_that_starts_earlier_or_later(self) -> None:
+        released = Path(os.environ["RLDP_RELEASED"]) / "rldpd"
+        early, old_late, old_early, late = (self.testbed.node(links) for links in (1, 1, 2, 2))
+        early.start(*joining("ibss"))
+        old_early.start(*joining("ibss"), program=released)
+        await_cells(early, old_early)
+        old_late.start(*joining("ibss"), program=released)
+        late.start(*joining("ibss"))
+        for ours, old in ((early, old_late), (late, old_early)):
+            self.assert_meet(ours, old)
+            self.assertEqual(cell_of(ours), RELEASED_CELL)
+        findings = early.doctor()
+        self.assertEqual(list(findings), ["outdated"])
+        self.assertIn(old_late.name, findings["outdated"])
+
+    def test_warns_only_once_two_cells_have_stayed_apart(self) -> None:
+        node, *fixed = (self.testbed.node() for _ in range(3))
+        for radio, cell in zip(fixed, (RELEASED_CELL, "02:00:00:00:00:09")):
+            radio.sh(
+                "iw wlan0 set type ibss; ip link set wlan0 up;"
+                f"iw wlan0 ibss join {SSID} {FREQUENCY} fixed-freq {cell}"
+            )
+        node.start(*joining("ibss"))
+        wait_for("the released cell", lambda: cell_of(node) == RELEASED_CELL)
+        self.assertEqual(list(node.doctor()), ["silence"])
+        wait_for("the warning", lambda: node.status()["warnings"], seconds=60)
+        self.assertIn("02:00:00:00:00:09", node.doctor()["other_cell"])
