@@ -6,10 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "daemon/api/survey.hpp"
 #include "daemon/os/counts.hpp"
 #include "daemon/tunnel/report.hpp"
+#include "lib/engine/engine.hpp"
 #include "lib/radio/state.hpp"
+#include "lib/survey/answer.hpp"
 
 namespace rldp::daemon {
 

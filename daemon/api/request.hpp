@@ -5,8 +5,9 @@
 #include <variant>
 #include <vector>
 
-#include "daemon/api/survey.hpp"
+#include "lib/engine/engine.hpp"
 #include "lib/radio/wlan.hpp"
+#include "lib/survey/answer.hpp"
 
 namespace rldp::daemon {
 

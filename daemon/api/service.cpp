@@ -88,7 +88,7 @@ bool Service::serve(Time now) {
 }
 
 Time Service::deadline() const {
-  Time first = long_lines_.deadline();
+  Time first = std::min(long_lines_.deadline(), survey_.deadline());
   for (const Session& session : sessions_) {
     if (session.question) first = std::min(first, session.question->ends);
     if (const auto& request = session.current) {
@@ -197,7 +197,7 @@ bool Service::carry_out(Session& session, const Request& request, const ReportRe
 bool Service::carry_out(Session& session, const Request& request, const SurveyRequest& survey,
                         Time now) {
   if (!session.question) {
-    const auto seq = survey_.ask(survey.question, now);
+    const auto seq = survey_.ask(survey.question, survey.wait, now);
     if (seq) session.question = {*seq, now + survey.wait};
     return false;
   }

@@ -4,6 +4,7 @@
 
 #include "daemon/api/rations.hpp"
 #include "daemon/api/send_turns.hpp"
+#include "lib/survey/survey.hpp"
 
 namespace rldp::daemon {
 
