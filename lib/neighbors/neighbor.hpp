@@ -43,6 +43,8 @@ struct Neighbor {
   float quality_out = 0;
   /// Whether its hello lists us, which it does once we are proven to it.
   bool lists_us = false;
+  /// Our data goes in a way that does not reach it, so no one may count on this link.
+  bool is_left_out = false;
   /// Its last hello, with all the links that are known, sorted by id.
   wire::Hello hello;
   /// False from a missed difference until the next whole list.

@@ -137,6 +137,14 @@ void Neighborhood::expire(Time now) {
                 [&](const auto& entry) { return now - entry.second.last_heard > session_timeout; });
 }
 
+void Neighborhood::leave_out(std::span<const ShortId> nodes) {
+  for (auto& [id, neighbor] : table_) {
+    if (neighbor.is_left_out == contains(nodes, id)) continue;
+    neighbor.is_left_out = !neighbor.is_left_out;
+    view_built_ = long_ago;
+  }
+}
+
 unsigned Neighborhood::max_slowdown(wire::Mode mode, Time now) const {
   if (!is_sparing(mode) || table_.empty() || is_mixed(now)) return 1;
   if (now - changed_at_ < settling_time) return 1;
@@ -168,7 +176,8 @@ void Neighborhood::write_links(wire::Hello& hello, Time now) {
   for (const auto& [id, neighbor] : table_) {
     is_outdated_near = is_outdated_near || neighbor.is_outdated();
     if (neighbor.is_proven(now) && neighbor.is_present(now)) {
-      links.push_back({id, neighbor.quality_in.value(), neighbor.quality_out});
+      links.push_back(
+          {id, neighbor.quality_in.value(), neighbor.is_left_out ? 0 : neighbor.quality_out});
       spacing += whole_list_spacing * static_cast<Duration::rep>(neighbor.hello.links.size());
     }
   }

@@ -34,6 +34,8 @@ class Neighborhood {
   /// Data was sent or heard.
   void notice_traffic(Time now);
   void expire(Time now);
+  /// These neighbours, and no others, are kept out of the view, and hellos list them as one-way.
+  void leave_out(std::span<const ShortId> nodes);
 
   /// How far hellos may slow down, as things stand, with no neighbour taking us for gone.
   unsigned max_slowdown(wire::Mode mode, Time now) const;

@@ -7,7 +7,7 @@ namespace rldp {
 TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now) {
   std::vector<const Neighbor*> neighbors;
   for (const auto& [id, neighbor] : table) {
-    if (!neighbor.is_two_way(now)) continue;
+    if (!neighbor.is_two_way(now) || neighbor.is_left_out) continue;
     Node& node = nodes_[add(id)];
     const float presence = neighbor.presence(now);
     node.quality_out = neighbor.quality_out * presence;
