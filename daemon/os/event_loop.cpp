@@ -1,5 +1,6 @@
 #include "daemon/os/event_loop.hpp"
 
+#include <algorithm>
 #include <array>
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
@@ -7,6 +8,7 @@
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <ctime>
+#include <utility>
 
 namespace rldp::daemon {
 namespace {

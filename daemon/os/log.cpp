@@ -1,11 +1,13 @@
 #include "daemon/os/log.hpp"
 
-#include <spdlog/logger.h>
-#include <spdlog/sinks/stdout_sinks.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
+#include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <utility>
 
 #include "daemon/os/event_loop.hpp"
@@ -23,10 +25,18 @@ bool logs_to_journal() {
          fmt::format("{}:{}", file.st_dev, file.st_ino) == stream;
 }
 
+std::string local_time() {
+  timespec now{};
+  ::clock_gettime(CLOCK_REALTIME, &now);
+  std::tm parts{};
+  ::localtime_r(&now.tv_sec, &parts);
+  std::array<char, 32> text{};
+  std::strftime(text.data(), text.size(), "%F %T", &parts);
+  return fmt::format("{}.{:03}", text.data(), now.tv_nsec / 1'000'000);
+}
+
 class Log {
  public:
-  Log() { logger_.set_pattern(journal_ ? "%v" : "%Y-%m-%d %H:%M:%S.%e %v"); }
-
   void set_level(LogLevel level) { level_ = level; }
 
   void write(LogLevel level, std::string_view text) {
@@ -42,17 +52,15 @@ class Log {
   }
 
  private:
-  void emit(LogLevel level, std::string_view text) {
+  void emit(LogLevel level, std::string_view text) const {
     constexpr std::array syslog_priorities{3, 4, 6, 7};
     const auto index = static_cast<std::size_t>(level);
-    if (journal_) {
-      logger_.info("<{}>{}", syslog_priorities.at(index), printable(text));
-    } else {
-      logger_.info("{}: {}", log_level_names.at(index), printable(text));
-    }
+    const std::string prefix =
+        journal_ ? fmt::format("<{}>", syslog_priorities.at(index))
+                 : fmt::format("{} {}: ", local_time(), log_level_names.at(index));
+    std::fputs((prefix + printable(text) + '\n').c_str(), stderr);
   }
 
-  spdlog::logger logger_{"rldpd", std::make_shared<spdlog::sinks::stderr_sink_st>()};
   bool journal_ = logs_to_journal();
   LogLevel level_ = LogLevel::info;
   TokenBucket allowance_{0.2, 60};

@@ -20,7 +20,7 @@ class Supervisor {
  private:
   void feed_watchdog();
 
-  Duration watchdog_period_{};
+  Duration watchdog_period_;
   Timer timer_;
 };
 
