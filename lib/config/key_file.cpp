@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdlib>
 
 #include "lib/base/limits.hpp"
@@ -68,12 +69,11 @@ void read_key_file(const std::string& path, const std::string& origin, KeyRing& 
 }
 
 /// systemd hands the service a copy of the key as a credential. As that never changes, a reload
-/// puts a fresh copy in the runtime folder.
+/// puts a fresh copy in the runtime folder. From systemd 256, a reload's commands see only that.
 std::string find_usual_key() {
-  if (const char* credentials = std::getenv("CREDENTIALS_DIRECTORY")) {
-    for (const char* folder :
-         {static_cast<const char*>(std::getenv("RUNTIME_DIRECTORY")), credentials}) {
-      std::string path = fmt::format("{}/key", folder ? folder : credentials);
+  for (const char* variable : {"RUNTIME_DIRECTORY", "CREDENTIALS_DIRECTORY"}) {
+    if (const char* folder = std::getenv(variable)) {
+      std::string path = fmt::format("{}/key", folder);
       if (::access(path.c_str(), F_OK) == 0) return path;
     }
   }
