@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(rldp VERSION 0.1.0 LANGUAGES CXX
+project(rldp VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Reliable broadcast for Wi-Fi ad hoc and mesh networks")
 
 option(RLDP_LAB "Build rldp-lab" ON)

@@ -16,6 +16,10 @@ add_compile_options(-fstack-protector-strong -fno-semantic-interposition -fno-pl
                     $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 add_compile_definitions(_GLIBCXX_ASSERTIONS _FILE_OFFSET_BITS=64)
 add_link_options(LINKER:-z,relro,-z,now,--as-needed)
+# What may be shipped has fmt compiled in, as its library's name changes with each Debian release.
+if(CMAKE_BUILD_TYPE STREQUAL Release)
+  add_compile_definitions(FMT_HEADER_ONLY)
+endif()
 if(RLDP_FUZZ)
   add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=address,undefined)

@@ -13,23 +13,23 @@ triplet_of() {
 }
 
 fetch_cross_libraries() {
-  local arch=$1 root=$2 apt=$2.apt file
+  local arch=$1 root=$2 apt=$2.apt file gcc
   [[ ! -e $root/shlibs ]] || return 0
   say "fetching the libraries for $arch"
   rm -rf "$root" "$apt"
   open_apt "$apt" "$arch"
-  unpack_packages "$apt" "$arch" "$root" libstdc++-12-dev libboost-dev libnl-3-dev \
-    libnl-route-3-dev libnl-genl-3-dev libsodium-dev nlohmann-json3-dev libcli11-dev libspdlog-dev \
-    libfmt-dev libtomlplusplus-dev zlib1g-dev libsystemd-dev libgtest-dev libgmock-dev
+  gcc=$("$(triplet_of "$arch")-g++" -dumpversion)
+  unpack_packages "$apt" "$arch" "$root" "libstdc++-$gcc-dev" libboost-dev libnl-3-dev \
+    libnl-route-3-dev libnl-genl-3-dev libsodium-dev nlohmann-json3-dev libcli11-dev libfmt-dev \
+    libtomlplusplus-dev zlib1g-dev libgtest-dev libgmock-dev
   # An absolute link would lead out to this machine's own library.
   find "$root/usr/lib" -type l -lname '/*' -print0 | while read -rd '' file; do
     ln -sfT "$root$(readlink "$file")" "$file"
   done
-  # Which package holds each library, for dpkg-shlibdeps. systemd's file asks for the very
-  # latest update, which adds no symbol and which a node may lack.
+  # Which package holds each library, for dpkg-shlibdeps.
   for file in "$apt"/cache/archives/*.deb; do
     dpkg-deb --info "$file" shlibs 2>/dev/null || true
-  done | sed -E '/^libsystemd /s/\(>= ([0-9]+)[^)]*\)/(>= \1)/' >"$apt/shlibs"
+  done >"$apt/shlibs"
   mv "$apt/shlibs" "$root"
   rm -rf "$apt"
 }

@@ -11,7 +11,7 @@ sources() { find . -path './build*' -prune -o -path ./.git -prune -o -type f "$@
 lint_shell() {
   need shellcheck
   say shellcheck
-  sources \( -name '*.sh' -o -name '*.bash' -o -name run -o -name '*.postinst' -o -name '*.postrm' \) |
+  sources \( -name '*.sh' -o -name '*.bash' -o -name run -o -path '*/debian/*.p*' \) |
     xargs -0 shellcheck --external-sources
 }
 
@@ -35,8 +35,8 @@ lint_cpp() {
   sources -name '*.[ch]pp' | xargs -0 clang-format --dry-run --Werror
 
   say clang-tidy
-  configure build-lint -DCMAKE_CXX_COMPILER=clang++ -DRLDP_WERROR=ON -DRLDP_TESTS=ON \
-    -DRLDP_BENCHMARKS=ON -DRLDP_FUZZ=ON -DRLDP_NS3=ON
+  configure build-lint -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Unoptimized \
+    -DRLDP_WERROR=ON -DRLDP_TESTS=ON -DRLDP_BENCHMARKS=ON -DRLDP_FUZZ=ON -DRLDP_NS3=ON
   jq -r '.[].file' build-lint/compile_commands.json | sort -u |
     xargs -d '\n' -n 1 -P "$jobs" clang-tidy --quiet -p build-lint --config-file=.clang-tidy 2>&1 |
     { grep -v 'warnings\? generated' || true; }

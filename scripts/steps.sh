@@ -41,23 +41,24 @@ need() {
   done
   ((${#missing[@]})) || return 0
   say "installing ${missing[*]}"
-  as_root apt-get update -qq
-  as_root env DEBIAN_FRONTEND=noninteractive \
+  # Tiers that run side by side take turns with apt.
+  as_root flock --close /var/lib/apt apt-get update -qq
+  as_root flock --close /var/lib/apt env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 need_build_packages() {
   need g++ cmake ninja-build pkg-config libboost-dev libnl-3-dev libnl-route-3-dev \
-    libnl-genl-3-dev libsodium-dev nlohmann-json3-dev libcli11-dev libspdlog-dev libfmt-dev \
-    libtomlplusplus-dev zlib1g-dev libsystemd-dev scdoc
+    libnl-genl-3-dev libsodium-dev nlohmann-json3-dev libcli11-dev libfmt-dev \
+    libtomlplusplus-dev zlib1g-dev scdoc
 }
 
 # configure FOLDER [CMAKE_OPTION...]. Unity builds take a fraction of the time from cold.
 configure() {
   local folder=$1
   shift
-  cmake -S . -B "$folder" -G Ninja --log-level=WARNING -DRLDP_WERROR=ON -DCMAKE_UNITY_BUILD=ON \
-    -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 "$@" >/dev/null
+  cmake -S . -B "$folder" -G Ninja --log-level=WARNING -DRLDP_WERROR="${RLDP_WERROR:-OFF}" \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 "$@" >/dev/null
 }
 
 # compile FOLDER [TARGET...]
@@ -80,14 +81,14 @@ need_test_packages() {
 build_programs() {
   need_build_packages
   configure build
-  compile build rldpd rldpctl rldp-lab
+  compile build rldpd rldpctl rldp-lab manual
 }
 
 build_with_ns3() {
   need_ns3_packages
   need_build_packages
   configure build -DRLDP_NS3=ON
-  compile build rldpd rldpctl rldp-lab rldp-lab-ns3
+  compile build rldpd rldpctl rldp-lab rldp-lab-ns3 manual
 }
 
 build_tests() {

@@ -40,7 +40,6 @@ check() {
 build_for() {
   configure_cross "$1" -DRLDP_TESTS=ON
   compile "build/cross/$1" coding_test engine_test
-  rm -f build/packages/*_"$1".deb
   scripts/package.sh "$@"
   dpkg-deb --extract build/packages/rldp_*_"$1".deb "$scratch/$1"
 }

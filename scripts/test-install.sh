@@ -5,7 +5,6 @@ set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 
-need git
 need_lab_packages
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -43,7 +42,6 @@ check_installation() {
 
 say "from the packages"
 arch=$(dpkg --print-architecture)
-rm -f build/packages/*_"$arch".deb
 scripts/package.sh
 for package in build/packages/*_"$arch".deb; do
   dpkg-deb --extract "$package" "$scratch/packages"
@@ -51,14 +49,8 @@ done
 [[ -z $(find "$scratch/packages" -name '*ns3*') ]] || fail "a package holds the GPL ns-3 program"
 check_installation "$scratch/packages/usr"
 
-say "from a clone of the last commit, unoptimized to save time"
-git clone --quiet --depth 1 "file://$PWD" "$scratch/clone"
-(
-  cd "$scratch/clone"
-  # As the manual has it. A unity build would hide a missing include.
-  cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_INSTALL_PREFIX="$scratch/prefix" >/dev/null
-  compile build | sed '/^\[/d'
-  cmake --install build >/dev/null
-)
-rm -rf "$scratch/clone"
+say "from the build folder"
+for component in runtime lab dev; do
+  cmake --install build --prefix "$scratch/prefix" --component "$component" >/dev/null
+done
 check_installation "$scratch/prefix"

@@ -13,7 +13,7 @@ target_include_directories(rldp_client SYSTEM PRIVATE
 set_target_properties(rldp_client PROPERTIES EXPORT_NAME client OUTPUT_NAME rldp-client)
 
 include(CMakePackageConfigHelpers)
-write_basic_package_version_file(rldp-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(rldp-config-version.cmake COMPATIBILITY SameMajorVersion)
 
 # The pkg-config file finds its prefix from its own place, so an installed tree can be moved.
 file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
