@@ -6,9 +6,10 @@ set -euo pipefail
 source scripts/steps.sh
 # shellcheck source=scripts/vm.sh
 source scripts/vm.sh
+# shellcheck source=scripts/released.sh
+source scripts/released.sh
 
 need_lab_packages
-rm -f build/packages/*_amd64.deb
+build_released
 scripts/package.sh
-in_vm tests 40 "export PATH=/build/bin:\$PATH
-  python3 -m unittest discover --verbose --start-directory tests/vm ${1:+-k ${1@Q}}"
+test_in_vm "$@"

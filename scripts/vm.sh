@@ -14,13 +14,14 @@ fetch_vm_system() {
   local apt=$vm/apt root=$vm/system image
   rm -rf "$apt" "$root"
   open_apt "$apt" amd64
-  unpack_packages "$apt" amd64 "$root" systemd dbus network-manager wpasupplicant iw rfkill batctl
+  unpack_packages "$apt" amd64 "$root" systemd dbus network-manager wpasupplicant iw rfkill batctl \
+    alfred uftp
   image=$(private_apt "$apt" amd64 apt-cache depends linux-image-amd64 |
     awk '$1 == "Depends:" { print $2; exit }')
   (cd "$apt" && private_apt "$apt" amd64 apt-get download "$image")
   dpkg-deb --fsys-tarfile "$apt/$image"_*.deb |
     tar -xC "$root" --keep-directory-symlink --no-same-owner --wildcards './boot/vmlinuz-*' \
-      '*/kernel/'{net,crypto,lib,arch,drivers/virtio,fs/{9p,netfs,fscache,overlayfs}}'/*' \
+      '*/kernel/'{net,crypto,lib,arch,drivers/virtio,fs}'/*' \
       '*/modules.*' '*/'{mac80211_hwsim,veth,tun}'.ko*'
   PATH=$PATH:/usr/sbin depmod -b "$root" "${image#linux-image-}"
   rm -rf "$apt"
@@ -80,4 +81,11 @@ in_vm() {
     -append "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests" </dev/null ||
     say "the virtual machine failed, or ran out of its $2 minutes"
   [[ -e $folder/out/passed ]] || fail "$1 failed in the virtual machine; its logs are in $folder"
+}
+
+# test_in_vm [PATTERN] runs tests/vm on the programs in build/bin and the packages in build/packages.
+test_in_vm() {
+  in_vm tests 40 "export PATH=/build/bin:\$PATH
+    [ ! -d /build/released ] || export RLDP_RELEASED=/build/released/bin
+    python3 -m unittest discover --verbose --start-directory tests/vm ${1:+-k ${1@Q}}"
 }

@@ -12,7 +12,10 @@ from pathlib import Path
 
 from testbed import FREQUENCY, SSID, Node, Testbed, joining, run, wait_for
 
-PACKAGES = sorted(Path("/build/packages").glob("*_amd64.deb"))
+PACKAGES = [
+    path for arch in ("amd64", "all") for path in Path("/build/packages").glob(f"*_{arch}.deb")
+]
+RELEASED_PACKAGES = list(Path("/build/released/packages").glob("*.deb"))
 KEY, CONFIGURATION = Path("/etc/rldp/key"), Path("/etc/rldp/rldpd.conf")
 
 
@@ -30,15 +33,29 @@ def as_nobody(groups: str, *arguments: str) -> subprocess.CompletedProcess[str]:
 
 
 class ServiceTest(unittest.TestCase):
-    """One story, as each step needs the one before."""
+    """Each test is one story, as each step needs the one before."""
 
-    def test_the_life_of_an_installation(self) -> None:
+    def setUp(self) -> None:
         self.testbed = Testbed()
         self.addCleanup(self.testbed.close)
         self.node, self.peer = Node(self.testbed, isolated=False), self.testbed.node()
         self.node.socket_path = Path("/run/rldp/rldp.sock")
         self.node.plug()
         self.peer.start(*joining("ibss"), "--tun", "rldp0")
+        self.addCleanup(KEY.unlink, missing_ok=True)
+
+    @unittest.skipUnless(RELEASED_PACKAGES, "the released packages were not built")
+    def test_an_upgrade_from_the_released_packages(self) -> None:
+        self.installs_without_starting(RELEASED_PACKAGES)
+        shutil.copy(self.testbed.key, KEY)
+        run("systemctl", "enable", "--now", "rldpd")
+        self.node.attach()
+        released = self.node.status()["version"]
+        self.keeps_its_files_through_an_upgrade()
+        self.assertNotEqual(self.node.status()["version"], released)
+        self.stops_when_removed()
+
+    def test_the_life_of_an_installation(self) -> None:
         for step in (
             self.installs_without_starting,
             self.says_how_to_make_a_key,
@@ -46,6 +63,7 @@ class ServiceTest(unittest.TestCase):
             self.runs_confined,
             self.serves_its_group_alone,
             self.carries_multicast_through_the_tun,
+            self.keeps_the_tun_through_a_restart,
             self.changes_its_key_on_reload,
             self.is_restarted_when_it_hangs,
             self.keeps_its_files_through_an_upgrade,
@@ -54,8 +72,8 @@ class ServiceTest(unittest.TestCase):
             print(f"\n  {step.__name__.replace('_', ' ')}", end=" ")
             step()
 
-    def installs_without_starting(self) -> None:
-        run("dpkg", "--install", *PACKAGES)
+    def installs_without_starting(self, packages: list[Path] = PACKAGES) -> None:
+        run("dpkg", "--install", *packages)
         self.assertEqual(unit("ActiveState"), "inactive")
         text = re.sub(
             "(?m)^#(?=(interface|join|ssid|frequency|tun) =)", "", CONFIGURATION.read_text()
@@ -116,6 +134,14 @@ class ServiceTest(unittest.TestCase):
             sender.sendto(b"multicast", ("239.1.2.3", 5000))
             self.assertEqual(receiver.recv(100), b"multicast")
 
+    def keeps_the_tun_through_a_restart(self) -> None:
+        before = self.node.sh("ip -4 -oneline address show rldp0")  # With the interface's index.
+        self.assertIn("192.0.2.1", before)
+        run("systemctl", "restart", "rldpd")
+        self.node.attach()
+        self.node.await_neighbors(1)
+        self.assertEqual(self.node.sh("ip -4 -oneline address show rldp0"), before)
+
     def changes_its_key_on_reload(self) -> None:
         process, old, new = unit("MainPID"), KEY.read_text(), self.testbed.new_key().read_text()
         KEY.write_text("not a key\n")
@@ -151,13 +177,8 @@ class ServiceTest(unittest.TestCase):
         override.unlink()
 
     def keeps_its_files_through_an_upgrade(self) -> None:
-        tree, newer = self.testbed.folder / "newer", self.testbed.folder / "newer.deb"
-        (package,) = (each for each in PACKAGES if each.name.startswith("rldp_"))
-        run("dpkg-deb", "--raw-extract", package, tree)
-        run("sed", "-i", "/^Version:/s/$/+1/", tree / "DEBIAN/control")
-        run("dpkg-deb", "-Znone", "--build", tree, newer)
         process, files = unit("MainPID"), (KEY.read_text(), CONFIGURATION.read_text())
-        run("dpkg", "--install", newer)
+        run("dpkg", "--install", *PACKAGES)  # It fails if it has a question to ask.
         self.assertEqual((KEY.read_text(), CONFIGURATION.read_text()), files)
         self.assertNotIn(unit("MainPID"), (process, "0"))
         self.assertEqual(unit("UnitFileState"), "enabled")
@@ -166,8 +187,9 @@ class ServiceTest(unittest.TestCase):
         self.node.reaches(self.peer)
 
     def stops_when_removed(self) -> None:
-        run("dpkg", "--purge", "rldp-lab", "rldp", "librldp-dev")
+        run("dpkg", "--purge", "rldp-lab", "rldp", "librldp-dev", "python3-rldp")
         self.assertFalse(self.node.socket_path.exists())
+        self.assertFalse(Path("/sys/class/net/rldp0").exists())
         self.assertFalse(CONFIGURATION.exists())
         self.assertTrue(KEY.exists())
         self.assertEqual(list(Path("/etc/systemd/system").rglob("rldpd.service")), [])
