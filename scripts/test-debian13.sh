@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# test-debian13.sh [PART...] tries, on a bare Debian 13, the packages made on this machine; the
+# source, unoptimized to save time; its ns-3; and this machine's packages under its systemd.
+set -euo pipefail
+# shellcheck source=scripts/steps.sh
+source scripts/steps.sh
+# shellcheck source=scripts/bare_root.sh
+source scripts/bare_root.sh
+
+parts=(packages source ns3 service)
+(($#)) || set -- "${parts[@]}"
+check_names part "${parts[*]}" "$@"
+
+open_root trixie
+as_root install -d -o "$UID" "$root_build/packages"
+for part; do
+  say "on Debian 13: $part (at $SECONDS s)"
+  case $part in
+    packages)
+      RLDP_PACKAGES=$root_build/packages scripts/package.sh
+      try_packages
+      ;;
+    source) CMAKE_BUILD_TYPE=Unoptimized in_root './run demo; RLDP_STORMS=12 ./run test' ;;
+    ns3) CMAKE_BUILD_TYPE=Unoptimized in_root './run test --tiers ns3' ;;
+    service)
+      in_root 'source scripts/steps.sh; source scripts/vm.sh; test_in_vm life_of_an_installation'
+      ;;
+  esac
+done
