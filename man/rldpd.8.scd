@@ -114,8 +114,8 @@ old key and reload again.
 	it waits for an interface, and feeds the watchdog.
 
 *CREDENTIALS_DIRECTORY*, *RUNTIME_DIRECTORY*
-	If the first is set, the default key is the file _key_ in the second, or
-	failing that in the first.
+	The default key is the file _key_ in the second, or failing that in the
+	first, if there is one.
 
 # EXIT STATUS
 
