@@ -143,8 +143,8 @@ bool Service::offer(Session& session, const Request& request, const SendRequest&
 void Service::tell_progress(Session& session) {
   if (!session.progress) return;
   client::Progress& told = *session.progress;
-  const auto sending = engine_.progress();
-  const bool done = !sending || sending->seq != told.seq;
+  const auto sending = engine_.progress(told.seq);
+  const bool done = !sending;
   if (!done) {
     const std::uint64_t sent = sending->sent_bytes;
     if (sent <= told.sent + told.total / 100 || !session.unsent_lines.empty()) return;

@@ -34,7 +34,7 @@ class Algorithm {
   virtual wire::Mode mode() const { return wire::Mode::unnamed; }
 
   /// When it can take another of this node's packets: `never` while some wait for the link.
-  virtual Time ready_at(Lane lane) const = 0;
+  virtual Time ready_at(Lane lane, Priority priority) const = 0;
   virtual void originate(OwnPacket packet, Time now) = 0;
   /// Takes any body from a proven neighbour, and gives the packets it yields to the inbox.
   virtual void handle(const wire::Body& body, ShortId from, Time now) = 0;

@@ -79,13 +79,14 @@ void Generations::add_own(Key key, const OwnPacket& packet, Time now) {
   Generation& generation = open(key, now);
   generation.relayed.set(generation.members.size());
   generation.members.push_back(packet.id.stream);
+  if (!packet.options.is_default()) generation.arrivals[packet.id.stream] = {now, packet.options};
   Bytes coefficients(generation.members.size());
   coefficients.back() = 1;
   generation.decoder.add(coefficients, packet.bytes);
-  deliver_solved(generation, now);
+  deliver_solved(generation, context_.self, now);
 }
 
-Generation* Generations::absorb(const wire::GenerationRow& row, Time now) {
+Generation* Generations::absorb(const wire::GenerationRow& row, ShortId from, Time now) {
   Generation& generation = open(row.generation, now);
   Bytes coefficients(generation.members.size());
   for (const wire::Term& term : row.terms) {
@@ -99,19 +100,22 @@ Generation* Generations::absorb(const wire::GenerationRow& row, Time now) {
       coefficients.push_back(0);
     }
     coefficients[column] = term.coefficient;
+    if (!term.options.is_default()) {
+      generation.arrivals.try_emplace(term.stream, Arrival{now - term.age, term.options, from});
+    }
   }
   if (!generation.decoder.add(coefficients, row.payload)) {
     ++context_.stats.rows_redundant;
     return nullptr;
   }
   ++context_.stats.rows_innovative;
-  if (deliver_solved(generation, now)) return &generation;
+  if (deliver_solved(generation, from, now)) return &generation;
   // A wrong row has spoilt the rest, and recoding them would spread it.
   generations_.erase(row.generation);
   return nullptr;
 }
 
-bool Generations::deliver_solved(Generation& generation, Time now) {
+bool Generations::deliver_solved(Generation& generation, ShortId from, Time now) {
   while (const auto column = generation.decoder.poll_solved()) {
     const auto packet = wire::parse_packet(generation.decoder.payload(*column));
     if (!packet) {
@@ -119,14 +123,23 @@ bool Generations::deliver_solved(Generation& generation, Time now) {
       return false;
     }
     ++generation.decoded;
-    context_.inbox.accept(*packet, now, now);
+    const auto known = generation.arrivals.find(generation.members[*column]);
+    context_.inbox.accept(
+        *packet, known != generation.arrivals.end() ? known->second : Arrival{now, {}, from}, now);
   }
   return true;
 }
 
-std::optional<wire::GenerationRow> Generations::recode(Key key, StreamId trigger) {
+std::optional<wire::GenerationRow> Generations::recode(Key key, StreamId trigger, Time now) {
   const Generation* generation = find(key);
   if (generation == nullptr) return std::nullopt;
+  const auto& arrivals = generation->arrivals;
+  if (const auto known = arrivals.find(trigger);
+      known != arrivals.end() && known->second.options.expiry(known->second.born) <= now &&
+      !context_.neighborhood.is_mixed(now)) {
+    ++context_.stats.rows_expired;
+    return std::nullopt;
+  }
   const Decoder::Column trigger_column = generation->column_of(trigger).value_or(0);
   wire::GenerationRow row{.generation = key, .trigger = trigger};
   Bytes coefficients;
@@ -134,7 +147,12 @@ std::optional<wire::GenerationRow> Generations::recode(Key key, StreamId trigger
                              coefficients, row.payload);
   for (std::size_t column = 0; column < coefficients.size(); ++column) {
     if (coefficients[column] == 0) continue;
-    row.terms.push_back({generation->members[column], coefficients[column]});
+    wire::Term& term =
+        row.terms.emplace_back(wire::Term{generation->members[column], coefficients[column]});
+    if (const auto known = arrivals.find(term.stream); known != arrivals.end()) {
+      term.age = now - known->second.born;
+      term.options = known->second.options;
+    }
   }
   return row;
 }

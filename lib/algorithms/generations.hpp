@@ -18,6 +18,8 @@ std::uint8_t size_class_of(std::size_t packet_bytes);
 struct Generation {
   /// The stream in each of the decoder's columns.
   std::vector<StreamId> members;
+  /// For the members that have options.
+  std::map<StreamId, Arrival> arrivals;
   Decoder decoder;
   std::size_t decoded = 0;
   /// The members for which a frame has been sent or promised.
@@ -45,17 +47,17 @@ class Generations {
   void add_own(Key key, const OwnPacket& packet, Time now);
   /// Gives the packets that the row resolves to the inbox. Returns its generation if the row was
   /// innovative, else null.
-  Generation* absorb(const wire::GenerationRow& row, Time now);
+  Generation* absorb(const wire::GenerationRow& row, ShortId from, Time now);
   /// A fresh combination of what we hold, with the trigger's packet in it, and no relays named.
-  /// Nothing if the generation has gone.
-  std::optional<wire::GenerationRow> recode(Key key, StreamId trigger);
+  /// Nothing if the generation has gone, or the trigger has expired.
+  std::optional<wire::GenerationRow> recode(Key key, StreamId trigger, Time now);
 
   void expire(Time now);
   std::vector<GenerationReport> report() const;
 
  private:
   Generation& open(Key key, Time now);
-  bool deliver_solved(Generation& generation, Time now);
+  bool deliver_solved(Generation& generation, ShortId from, Time now);
 
   Context context_;
   std::map<Key, Generation> generations_;

@@ -42,7 +42,7 @@ void Paper::handle(const wire::Body& body, ShortId from, Time now) {
   for (const wire::GenerationRow& row : body.generation_rows) {
     GenerationId& newest = newest_.at(row.generation.size_class);
     if (is_after(row.generation.id, newest)) newest = row.generation.id;
-    Generation* generation = generations_.absorb(row, now);
+    Generation* generation = generations_.absorb(row, from, now);
     if (generation != nullptr && contains(row.relays, context_.self) &&
         takes_duty(*generation, row.trigger)) {
       queue_.add_relay({row.generation, row.trigger, from},
@@ -60,7 +60,7 @@ bool Paper::takes_duty(Generation& generation, StreamId trigger) {
 
 bool Paper::poll(wire::Body& body, std::size_t /*room*/, Time now) {
   while (const auto duty = queue_.pop(now)) {
-    auto row = generations_.recode(duty->generation, duty->trigger);
+    auto row = generations_.recode(duty->generation, duty->trigger, now);
     if (!row) continue;
     row->relays = prune(context_.neighborhood.view(now), duty->upstream);
     body.generation_rows.push_back(std::move(*row));

@@ -14,7 +14,7 @@ class Paper : public Algorithm {
   explicit Paper(const Context& context);
 
   wire::Mode mode() const override { return wire::Mode::paper; }
-  Time ready_at(Lane lane) const override { return queue_.ready_at(lane); }
+  Time ready_at(Lane lane, Priority /*priority*/) const override { return queue_.ready_at(lane); }
   void originate(OwnPacket packet, Time now) override;
   void handle(const wire::Body& body, ShortId from, Time now) override;
   Time deadline() const override { return queue_.deadline(); }

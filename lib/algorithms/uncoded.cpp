@@ -17,8 +17,8 @@ std::optional<wire::Packet> native_packet(const wire::Row& row, Stats& stats) {
 }
 
 void Uncoded::originate(OwnPacket packet, Time now) {
-  queue_.add_own({packet.id, std::move(packet.bytes), std::nullopt}, lane_of(packet.id.stream),
-                 now);
+  queue_.add_own({packet.id, std::move(packet.bytes), std::nullopt, now, std::move(packet.options)},
+                 lane_of(packet.id.stream), now);
 }
 
 void Uncoded::handle(const wire::Body& body, ShortId from, Time now) {
@@ -26,13 +26,14 @@ void Uncoded::handle(const wire::Body& body, ShortId from, Time now) {
   for (const wire::Row& row : body.rows) {
     const auto packet = native_packet(row, context_.stats);
     if (!packet) continue;
-    if (!context_.inbox.accept(*packet, now, now)) {
+    const wire::Member& member = row.members[0];
+    if (!context_.inbox.accept(*packet, {now - member.age, member.options, from}, now)) {
       ++context_.stats.rows_redundant;
       continue;
     }
     ++context_.stats.rows_innovative;
     if (const std::size_t relays = competitors(row, now)) {
-      queue_.add_relay({packet->id(), row.payload, from},
+      queue_.add_relay({packet->id(), row.payload, from, now - member.age, member.options},
                        now + relay_jitter(relays, context_.random));
     }
   }
@@ -40,8 +41,13 @@ void Uncoded::handle(const wire::Body& body, ShortId from, Time now) {
 
 bool Uncoded::poll(wire::Body& body, std::size_t /*room*/, Time now) {
   auto duty = queue_.pop(now);
+  const bool may_drop = !context_.neighborhood.is_mixed(now);
+  for (; duty && may_drop && duty->options.expiry(duty->born) <= now; duty = queue_.pop(now)) {
+    ++context_.stats.rows_expired;
+  }
   if (!duty) return false;
-  body.rows.push_back({.members = {{.id = duty->id}},
+  const Duration age = duty->options.is_default() ? Duration{} : now - duty->born;
+  body.rows.push_back({.members = {{.id = duty->id, .age = age, .options = duty->options}},
                        .relays = name(duty->upstream, now),
                        .payload = std::move(duty->packet)});
   return true;

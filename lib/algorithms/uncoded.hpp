@@ -12,7 +12,7 @@ class Uncoded : public Algorithm {
  public:
   explicit Uncoded(const Context& context) : context_(context), queue_(context.stats) {}
 
-  Time ready_at(Lane lane) const override { return queue_.ready_at(lane); }
+  Time ready_at(Lane lane, Priority /*priority*/) const override { return queue_.ready_at(lane); }
   void originate(OwnPacket packet, Time now) override;
   void handle(const wire::Body& body, ShortId from, Time now) override;
   Time deadline() const override { return queue_.deadline(); }
@@ -33,6 +33,8 @@ class Uncoded : public Algorithm {
     PacketId id;
     Bytes packet;
     std::optional<ShortId> upstream;
+    Time born;
+    wire::Options options;
   };
 
   Context context_;

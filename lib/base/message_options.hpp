@@ -12,6 +12,7 @@ namespace rldp {
 /// The most urgent first.
 enum class Priority : std::uint8_t { high, normal, low };
 
+inline constexpr std::array priorities{Priority::high, Priority::normal, Priority::low};
 inline constexpr std::array<std::string_view, 3> priority_names{"high", "normal", "low"};
 
 inline constexpr Duration min_lifetime = std::chrono::milliseconds(1);

@@ -11,6 +11,7 @@ struct Stats {
   std::uint64_t messages_sent = 0;
   std::uint64_t messages_delivered = 0;
   std::uint64_t messages_given_up = 0;
+  std::uint64_t messages_expired = 0;
 
   std::uint64_t frames_sent = 0;
   std::uint64_t bytes_sent = 0;
@@ -19,8 +20,10 @@ struct Stats {
   std::uint64_t originals_sent = 0;
   std::uint64_t relays_sent = 0;
   std::uint64_t repairs_sent = 0;
+  std::uint64_t parities_sent = 0;
   std::uint64_t requests_sent = 0;
   std::uint64_t relays_spared = 0;
+  std::uint64_t rows_expired = 0;
 
   std::uint64_t frames_received = 0;
   std::uint64_t bytes_received = 0;
@@ -50,6 +53,7 @@ inline constexpr auto counters = std::to_array<Counter>({
     {"messages_sent", &Stats::messages_sent, "Messages taken from this node's applications"},
     {"messages_delivered", &Stats::messages_delivered, "Messages delivered from other nodes"},
     {"messages_given_up", &Stats::messages_given_up, "Messages reported in gaps"},
+    {"messages_expired", &Stats::messages_expired, "Messages that arrived after their lifetime"},
     {"frames_sent", &Stats::frames_sent, "Frames sent, periodic hellos apart"},
     {"bytes_sent", &Stats::bytes_sent, "Bytes sent, periodic hellos apart"},
     {"hellos_sent", &Stats::hellos_sent, "Frames of periodic hellos sent"},
@@ -57,8 +61,10 @@ inline constexpr auto counters = std::to_array<Counter>({
     {"originals_sent", &Stats::originals_sent, "Rows sent for this node's own messages"},
     {"relays_sent", &Stats::relays_sent, "Rows sent as a relay"},
     {"repairs_sent", &Stats::repairs_sent, "Rows sent only to mend losses"},
-    {"requests_sent", &Stats::requests_sent, "Frames sent only to ask for or announce packets"},
+    {"parities_sent", &Stats::parities_sent, "Parity rows sent ahead of any NACK"},
+    {"requests_sent", &Stats::requests_sent, "Frames sent with only NACKs or adverts"},
     {"relays_spared", &Stats::relays_spared, "Relay duties that overhearing made needless"},
+    {"rows_expired", &Stats::rows_expired, "Rows not sent, as they had expired or been replaced"},
     {"frames_received", &Stats::frames_received, "Frames accepted, hellos included"},
     {"bytes_received", &Stats::bytes_received, "Bytes accepted, hellos included"},
     {"rows_innovative", &Stats::rows_innovative, "Rows received that told something new"},

@@ -23,6 +23,8 @@ class TokenBucket {
     counted_at_ = now;
   }
 
+  void give_back() { tokens_ += 1; }
+
   /// Takes a token only if there is one.
   bool try_take(Time now) {
     if (tokens(now) < 1) return false;

@@ -90,37 +90,66 @@ void Engine::Layers::sweep(Time now) {
 void Engine::handle_time(Time now) {
   Layers& own = *layers_;
   own.sweep(now);
+  own.inbox_.handle_time(now);
   own.cut_pieces(now);
-  own.was_busy_ = !can_send(0, now);
-  own.was_cutting_ = own.outbox_.has_pieces();
+  own.note_what_is_held_back(now);
 }
 
 void Engine::Layers::cut_pieces(Time now) {
-  while (outbox_.has_pieces() && algorithm_->ready_at(Lane::pieces) <= now) {
-    algorithm_->originate(outbox_.next_piece(), now);
+  if (outbox_.large_count() == 0) return;
+  if (!neighborhood_.is_mixed(now)) outbox_.drop_expired(now);
+  for (const Priority priority : priorities) {
+    while (outbox_.has_pieces(priority) && algorithm_->ready_at(Lane::pieces, priority) <= now) {
+      algorithm_->originate(outbox_.next_piece(priority, now), now);
+    }
   }
 }
 
+void Engine::Layers::note_what_is_held_back(Time now) {
+  for (const Priority priority : priorities) {
+    was_busy_.at(static_cast<std::size_t>(priority)) =
+        algorithm_->ready_at(Lane::messages, priority) > now;
+  }
+  large_count_ = outbox_.large_count();
+}
+
+Time Engine::Layers::sending_deadline() const {
+  if (outbox_.large_count() < large_count_) return long_ago;
+  Time earliest = never;
+  for (const Priority priority : priorities) {
+    if (was_busy_.at(static_cast<std::size_t>(priority)))
+      earliest = std::min(earliest, algorithm_->ready_at(Lane::messages, priority));
+    if (outbox_.has_pieces(priority))
+      earliest = std::min(earliest, algorithm_->ready_at(Lane::pieces, priority));
+  }
+  return earliest;
+}
+
 bool Engine::can_send(std::size_t topic_and_data_bytes, Time now,
-                      const MessageOptions& /*options*/) const {
+                      const MessageOptions& options) const {
   const Layers& own = *layers_;
-  if (own.outbox_.has_pieces() && own.outbox_.is_large(topic_and_data_bytes)) return false;
-  return own.algorithm_->ready_at(Lane::messages) <= now;
+  return own.outbox_.has_room_for(topic_and_data_bytes, options.priority) &&
+         own.algorithm_->ready_at(Lane::messages, options.priority) <= now;
 }
 
 SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, Time now,
-                        const MessageOptions& options, Duration waited) {
+                        MessageOptions options, Duration waited) {
   Layers& own = *layers_;
+  const std::size_t bytes = topic.size() + data.size();
+  if (options.latest && !options.lifetime) options.lifetime = default_latest_lifetime;
   if (options.lifetime && waited >= *options.lifetime) return {SendStatus::expired};
-  if (data.size() > max_message_bytes) return {SendStatus::too_large};
   if (topic.size() > max_topic_bytes) return {SendStatus::topic_too_long};
-  if (!can_send(topic.size() + data.size(), now)) return {SendStatus::busy};
-  const auto message = own.outbox_.number(channel, topic, data);
-  own.algorithm_->originate(own.outbox_.first_packet(message), now);
+  if (data.size() > max_message_bytes || (options.latest && own.outbox_.is_large(bytes)))
+    return {SendStatus::too_large};
+  if (!can_send(bytes, now, options)) {
+    own.note_what_is_held_back(now);
+    return {SendStatus::busy};
+  }
+  const auto message = own.outbox_.number(channel, topic, data, options, now - waited);
+  own.algorithm_->originate(own.outbox_.first_packet(message, now), now);
   own.inbox_.deliver_own(message);
   ++own.stats_.messages_sent;
-  own.was_busy_ = !can_send(0, now);
-  own.was_cutting_ = own.outbox_.has_pieces();
+  own.note_what_is_held_back(now);
   return {SendStatus::accepted, message->seq};
 }
 
@@ -138,7 +167,7 @@ std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex /*interface*/) 
   (own.sending_periodic_hello_ ? own.stats_.hello_bytes_sent : own.stats_.bytes_sent) +=
       frame.size();
   own.air_.count_frame(frame.size(), now);
-  return Frame{frame};
+  return Frame{frame, own.sending_priority_};
 }
 
 bool Engine::Layers::send_data(Time now) {
@@ -155,6 +184,7 @@ bool Engine::Layers::send_data(Time now) {
   }
   notice_traffic(body, now);
   sending_periodic_hello_ = false;
+  sending_priority_ = body.priority;
   wire::encode(body, body_bytes_);
   link_.enqueue(body_bytes_, envelope);
   return true;
@@ -191,12 +221,7 @@ Time Engine::deadline(InterfaceMask with_room) const {
     const Time data = own.data_deadline();
     earliest = own.link_.has_frame() ? at_once : std::min(own.hello_timer_.deadline(), data);
   }
-  if (own.was_busy_) earliest = std::min(earliest, own.algorithm_->ready_at(Lane::messages));
-  if (own.was_cutting_) {
-    earliest = std::min(
-        earliest, own.outbox_.has_pieces() ? own.algorithm_->ready_at(Lane::pieces) : at_once);
-  }
-  return std::max(earliest, at_once);
+  return std::max(std::min({earliest, own.sending_deadline(), own.inbox_.deadline()}), at_once);
 }
 
 void Engine::set_interface(InterfaceIndex /*interface*/, std::optional<InterfaceTraits> traits,
@@ -240,8 +265,8 @@ std::vector<GenerationReport> Engine::generations() const {
   return layers_->algorithm_->generations();
 }
 
-std::optional<SendProgress> Engine::progress() const {
-  return layers_->outbox_.progress();
+std::optional<SendProgress> Engine::progress(Sequence seq) const {
+  return layers_->outbox_.progress(seq);
 }
 
 }  // namespace rldp

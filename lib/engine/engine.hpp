@@ -82,12 +82,13 @@ class Engine {
   void handle_frame(ByteView frame, const Port& port, Time now);
   void handle_time(Time now);
 
-  /// Whether send() would not be busy. A large message on its way holds up only other large ones.
+  /// Whether send() would not be busy. A large message on its way holds up only those of its
+  /// priority and order of size.
   bool can_send(std::size_t topic_and_data_bytes, Time now,
                 const MessageOptions& options = {}) const;
   /// `waited` is how long the host has held the message back, which counts towards its age.
   SendResult send(Channel channel, std::string_view topic, ByteView data, Time now,
-                  const MessageOptions& options = {}, Duration waited = {});
+                  MessageOptions options = {}, Duration waited = {});
 
   /// The next frame for an interface that has room, valid until the next call on the engine.
   std::optional<Frame> poll_frame(Time now, InterfaceIndex interface = 0);
@@ -125,8 +126,8 @@ class Engine {
   /// The latest values that are held now, our own among them.
   std::vector<std::shared_ptr<const Message>> current_values(Time now) const;
   std::vector<GenerationReport> generations() const;
-  /// The large message that is being cut up, if any.
-  std::optional<SendProgress> progress() const;
+  /// Nothing unless this message of ours is a large one that is still being cut up.
+  std::optional<SendProgress> progress(Sequence seq) const;
 
  private:
   class Layers;

@@ -27,7 +27,7 @@ void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& 
 }
 
 void Engine::Layers::notice_traffic(const wire::Body& body, Time now) {
-  if (body.rows.empty() && body.generation_rows.empty() && body.wants.empty()) return;
+  if (body.rows.empty() && body.generation_rows.empty() && body.nacks.empty()) return;
   neighborhood_.notice_traffic(now);
   hello_timer_.reset(now);
 }
@@ -35,6 +35,7 @@ void Engine::Layers::notice_traffic(const wire::Body& body, Time now) {
 void Engine::Layers::send_hello(Time now) {
   sending_periodic_hello_ =
       hello_timer_.take(neighborhood_.max_slowdown(algorithm_->mode(), now), now);
+  sending_priority_ = Priority::high;
   wire::Body body;
   wire::Hello& hello = body.hello.emplace(wire::Hello{.starting = hello_timer_.is_starting(now),
                                                       .mtu = mtu_,

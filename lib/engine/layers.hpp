@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <deque>
 
 #include "lib/algorithms/algorithm.hpp"
@@ -20,6 +21,9 @@ class Engine::Layers {
   void notice_traffic(const wire::Body& body, Time now);
   void sweep(Time now);
   void cut_pieces(Time now);
+  void note_what_is_held_back(Time now);
+  /// When a message that the host holds back, or the next piece of a large one, can go.
+  Time sending_deadline() const;
   void send_hello(Time now);
   bool send_data(Time now);
   Time data_deadline() const;
@@ -42,11 +46,13 @@ class Engine::Layers {
   std::size_t mtu_ = max_mtu;
   bool is_listed_ = false;
   Time swept_at_;
-  /// Whether the host may be holding back a small message, or a large one.
-  bool was_busy_ = false;
-  bool was_cutting_ = false;
+  /// What the host last saw: for which priorities it may be holding messages back, and how many
+  /// large ones were under way.
+  std::array<bool, priorities.size()> was_busy_{};
+  std::size_t large_count_ = 0;
   /// Whether the frames in the link's queue are a periodic hello's.
   bool sending_periodic_hello_ = false;
+  Priority sending_priority_ = Priority::normal;
   Bytes body_bytes_;
   std::deque<Bytes> notes_to_send_;
   std::deque<HostNote> notes_heard_;

@@ -9,13 +9,16 @@ constexpr std::size_t max_assemblies = 4096;
 constexpr std::size_t overhead_per_piece = 96;
 }  // namespace
 
-Message message_in(const wire::Packet& packet) {
+Message message_in(const wire::Packet& packet, const Arrival& arrival) {
   return {packet.node,
           packet.seq,
           std::string(packet.source),
           packet.channel,
           std::string(packet.topic),
-          to_bytes(packet.data)};
+          to_bytes(packet.data),
+          arrival.options.message,
+          arrival.born - arrival.options.waited,
+          arrival.via};
 }
 
 PacketId Assembly::message_id(const wire::Packet& part) {
@@ -32,13 +35,14 @@ std::size_t Assembly::Parts::memory() const {
   return piece_bytes + overhead_per_piece * pieces.size();
 }
 
-std::shared_ptr<const Message> Assembly::add(const wire::Packet& part, Time now) {
+std::shared_ptr<const Message> Assembly::add(const wire::Packet& part, const Arrival& arrival,
+                                             Time now) {
   const auto entry = messages_.try_emplace(message_id(part)).first;
   Parts& parts = entry->second;
   memory_ -= parts.memory();
   parts.last_progress = now;
   if (part.kind == wire::PacketKind::manifest) {
-    parts.head = message_in(part);
+    parts.head = message_in(part, arrival);
     parts.total_bytes = part.total_bytes;
   } else if (parts.pieces.try_emplace(part.index, to_bytes(part.data)).second) {
     parts.piece_bytes += part.data.size();
@@ -60,17 +64,24 @@ bool Assembly::is_over_bounds() const {
   return memory_ > max_assembly_bytes || messages_.size() > max_assemblies;
 }
 
-std::vector<PacketId> Assembly::drop_stalled(Time stalled_before) {
+void Assembly::drop(PacketId message) {
+  if (const auto dropped = messages_.extract(message)) memory_ -= dropped.mapped().memory();
+}
+
+std::vector<PacketId> Assembly::drop_stalled(
+    const std::function<bool(PacketId, Time)>& is_stalled) {
   std::vector<PacketId> dropped;
-  while (!messages_.empty()) {
+  for (const auto& [id, parts] : messages_) {
+    if (is_stalled(id, parts.last_progress)) dropped.push_back(id);
+  }
+  for (const PacketId id : dropped) drop(id);
+  while (is_over_bounds()) {
     const auto stalest =
         std::min_element(messages_.begin(), messages_.end(), [](const auto& a, const auto& b) {
           return a.second.last_progress < b.second.last_progress;
         });
-    if (stalest->second.last_progress >= stalled_before && !is_over_bounds()) break;
     dropped.push_back(stalest->first);
-    memory_ -= stalest->second.memory();
-    messages_.erase(stalest);
+    drop(dropped.back());
   }
   return dropped;
 }

@@ -1,16 +1,26 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <vector>
 
 #include "lib/base/time.hpp"
 #include "lib/messages/message.hpp"
+#include "lib/wire/options.hpp"
 
 namespace rldp {
 
+/// What came with a packet.
+struct Arrival {
+  /// When its source made it. Algorithms that know no ages give the present.
+  Time born;
+  wire::Options options;
+  ShortId via{};
+};
+
 /// The message that a whole packet holds, or the start of the one that a manifest announces.
-Message message_in(const wire::Packet& packet);
+Message message_in(const wire::Packet& packet, const Arrival& arrival);
 
 /// Puts large messages together from their manifests and pieces, which come in any order.
 class Assembly {
@@ -19,10 +29,11 @@ class Assembly {
   static PacketId message_id(const wire::Packet& part);
 
   /// Returns the message if this part completed it.
-  std::shared_ptr<const Message> add(const wire::Packet& part, Time now);
-  /// Drops what has made no progress since `stalled_before`, and then the stalest while over the
-  /// bounds. Returns the messages dropped.
-  std::vector<PacketId> drop_stalled(Time stalled_before);
+  std::shared_ptr<const Message> add(const wire::Packet& part, const Arrival& arrival, Time now);
+  void drop(PacketId message);
+  /// Drops what `is_stalled`, given its id and when it last made progress, and then the stalest
+  /// while over the bounds. Returns the messages dropped.
+  std::vector<PacketId> drop_stalled(const std::function<bool(PacketId, Time)>& is_stalled);
   bool is_over_bounds() const;
 
  private:

@@ -6,7 +6,7 @@ namespace rldp {
 namespace {
 /// More than a message of the largest size can have, however its pieces are lost.
 constexpr std::size_t max_holes = 4096;
-/// A packet that comes after it was given up is still delivered, if its hole is one of these.
+/// A packet that is no longer awaited is still taken, for others, if its hole is one of these.
 constexpr std::size_t settled_holes_kept = 16;
 }  // namespace
 
@@ -23,6 +23,7 @@ void Ledger::undo_false_claim(const Stamp& truth) {
   settled_ = std::min(settled_, latest_.seq < truth.seq ? latest_.seq : truth.seq - 1);
   newest_ = {settled_, truth.born};
   marks_.clear();
+  dismissed_ = {};
 }
 
 bool Ledger::receive(const Stamp& stamp) {
@@ -46,7 +47,11 @@ void Ledger::extend(const Stamp& stamp) {
 }
 
 void Ledger::advance() {
-  if (has(settled_ + 1)) settled_ = std::min(received_.end_of_run(settled_ + 1), newest_.seq);
+  while (settled_ < newest_.seq && !awaits(settled_ + 1)) {
+    const SequenceSet& closed = has(settled_ + 1) ? received_ : dismissed_;
+    settled_ = std::min(closed.end_of_run(settled_ + 1), newest_.seq);
+  }
+  dismissed_.drop_oldest_runs(settled_, max_holes);
   marks_.erase(marks_.begin(),
                std::partition_point(marks_.begin(), marks_.end(),
                                     [&](const Stamp& mark) { return mark.seq <= settled_; }));
@@ -54,7 +59,26 @@ void Ledger::advance() {
 }
 
 std::vector<Ledger::Range> Ledger::missing(Sequence through) const {
-  return received_.holes({settled_ + 1, std::min(through, newest_.seq)});
+  auto holes = received_.holes({settled_ + 1, std::min(through, newest_.seq)});
+  if (dismissed_.runs() == 0) return holes;
+  std::vector<Range> awaited;
+  for (const Range& hole : holes) {
+    for (const Range& part : dismissed_.holes(hole)) awaited.push_back(part);
+  }
+  return awaited;
+}
+
+bool Ledger::awaits_any(Range within) const {
+  if (within.last <= settled_) return false;
+  const auto holes = missing(within.last);
+  return !holes.empty() && holes.back().last >= within.first;
+}
+
+void Ledger::dismiss(Range range) {
+  range = {std::max(range.first, settled_ + 1), std::min(range.last, newest_.seq)};
+  if (range.first > range.last) return;
+  dismissed_.insert(range);
+  advance();
 }
 
 Sequence Ledger::sent_before(Time time) const {

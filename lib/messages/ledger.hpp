@@ -24,6 +24,13 @@ class Ledger {
   /// Takes a packet that has not arrived before. Returns whether it was awaited.
   bool receive(const Stamp& stamp);
 
+  /// Stops awaiting packets that are known to have perished.
+  void dismiss(Range range);
+
+  bool awaits(Sequence seq) const {
+    return seq > settled_ && !has(seq) && !dismissed_.contains(seq);
+  }
+  bool awaits_any(Range within) const;
   std::vector<Range> missing(Sequence through) const;
   /// Awaited or not.
   std::vector<Range> not_received(Range within) const { return received_.holes(within); }
@@ -43,6 +50,7 @@ class Ledger {
   void advance();
 
   SequenceSet received_;
+  SequenceSet dismissed_;
   Sequence settled_ = 0;
   Stamp newest_;
   /// The most recently sent of those that arrived.

@@ -25,6 +25,8 @@ struct Message {
   Time born = long_ago;
   /// The neighbour that we got it from. Our own id for our own.
   ShortId via{};
+
+  Time expiry() const { return options.lifetime ? born + *options.lifetime : never; }
 };
 
 /// A message, as soon as it is whole, and at most once. A node's own messages are delivered too.

@@ -4,21 +4,55 @@
 
 namespace rldp {
 namespace {
+
 /// A packet's fixed fields and lengths, with the longest sequence number and total.
 constexpr std::size_t max_packet_overhead = 30;
+
+int order_of_size(std::size_t bytes) {
+  return bytes <= (64U << 10) ? 0 : bytes < (1U << 20) ? 1 : 2;
+}
+
 }  // namespace
 
 bool Outbox::is_large(std::size_t topic_and_data_bytes) const {
   return topic_and_data_bytes > wire::max_packet_bytes - max_packet_overhead - name_.size();
 }
 
-std::shared_ptr<const Message> Outbox::number(Channel channel, std::string_view topic,
-                                              ByteView data) {
-  return std::make_shared<Message>(
-      Message{self_, ++last_message_, name_, channel, std::string(topic), to_bytes(data)});
+bool Outbox::has_room_for(std::size_t topic_and_data_bytes, Priority priority) const {
+  return !is_large(topic_and_data_bytes) ||
+         std::none_of(large_.begin(), large_.end(), [&](const Cutting& cutting) {
+           const Message& message = *cutting.message;
+           return message.options.priority == priority &&
+                  order_of_size(message.topic.size() + message.data.size()) ==
+                      order_of_size(topic_and_data_bytes);
+         });
 }
 
-OwnPacket Outbox::first_packet(const std::shared_ptr<const Message>& message) {
+std::shared_ptr<const Message> Outbox::number(Channel channel, std::string_view topic,
+                                              ByteView data, const MessageOptions& options,
+                                              Time born) {
+  return std::make_shared<Message>(Message{self_, ++tail_of(Lane::messages).last, name_, channel,
+                                           std::string(topic), to_bytes(data), options, born,
+                                           short_id(self_)});
+}
+
+wire::Options Outbox::options_for_next(Lane lane, const Message& message, Time now) {
+  using std::chrono::milliseconds;
+  Tail& tail = tail_of(lane);
+  wire::Options options{.message = message.options, .perishable_run = tail.perishable_run};
+  if (lane == Lane::messages || message.options.lifetime) {
+    options.waited = std::chrono::floor<milliseconds>(now - message.born);
+  }
+  if (tail.perishable_run > 0 && tail.run_expires > now) {
+    options.grace = std::chrono::floor<milliseconds>(tail.run_expires - now);
+  }
+  const bool perishes = message.options.lifetime.has_value();
+  tail.perishable_run = perishes ? tail.perishable_run + 1 : 0;
+  tail.run_expires = perishes ? std::max(tail.run_expires, message.expiry()) : long_ago;
+  return options;
+}
+
+OwnPacket Outbox::first_packet(const std::shared_ptr<const Message>& message, Time now) {
   wire::Packet packet{.node = self_,
                       .seq = message->seq,
                       .channel = message->channel,
@@ -28,33 +62,51 @@ OwnPacket Outbox::first_packet(const std::shared_ptr<const Message>& message) {
   if (is_large(message->topic.size() + message->data.size())) {
     // The manifest takes the odd bytes if it can, which saves a short last piece.
     const std::size_t odd_bytes = message->data.size() % wire::piece_bytes;
-    large_ = message;
-    cut_bytes_ = is_large(message->topic.size() + odd_bytes) ? 0 : odd_bytes;
-    cut_pieces_ = 0;
+    const std::size_t taken = is_large(message->topic.size() + odd_bytes) ? 0 : odd_bytes;
+    if (taken < message->data.size()) large_.insert(large_.begin(), {message, taken});
     packet.kind = wire::PacketKind::manifest;
     packet.total_bytes = message->data.size();
-    packet.data = packet.data.first(cut_bytes_);
+    packet.data = packet.data.first(taken);
   }
-  return {packet.id(), wire::encode(packet)};
+  return {packet.id(), wire::encode(packet), options_for_next(Lane::messages, *message, now)};
 }
 
-OwnPacket Outbox::next_piece() {
-  const ByteView rest = ByteView(large_->data).subspan(cut_bytes_);
+bool Outbox::has_pieces(Priority priority) const {
+  return std::any_of(large_.begin(), large_.end(), [&](const Cutting& cutting) {
+    return cutting.message->options.priority == priority;
+  });
+}
+
+OwnPacket Outbox::next_piece(Priority priority, Time now) {
+  const auto first = std::find_if(large_.begin(), large_.end(), [&](const Cutting& cutting) {
+    return cutting.message->options.priority == priority;
+  });
+  std::rotate(first, first + 1, large_.end());
+  Cutting& cutting = large_.back();
+  const ByteView rest = ByteView(cutting.message->data).subspan(cutting.cut_bytes);
   const wire::Packet packet{.node = self_,
-                            .seq = ++last_piece_,
+                            .seq = ++tail_of(Lane::pieces).last,
                             .kind = wire::PacketKind::piece,
-                            .message = large_->seq,
-                            .index = cut_pieces_++,
+                            .message = cutting.message->seq,
+                            .index = cutting.cut_pieces++,
                             .data = rest.first(std::min(rest.size(), wire::piece_bytes))};
-  OwnPacket piece{packet.id(), wire::encode(packet)};
-  cut_bytes_ += packet.data.size();
-  if (cut_bytes_ == large_->data.size()) large_ = nullptr;
+  OwnPacket piece{packet.id(), wire::encode(packet),
+                  options_for_next(Lane::pieces, *cutting.message, now)};
+  cutting.cut_bytes += packet.data.size();
+  if (packet.data.size() == rest.size()) large_.pop_back();
   return piece;
 }
 
-std::optional<SendProgress> Outbox::progress() const {
-  if (!large_) return std::nullopt;
-  return SendProgress{large_->seq, cut_bytes_, large_->data.size()};
+void Outbox::drop_expired(Time now) {
+  std::erase_if(large_, [&](const Cutting& cutting) { return cutting.message->expiry() <= now; });
+}
+
+std::optional<SendProgress> Outbox::progress(Sequence seq) const {
+  for (const Cutting& cutting : large_) {
+    if (cutting.message->seq == seq)
+      return SendProgress{seq, cutting.cut_bytes, cutting.message->data.size()};
+  }
+  return std::nullopt;
 }
 
 }  // namespace rldp

@@ -1,10 +1,11 @@
 #pragma once
 
-#include <memory>
+#include <array>
 #include <optional>
-#include <string>
+#include <vector>
 
 #include "lib/messages/message.hpp"
+#include "lib/wire/options.hpp"
 
 namespace rldp {
 
@@ -12,30 +13,52 @@ namespace rldp {
 struct OwnPacket {
   PacketId id;
   Bytes bytes;
+  wire::Options options;
 };
 
-/// Numbers this node's messages and makes their packets. It cuts up one large message at a time.
+/// Numbers this node's messages and makes their packets. Large messages are cut up side by side,
+/// one of each priority and order of size, so that none waits behind a far larger one.
 class Outbox {
  public:
   Outbox(NodeId self, std::string name) : self_(self), name_(std::move(name)) {}
 
   bool is_large(std::size_t topic_and_data_bytes) const;
-  std::shared_ptr<const Message> number(Channel channel, std::string_view topic, ByteView data);
+  bool has_room_for(std::size_t topic_and_data_bytes, Priority priority) const;
+  std::shared_ptr<const Message> number(Channel channel, std::string_view topic, ByteView data,
+                                        const MessageOptions& options, Time born);
   /// The message itself, or its manifest, after which its pieces are to be taken.
-  OwnPacket first_packet(const std::shared_ptr<const Message>& message);
+  OwnPacket first_packet(const std::shared_ptr<const Message>& message, Time now);
 
-  bool has_pieces() const { return large_ != nullptr; }
-  OwnPacket next_piece();
-  std::optional<SendProgress> progress() const;
+  bool has_pieces(Priority priority) const;
+  /// Messages of one priority take turns.
+  OwnPacket next_piece(Priority priority, Time now);
+  void drop_expired(Time now);
+  std::optional<SendProgress> progress(Sequence seq) const;
+  std::size_t large_count() const { return large_.size(); }
 
  private:
+  struct Cutting {
+    std::shared_ptr<const Message> message;
+    std::size_t cut_bytes = 0;
+    std::size_t cut_pieces = 0;
+  };
+
+  /// The end of one of our streams.
+  struct Tail {
+    Sequence last = 0;
+    /// How many of the last packets are perishable, and when they will all have expired.
+    Sequence perishable_run = 0;
+    Time run_expires = long_ago;
+  };
+
+  Tail& tail_of(Lane lane) { return tails_.at(static_cast<std::size_t>(lane)); }
+  wire::Options options_for_next(Lane lane, const Message& message, Time now);
+
   NodeId self_;
   std::string name_;
-  Sequence last_message_ = 0;
-  Sequence last_piece_ = 0;
-  std::shared_ptr<const Message> large_;
-  std::size_t cut_bytes_ = 0;
-  std::size_t cut_pieces_ = 0;
+  std::array<Tail, 2> tails_;
+  /// At most nine, of 27 MiB together.
+  std::vector<Cutting> large_;
 };
 
 }  // namespace rldp

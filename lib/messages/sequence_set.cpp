@@ -29,6 +29,29 @@ bool SequenceSet::insert(Sequence seq) {
   return true;
 }
 
+void SequenceSet::insert(Range range) {
+  const auto first = run_from(range.first - 1);
+  auto end = first;
+  for (; end != runs_.end() && end->first <= range.last + 1; ++end) {
+    range = {std::min(range.first, end->first), std::max(range.last, end->last)};
+  }
+  runs_.insert(runs_.erase(first, end), range);
+}
+
+std::vector<SequenceSet::Range> SequenceSet::overlap(Range within) const {
+  std::vector<Range> shared;
+  for (auto run = run_from(within.first); run != runs_.end() && run->first <= within.last; ++run) {
+    shared.push_back({std::max(run->first, within.first), std::min(run->last, within.last)});
+  }
+  return shared;
+}
+
+void SequenceSet::drop_oldest_runs(Sequence limit, std::size_t kept) {
+  runs_.erase(runs_.begin(), run_from(limit + 1));
+  if (runs_.size() > kept)
+    runs_.erase(runs_.begin(), runs_.end() - static_cast<std::ptrdiff_t>(kept));
+}
+
 std::vector<SequenceSet::Range> SequenceSet::holes(Range within) const {
   std::vector<Range> holes;
   Sequence next = within.first;

@@ -20,11 +20,16 @@ class SequenceSet {
   bool contains(Sequence seq) const;
   /// Returns whether it was new.
   bool insert(Sequence seq);
+  void insert(Range range);
   /// The end of the run that holds `seq`, which is in the set.
   Sequence end_of_run(Sequence seq) const { return run_from(seq)->last; }
   /// What `within` has that the set lacks.
   std::vector<Range> holes(Range within) const;
+  /// What `within` and the set both have.
+  std::vector<Range> overlap(Range within) const;
   std::size_t runs() const { return runs_.size(); }
+  /// Drops the runs that end at or below `limit`, and then the oldest until `kept` are left.
+  void drop_oldest_runs(Sequence limit, std::size_t kept);
 
   /// Fills the oldest holes that end at or below `limit`, until `kept` of them are left.
   void fill_oldest_holes(Sequence limit, std::size_t kept);

@@ -1,6 +1,7 @@
 #include "lib/reliable/coverage.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "lib/reliable/tuning.hpp"
 
@@ -9,6 +10,15 @@ namespace {
 
 /// Below this a neighbour has most likely left.
 constexpr float faint_link = 0.1F;
+
+/// A chance of loss that is not worth watching for.
+constexpr float rare_miss = 0.004F;
+/// A relay that has the packet often sends it more than once, so it stays unheard less often.
+constexpr float silent_share = 0.65F;
+
+float loss(float quality) {
+  return std::max(0.F, 1 - quality);
+}
 
 float trust(float quality) {
   return std::min(1.F, quality / static_cast<float>(tuning::good_link));
@@ -111,17 +121,74 @@ wire::NodeList Coverage::choose_relays(double worth) const {
   return relays;
 }
 
-float Coverage::chance_stalled(std::span<const ShortId> relays) const {
-  PerNode<float> all_missed(view_.neighbor_count(), -1);
+Coverage::Exposure Coverage::exposure(std::span<const ShortId> relays,
+                                      std::span<const ShortId> holders, double sends) const {
+  const Index neighbors = view_.neighbor_count();
+  PerNode<bool> is_safe = side_reached_;
+  for (const ShortId id : holders) {
+    const auto holder = view_.find(id);
+    if (holder && (contains(relays, id) || view_.hearers(*holder).empty()))
+      is_safe[view_.side(*holder)] = true;
+  }
+  const auto missed = [&](Index neighbor) {
+    return std::pow(loss(view_.quality_out(neighbor)), static_cast<float>(sends));
+  };
+
+  struct Relayed {
+    float all_missed = 1;
+    float all_unheard = 1;
+    bool any = false;
+  };
+  PerNode<Relayed> relayed(neighbors);
   for (const ShortId id : relays) {
     const auto relay = view_.find(id);
-    if (!relay || *relay >= view_.neighbor_count() || side_reached_[view_.side(*relay)]) continue;
-    float& missed = all_missed[view_.side(*relay)];
-    missed = std::abs(missed) * (1 - view_.quality_out(*relay));
+    if (!relay || *relay >= neighbors) continue;
+    Relayed& side = relayed[view_.side(*relay)];
+    side = {side.all_missed * missed(*relay),
+            std::min(side.all_unheard, loss(view_.quality_in(*relay))), true};
   }
-  return all_missed.empty()
-             ? 0
-             : std::max(0.F, *std::max_element(all_missed.begin(), all_missed.end()));
+  Exposure worst;
+  for (Index neighbor = 0; neighbor < neighbors; ++neighbor) {
+    if (is_safe[view_.side(neighbor)]) continue;
+    const Relayed& side = relayed[view_.side(neighbor)];
+    float risk = 0;
+    if (side.any && side.all_missed > rare_miss) {
+      risk = side.all_missed /
+             (side.all_missed + (1 - side.all_missed) * side.all_unheard * silent_share);
+    } else if (!side.any && view_.quality_out(neighbor) >= tuning::weak_link &&
+               view_.hearers(neighbor).empty()) {
+      risk = missed(neighbor);
+    }
+    if (risk > worst.risk) worst = {risk, side.any};
+  }
+  return worst;
+}
+
+double expected_lacking(const TwoHopView& view, std::span<const ShortId> carriers,
+                        std::span<const ShortId> holders, double sends) {
+  ShortList<float, 32> missed(view.neighbor_count(), 1);
+  for (const ShortId id : carriers) {
+    const auto carrier = view.find(id);
+    if (!carrier) continue;
+    if (*carrier < missed.size()) missed[*carrier] = 0;
+    for (const auto& hearer : view.hearers(*carrier)) {
+      if (hearer.node < missed.size()) missed[hearer.node] *= loss(hearer.quality);
+    }
+  }
+  for (const ShortId id : holders) {
+    const auto holder = view.find(id);
+    if (holder && *holder < missed.size()) missed[*holder] = 0;
+  }
+  double lacking = 0;
+  for (TwoHopView::Index neighbor = 0; neighbor < missed.size(); ++neighbor) {
+    const float quality = view.quality_out(neighbor);
+    if (missed[neighbor] == 0 || quality < tuning::weak_link) continue;
+    const float ours = sends == 0   ? 1
+                       : sends == 1 ? loss(quality)
+                                    : std::pow(loss(quality), static_cast<float>(sends));
+    lacking += missed[neighbor] * ours * quality;
+  }
+  return lacking;
 }
 
 }  // namespace rldp::reliable

@@ -24,9 +24,16 @@ class Coverage {
   /// whoever is within two hops of any carrier. Each must add `worth` nodes, unless it is the way
   /// to a side that none is named for. The most useful comes first.
   wire::NodeList choose_relays(double worth) const;
-  /// The chance that the wave stops on some side, as all of `relays` there missed our frame. A side
-  /// with a carrier among the neighbours has the packet.
-  float chance_stalled(std::span<const ShortId> relays) const;
+
+  struct Exposure {
+    float risk = 0;
+    /// Whether that risk is a relay's, whose frame will end it.
+    bool can_be_acknowledged = false;
+  };
+  /// The worst chance that a component which no carrier or holder is in still lacks the packet,
+  /// after we have sent it this often and overheard none of `relays` there.
+  Exposure exposure(std::span<const ShortId> relays, std::span<const ShortId> holders,
+                    double sends) const;
 
  private:
   using Index = TwoHopView::Index;
@@ -41,5 +48,10 @@ class Coverage {
   PerNode<float> need_;
   PerNode<bool> side_reached_;
 };
+
+/// How many neighbours our next frame would mend, when we have sent the packet this often. Those
+/// behind weak links do not count.
+double expected_lacking(const TwoHopView& view, std::span<const ShortId> carriers,
+                        std::span<const ShortId> holders, double sends);
 
 }  // namespace rldp::reliable

@@ -27,7 +27,7 @@ Decoder::Column Equations::lend_column(const wire::Member& member, Time now) {
                    [](const Unknown& unknown) { return unknown.since == never; }) -
       unknowns_.begin());
   if (column == unknowns_.size()) unknowns_.emplace_back();
-  unknowns_[column] = {member.id, now - member.age, now};
+  unknowns_[column] = {member.id, now - member.age, member.options, now};
   columns_.emplace(member.id, column);
   return column;
 }
@@ -41,7 +41,7 @@ void Equations::free_column(Decoder::Column column) {
 std::optional<Equations::Solved> Equations::poll_solved() {
   const auto column = decoder_.poll_solved();
   if (!column) return std::nullopt;
-  Solved solved{unknowns_[*column].id, unknowns_[*column].born,
+  Solved solved{unknowns_[*column].id, unknowns_[*column].born, unknowns_[*column].options,
                 to_bytes(decoder_.payload(*column))};
   free_column(*column);
   return solved;

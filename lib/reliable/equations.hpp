@@ -16,6 +16,7 @@ class Equations {
   struct Solved {
     PacketId id;
     Time born;
+    wire::Options options;
     Bytes bytes;
   };
 
@@ -36,6 +37,7 @@ class Equations {
   struct Unknown {
     PacketId id;
     Time born;
+    wire::Options options;
     /// `never` while the column is free.
     Time since = never;
   };

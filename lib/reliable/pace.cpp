@@ -5,12 +5,9 @@
 namespace rldp::reliable {
 namespace {
 
-constexpr Duration strain_lifetime = std::chrono::seconds(2);
-/// Added at each hop, so that strain cannot renew itself by going round.
-constexpr Duration strain_hop = std::chrono::milliseconds(40);
 /// The time that a cut takes to show.
 constexpr Duration cut_interval = std::chrono::milliseconds(700);
-/// The share by which a pace grows in a second when long free of strain, which doubles it.
+/// The share by which a pace grows in a second when long free of congestion, which doubles it.
 constexpr double free_growth = 0.7;
 constexpr Duration careful_time = std::chrono::seconds(5);
 /// Growing with each packet, a pace near the least would take too long to recover.
@@ -21,15 +18,6 @@ constexpr double fastest_pace = 50000;
 constexpr double safe_share = 0.4;
 
 }  // namespace
-
-void Strain::hear(Duration age, Time now) {
-  at_ = std::max(at_, now - age - strain_hop);
-}
-
-std::optional<Duration> Strain::age_to_send(Time now) const {
-  if (now - at_ > strain_lifetime) return std::nullopt;
-  return now - at_;
-}
 
 double Pace::burst_at(double rate) {
   return std::clamp(rate * 0.64, 4.0, 256.0);
@@ -45,18 +33,18 @@ void Pace::take(Time now) {
   used_rate_ = used_rate_ * std::exp(-to_seconds(now - used_at_)) + 1;
   used_at_ = now;
   const double rate = bucket_.rate();
-  const bool holds_back = rate < tuning::first_pace || bucket_.tokens(now) < burst_at(rate) / 2;
+  const bool holds_back = rate < tuning::first_pace || bucket_.tokens(now) < burst_at(rate) * 0.75;
   if (now - cut_at_ < cut_interval || !holds_back) return;
   // A share of the rate a second is a fixed amount a packet.
   const bool careful = now - cut_at_ < careful_time && rate > safe_rate_;
   set_rate(rate + (careful ? tuning::careful_growth : free_growth), now);
 }
 
-void Pace::adjust(Time strained_at, Time now) {
-  if (strained_at > cut_at_ + cut_interval) {
+void Pace::adjust(Time congested_at, Time now) {
+  if (congested_at > cut_at_ + cut_interval) {
     const double used =
         std::min(bucket_.rate(), used_rate_ * std::exp(-to_seconds(now - used_at_)));
-    const bool goes_on = strained_at < cut_at_ + 2 * cut_interval;
+    const bool goes_on = congested_at < cut_at_ + 2 * cut_interval;
     const double doublings = std::log2(2 + used);
     if (!goes_on) safe_rate_ = used * safe_share;
     set_rate(used / (1 + tuning::cut_per_doubling * doublings * (goes_on ? doublings / 2 : 1)),
@@ -65,7 +53,7 @@ void Pace::adjust(Time strained_at, Time now) {
   } else if (now - cut_at_ > careful_time && now - used_at_ > careful_time) {
     // A source that has been idle starts afresh.
     set_rate(tuning::first_pace, now);
-  } else if (now - strained_at > calm_time && bucket_.rate() < calm_pace) {
+  } else if (now - congested_at > calm_time && bucket_.rate() < calm_pace) {
     set_rate(calm_pace, now);
   }
 }

@@ -6,14 +6,33 @@
 
 namespace rldp::reliable {
 
-void Receiver::handle(const wire::Mention& mention, ShortId from, Time now) {
-  const Time born = now - mention.age;
-  if (owner_of(mention.id.stream) == context_.self) return;
-  if (born < context_.inbox.horizon(now)) {
-    parts_.store.note_gone(mention.id.stream, {mention.id.seq, born});
+void Receiver::notice(PacketId id, Time born, const Urgency& urgency, ShortId from, Time now) {
+  if (owner_of(id.stream) == context_.self) return;
+  if (born < context_.inbox.horizon(lane_of(id.stream), now))
+    parts_.store.note_gone(id.stream, {id.seq, born}, now);
+  context_.inbox.notice(id, born, now);
+  parts_.nacks.update(id, urgency, from, false, now);
+}
+
+void Receiver::handle(const wire::Advert& advert, ShortId from, Time now) {
+  if (advert.age < tuning::wave_time) parts_.relays.note_holder(advert.id, from);
+  notice(advert.id, now - advert.age, Urgency::of({}, lane_of(advert.id.stream)), from, now);
+}
+
+void Receiver::handle(const wire::Perished& perished, Time now) {
+  if (owner_of(perished.stream) == context_.self) return;
+  for (const wire::SequenceRange& range : perished.ranges) {
+    context_.inbox.dismiss(perished.stream, range, now);
+    parts_.store.note_perished(perished.stream, range);
   }
-  context_.inbox.notice(mention.id, born, now);
-  parts_.requests.update(mention.id, from, false, now);
+}
+
+void Receiver::check_owner(const wire::Row& row, Time now) {
+  const wire::Member& member = row.members[0];
+  const auto parts = wire::split_packet(row.payload);
+  if (parts && context_.inbox.hand_over(member.id.stream, parts->node, now - member.age, now)) {
+    parts_.store.forget(member.id.stream);
+  }
 }
 
 std::optional<std::vector<wire::Member>> Receiver::subtract_held(const wire::Row& row,
@@ -24,7 +43,8 @@ std::optional<std::vector<wire::Member>> Receiver::subtract_held(const wire::Row
       if (held->bytes.size() > payload.size()) return std::nullopt;
       field::multiply_add(payload, held->bytes, member.coefficient);
     } else if (context_.inbox.has(member.id) ||
-               (row.members.size() > 1 && now - member.age < context_.inbox.horizon(now))) {
+               (row.members.size() > 1 &&
+                now - member.age < context_.inbox.horizon(lane_of(member.id.stream), now))) {
       return std::nullopt;
     } else {
       missing.push_back(member);
@@ -34,6 +54,8 @@ std::optional<std::vector<wire::Member>> Receiver::subtract_held(const wire::Row
 }
 
 bool Receiver::decode(const wire::Row& row, ShortId from, Time now) {
+  const auto is_had = [&](const wire::Member& member) { return context_.inbox.has(member.id); };
+  if (std::all_of(row.members.begin(), row.members.end(), is_had)) return false;
   Bytes payload = row.payload;
   const auto missing = subtract_held(row, payload, now);
   if (!missing || missing->empty()) return false;
@@ -42,7 +64,8 @@ bool Receiver::decode(const wire::Row& row, ShortId from, Time now) {
   std::vector<Equations::Solved> arrived;
   while (auto solved = parts_.equations.poll_solved()) arrived.push_back(std::move(*solved));
   for (const Equations::Solved& solved : arrived) {
-    if (admit(solved.id, solved.bytes, solved.born, from, now) && solved.id != row.members[0].id) {
+    if (admit(solved.id, solved.bytes, {solved.born, solved.options, from}, now) &&
+        solved.id != row.members[0].id) {
       parts_.relays.note_decoded(solved.id, now - solved.born, from, now);
     }
   }
@@ -50,11 +73,12 @@ bool Receiver::decode(const wire::Row& row, ShortId from, Time now) {
 }
 
 void Receiver::handle(const wire::Row& row, ShortId from, Time now) {
+  if (row.is_native()) check_owner(row, now);
   const PacketId lead = row.members[0].id;
   const bool had_lead = context_.inbox.has(lead);
   bool innovative = false;
   if (!had_lead && row.is_native() && !parts_.equations.involves(lead)) {
-    admit(lead, row.payload, now - row.members[0].age, from, now);
+    admit(lead, row.payload, {now - row.members[0].age, row.members[0].options, from}, now);
     innovative = true;
   } else if (!had_lead || row.members.size() > 1) {
     innovative = decode(row, from, now);
@@ -63,11 +87,16 @@ void Receiver::handle(const wire::Row& row, ShortId from, Time now) {
 
   if (parts_.store.find(lead) != nullptr) parts_.relays.hear(row, from, !had_lead, now);
   for (const wire::Member& member : row.members) {
-    if (!context_.inbox.has(member.id)) handle(wire::Mention{member.id, member.age}, from, now);
+    if (!context_.inbox.has(member.id)) {
+      notice(member.id, now - member.age,
+             Urgency::of(member.options.message, lane_of(member.id.stream)), from, now);
+    } else if (member.id != lead) {
+      parts_.relays.note_holder(member.id, from);
+    }
   }
 }
 
-bool Receiver::admit(PacketId id, ByteView bytes, Time born, ShortId from, Time now) {
+bool Receiver::admit(PacketId id, ByteView bytes, const Arrival& arrival, Time now) {
   const auto packet = wire::parse_packet(bytes);
   if (!packet || packet->id() != id) {
     // The wrong row may have gone into others.
@@ -75,9 +104,12 @@ bool Receiver::admit(PacketId id, ByteView bytes, Time born, ShortId from, Time 
     ++context_.stats.dropped_failed_check;
     return false;
   }
-  if (!context_.inbox.accept(*packet, born, now)) return false;
-  parts_.store.put(id, to_bytes(bytes.first(packet->encoded_bytes)), born, now);
-  parts_.requests.update(id, from, true, now);
+  if (!context_.inbox.accept(*packet, arrival, now)) return false;
+  parts_.store.put(*packet, to_bytes(bytes.first(packet->encoded_bytes)), arrival.born,
+                   arrival.options, now);
+  parts_.parity.add_packet(id, now);
+  parts_.nacks.update(id, Urgency::of(arrival.options.message, lane_of(id.stream)), arrival.via,
+                      true, now);
   return true;
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "lib/reliable/equations.hpp"
-#include "lib/reliable/relays.hpp"
-#include "lib/reliable/requests.hpp"
+#include "lib/reliable/nacks.hpp"
+#include "lib/reliable/parity.hpp"
 #include "lib/reliable/store.hpp"
 
 namespace rldp::reliable {
@@ -14,13 +14,15 @@ class Receiver {
     Store& store;
     Equations& equations;
     Relays& relays;
-    Requests& requests;
+    Parity& parity;
+    Nacks& nacks;
   };
 
   Receiver(const Context& context, const Parts& parts) : context_(context), parts_(parts) {}
 
   void handle(const wire::Row& row, ShortId from, Time now);
-  void handle(const wire::Mention& mention, ShortId from, Time now);
+  void handle(const wire::Advert& advert, ShortId from, Time now);
+  void handle(const wire::Perished& perished, Time now);
 
  private:
   /// Takes out of `payload` the members that we hold, and returns the others. Nothing, if one of
@@ -29,7 +31,10 @@ class Receiver {
                                                          Time now) const;
   /// Returns whether the row was innovative.
   bool decode(const wire::Row& row, ShortId from, Time now);
-  bool admit(PacketId id, ByteView bytes, Time born, ShortId from, Time now);
+  bool admit(PacketId id, ByteView bytes, const Arrival& arrival, Time now);
+  void notice(PacketId id, Time born, const Urgency& urgency, ShortId from, Time now);
+  /// Starts a stream afresh if the row shows that a new node has the id of one that has gone.
+  void check_owner(const wire::Row& row, Time now);
 
   Context context_;
   Parts parts_;

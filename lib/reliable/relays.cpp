@@ -1,20 +1,23 @@
 #include "lib/reliable/relays.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "lib/base/lists.hpp"
 
 namespace rldp::reliable {
 namespace {
 
-/// Past this a relay skips packets, and its neighbours fetch them by request.
+/// Past this a relay skips packets, and its neighbours fetch them by NACK.
 constexpr std::size_t max_waves = 16384;
-constexpr std::size_t max_known_carriers = 24;
+constexpr std::size_t max_known_nodes = 24;
 /// Listing more costs more bytes than it spares.
 constexpr std::size_t carriers_listed = 3;
+/// With this much waiting, a pause would fill the frame no further.
+constexpr std::size_t frame_full_bytes = 1000;
 
-void add_carrier(wire::NodeList& carriers, ShortId node) {
-  if (carriers.size() < max_known_carriers && !contains(carriers, node)) carriers.push_back(node);
+void add_node(wire::NodeList& nodes, ShortId node) {
+  if (nodes.size() < max_known_nodes && !contains(nodes, node)) nodes.push_back(node);
 }
 
 wire::NodeList latest_of(std::span<const ShortId> carriers) {
@@ -24,9 +27,14 @@ wire::NodeList latest_of(std::span<const ShortId> carriers) {
 }  // namespace
 
 Relays::Wave& Relays::open(PacketId id, Time now) {
-  const auto [wave, is_new] = waves_.try_emplace(id);
-  if (is_new) openings_.emplace_back(now, id);
-  return wave->second;
+  const auto [entry, is_new] = waves_.try_emplace(id);
+  if (!is_new) return entry->second;
+  openings_.emplace_back(now, id);
+  if (const Store::Held* held = store_.find(id)) {
+    entry->second.urgency = urgency_of(id, *held);
+    entry->second.bytes = held->bytes.size();
+  }
+  return entry->second;
 }
 
 Relays::Wave* Relays::open_if_room(PacketId id, Time now) {
@@ -38,23 +46,40 @@ Relays::Wave* Relays::open_if_room(PacketId id, Time now) {
 }
 
 void Relays::schedule(PacketId id, Wave& wave, Duty duty, Time due) {
-  auto& queue = queue_of(lane_of(id.stream)).due;
-  if (wave.due != never) queue.erase({wave.due, id});
+  Queue& queue = queues_.at(wave.urgency.traffic_class);
+  if (wave.duty == Duty::resend) {
+    queue.resends.erase({wave.due, id});
+  } else if (wave.duty != Duty::none) {
+    queue.firsts.erase({wave.due, id});
+    queue.bytes -= wave.bytes;
+    if (wave.duty == Duty::own) queue.own_bytes -= wave.bytes;
+  }
   wave.duty = duty;
   wave.due = due;
-  if (due != never) queue.emplace(due, id);
+  if (duty == Duty::resend) {
+    queue.resends.emplace(due, id);
+  } else if (duty != Duty::none) {
+    queue.firsts.emplace(due, id);
+    queue.bytes += wave.bytes;
+    if (duty == Duty::own) queue.own_bytes += wave.bytes;
+  }
+}
+
+void Relays::schedule_first(PacketId id, Wave& wave, Duty duty, Time due) {
+  const bool fills_frame =
+      queues_.at(wave.urgency.traffic_class).bytes + wave.bytes >= frame_full_bytes;
+  schedule(id, wave, duty, fills_frame ? due : std::max(due, tempo_.next_frame(wave.urgency)));
 }
 
 void Relays::add_own(PacketId id, Time now) {
-  ++queue_of(lane_of(id.stream)).own_waiting;
-  schedule(id, open(id, now), Duty::own, now);
+  schedule_first(id, open(id, now), Duty::own, now);
 }
 
-Duration Relays::turn(std::size_t place, std::size_t relays) {
+Duration Relays::turn(const Wave& wave, std::size_t place, std::size_t relays) {
   if (relays == 1) return {};
-  const Duration spread = load_.scaled(tuning::relay_wait_per_load);
-  return tuning::relay_slot * static_cast<Duration::rep>(place) +
-         context_.random.up_to(tuning::relay_slot + spread);
+  const Duration slot = tempo_.relay_slot(wave.urgency, wave.bytes);
+  return slot * static_cast<Duration::rep>(place) +
+         context_.random.up_to(slot + tempo_.relay_spread(wave.urgency));
 }
 
 void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
@@ -64,16 +89,23 @@ void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
                : is_new              ? open_if_room(packet.id, now)
                                      : nullptr;
   if (wave == nullptr) return;
-  for (const ShortId carrier : row.carriers) {
-    if (carrier != context_.self) add_carrier(wave->carriers, carrier);
+  const bool was_sent = wave->first_sent != never;
+  if (was_sent && wave->relays.size() == 1 && wave->relays[0] == from &&
+      lane_of(packet.id.stream) == Lane::messages && !contains(wave->carriers, from)) {
+    tempo_.count_acknowledgement(now - wave->first_sent);
   }
-  add_carrier(wave->carriers, from);
-  if (wave->sent || wave->duty == Duty::own || wave->duty == Duty::named) return;
+  for (const ShortId carrier : row.carriers) {
+    if (carrier != context_.self) add_node(wave->carriers, carrier);
+  }
+  // A mixture does not give its members to everyone who hears it.
+  add_node(row.is_repair && !row.is_native() && !is_new ? wave->holders : wave->carriers, from);
+  if (was_sent || wave->duty == Duty::own || wave->duty == Duty::named) return;
 
   const auto place = std::find(row.relays.begin(), row.relays.end(), context_.self);
   if (place != row.relays.end()) {
     wave->relays.assign(row.relays.begin(), place);
-    schedule(packet.id, *wave, Duty::named, now + turn(wave->relays.size(), row.relays.size()));
+    schedule_first(packet.id, *wave, Duty::named,
+                   now + turn(*wave, wave->relays.size(), row.relays.size()));
   } else if (is_new) {
     wave->relays = row.relays;
     consider_volunteering(packet.id, *wave, row.is_repair && packet.age < tuning::wave_time, now);
@@ -88,72 +120,131 @@ void Relays::note_decoded(PacketId id, Duration age, ShortId from, Time now) {
   consider_volunteering(id, *wave, age < tuning::wave_time, now);
 }
 
+void Relays::note_holder(PacketId id, ShortId holder) {
+  if (const auto wave = waves_.find(id); wave != waves_.end())
+    add_node(wave->second.holders, holder);
+}
+
+void Relays::note_parity(PacketId id) {
+  if (const auto wave = waves_.find(id); wave != waves_.end())
+    wave->second.sends += tuning::parity_as_send;
+}
+
 void Relays::consider_volunteering(PacketId id, Wave& wave, bool by_repair, Time now) {
+  const Store::Held* held = store_.find(id);
+  // What is caught up on goes further by NACK, so that it cannot crowd out what is fresh.
+  if (held == nullptr || now - held->born > tuning::catch_up_age) return;
   const TwoHopView& view = context_.neighborhood.view(now);
   if (view.has_sides() && Coverage(view, wave.carriers).is_only_way()) {
-    schedule(id, wave, Duty::volunteer, now);
+    schedule_first(id, wave, Duty::volunteer, now);
   } else if (by_repair && lane_of(id.stream) == Lane::messages) {
-    schedule(id, wave, Duty::volunteer, now + turn(1, 2));
+    schedule_first(id, wave, Duty::volunteer, now + turn(wave, 1, 2));
   }
 }
 
-Time Relays::deadline(Lane lane) const {
-  return queue_of(lane).due.empty() ? never : queue_of(lane).due.begin()->first;
+Time Relays::deadline(wire::TrafficClass traffic_class) const {
+  const Queue& queue = queues_.at(traffic_class);
+  return std::min(queue.firsts.empty() ? never : queue.firsts.begin()->first,
+                  queue.resends.empty() ? never : queue.resends.begin()->first);
 }
 
-double Relays::worth(Time now) const {
+std::optional<PacketId> Relays::next(wire::TrafficClass traffic_class, bool frame_goes,
+                                     Time now) const {
+  const Queue& queue = queues_.at(traffic_class);
+  if (!queue.resends.empty() && queue.resends.begin()->first <= now &&
+      (queue.firsts.empty() || *queue.resends.begin() < *queue.firsts.begin())) {
+    return queue.resends.begin()->second;
+  }
+  if (queue.firsts.empty() || (queue.firsts.begin()->first > now && !frame_goes))
+    return std::nullopt;
+  return queue.firsts.begin()->second;
+}
+
+double Relays::worth(const Urgency& urgency, Time now) const {
   const auto neighbors = static_cast<double>(context_.neighborhood.view(now).neighbor_count());
-  return std::max(tuning::least_worth, std::min(load_.rate() * tuning::worth_per_load,
-                                                neighbors * tuning::worth_per_neighbor));
+  const double rise = std::min(tempo_.load(urgency) * tuning::worth_per_load,
+                               neighbors * tuning::worth_per_neighbor);
+  const double haste = urgency.haste() * (1 - tempo_.squeeze(urgency));
+  return std::max(tuning::least_worth, rise * std::lerp(1.0, tuning::hurried_worth, haste));
 }
 
-bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, Time now) const {
+bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool frame_goes,
+                              Time now) const {
   if (wave.duty == Duty::own) return true;
-  if (wave.duty == Duty::resend)
-    return coverage.chance_stalled(wave.relays) > tuning::worth_resending;
+  if (wave.duty == Duty::resend) {
+    return !tempo_.is_congested(wave.urgency) &&
+           coverage.exposure(wave.relays, wave.holders, wave.sends).risk > tuning::worth_resending;
+  }
   if (coverage.is_only_way()) return true;
-  return coverage.gain() >=
-         (wave.duty == Duty::named
-              ? worth(now)
-              : std::max(tuning::least_restart, worth(now) * tuning::restart_factor));
+  const double bar = worth(wave.urgency, now);
+  if (wave.duty == Duty::named) return coverage.gain() >= bar;
+  return coverage.gain() >= (frame_goes
+                                 ? bar * tuning::rider_worth
+                                 : std::max(tuning::least_restart, bar * tuning::restart_factor));
 }
 
-std::optional<wire::Row> Relays::take(Lane lane, Time now) {
-  const PacketId id = next(lane);
+void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, Time now) {
+  // Lost pieces are cheaper to mend in rounds.
+  if (lane_of(id.stream) == Lane::pieces || wave.sends >= tuning::max_sends) return;
+  const Coverage::Exposure exposure = known.exposure(wave.relays, wave.holders, wave.sends);
+  if (exposure.risk <= tuning::worth_resending) return;
+  Duration wait = tempo_.acknowledgement_time(wave.urgency, wave.bytes, wave.relays.size());
+  if (!exposure.can_be_acknowledged) wait = std::max(wait, tempo_.leaf_wait(wave.urgency));
+  // At random, as two senders that are hidden from each other would otherwise collide again.
+  schedule(id, wave, Duty::resend, now + wait + context_.random.up_to(wait / 4));
+}
+
+Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
   Wave& wave = waves_.at(id);
   const Duty duty = wave.duty;
+  Decision decision;
+  if (duty == Duty::named || duty == Duty::volunteer) decision.lateness = now - wave.due;
+  Stats& stats = context_.stats;
+  if (store_.find_alive(id, now) == nullptr) {
+    if (duty != Duty::resend) ++stats.rows_expired;
+    schedule(id, wave, Duty::none, never);
+    return decision;
+  }
+
   Coverage known(context_.neighborhood.view(now), wave.carriers);
   if (duty != Duty::resend) {
     for (const ShortId relay : wave.relays) known.expect(relay);
   }
-  const bool sends = is_worth_sending(wave, known, now);
+  const bool sends = is_worth_sending(wave, known, frame_goes, now);
   schedule(id, wave, Duty::none, never);
-  Stats& stats = context_.stats;
   if (!sends) {
-    if (duty == Duty::named) ++stats.relays_spared;
-    return std::nullopt;
+    if (duty != Duty::named) return {};
+    ++stats.relays_spared;
+    return {.misses =
+                std::min(1.F, known.gain()) * tuning::parity_per_silence / tuning::parity_per_miss};
   }
 
   ++(duty == Duty::own      ? stats.originals_sent
      : duty == Duty::resend ? stats.repairs_sent
                             : stats.relays_sent);
-  if (duty == Duty::own) --queue_of(lane).own_waiting;
+  wave.sends += 1;
   if (duty != Duty::resend) {
-    wave.relays = known.choose_relays(worth(now));
-    // Lost pieces are cheaper to mend in rounds.
-    if (lane == Lane::messages && known.chance_stalled(wave.relays) > tuning::worth_resending) {
-      const Duration wait = tuning::resend_wait + 2 * load_.scaled(tuning::relay_wait_per_load);
-      schedule(id, wave, Duty::resend, now + wait);
-    }
+    wave.relays = known.choose_relays(worth(wave.urgency, now));
+    wave.first_sent = now;
+    decision.misses = lacking(id, now);
   }
-  wave.sent = true;
-  return wire::Row{.relays = wave.relays, .carriers = latest_of(wave.carriers)};
+  consider_resending(id, wave, known, now);
+  decision.row = wire::Row{.relays = wave.relays, .carriers = latest_of(wave.carriers)};
+  return decision;
 }
 
 Coverage Relays::coverage(PacketId id, Time now) const {
   const auto wave = waves_.find(id);
   return {context_.neighborhood.view(now),
           wave == waves_.end() ? std::span<const ShortId>{} : wave->second.carriers};
+}
+
+double Relays::lacking(PacketId id, Time now) const {
+  const auto found = waves_.find(id);
+  if (found == waves_.end()) return 0;
+  const Wave& wave = found->second;
+  if (wave.duty != Duty::none && wave.duty != Duty::resend) return 0;
+  return expected_lacking(context_.neighborhood.view(now), wave.carriers, wave.holders, wave.sends);
 }
 
 wire::NodeList Relays::carriers(PacketId id) const {

@@ -7,172 +7,182 @@
 namespace rldp::reliable {
 namespace {
 
-constexpr std::size_t max_asks = 512;
-constexpr std::size_t max_asks_each = 128;
-constexpr std::size_t max_packets_an_ask = 256;
-constexpr std::size_t max_refusals = 256;
+constexpr std::size_t max_demands = 512;
+constexpr std::size_t max_demands_each = 128;
+constexpr std::size_t max_packets_a_demand = 256;
 /// An asker that still needs a packet has asked again by then.
-constexpr Duration ask_lifetime = std::chrono::seconds(3);
-/// Two nodes' ideas of an age differ by the time in transit. A packet near the asker's horizon is
-/// sent, for the asker to judge.
-constexpr Duration horizon_margin = std::chrono::milliseconds(500);
+constexpr Duration demand_lifetime = std::chrono::seconds(3);
+constexpr Duration horizon_slack = std::chrono::milliseconds(500);
 constexpr std::size_t max_repair_members = 24;
 static_assert(max_repair_members <= wire::max_row_members);
 
-/// Mixing in a packet this much longer costs less than a frame of its own.
-std::size_t with_padding(std::size_t length) {
-  return length + length / 4 + 64;
-}
-
-/// The newest packet, from `first` on, that is too old for an asker. It settles all before it.
-Stamp newest_before(Time too_old, const Store::Shelf& shelf, Sequence first) {
-  Stamp newest = shelf.gone.born < too_old ? shelf.gone : Stamp{};
-  for (auto held = shelf.packets.lower_bound(std::max(first, newest.seq));
-       held != shelf.packets.end() && held->second.born < too_old; ++held) {
-    newest = {held->first, held->second.born};
-  }
-  return newest;
-}
-
 }  // namespace
 
-void Repairs::handle(const wire::Want& want, ShortId asker, Time now) {
-  const Duration gather = lane_of(want.stream) == Lane::pieces
-                              ? tuning::piece_round
-                              : load_.scaled(tuning::gather_per_load);
-  const bool to_all = want.addressee == asker;
-  const Duration spread = to_all ? context_.random.up_to(tuning::answer_spread + gather) : gather;
-  Ask ask{.asker = asker, .stream = want.stream, .due = now + spread, .heard = now};
-  std::erase_if(asks_, [&](const Ask& earlier) {
-    const bool replaced = earlier.asker == asker && earlier.stream == want.stream;
-    if (replaced) ask.due = std::min(ask.due, earlier.due);
-    return replaced;
-  });
-  const Store::Shelf* shelf = store_.shelf(want.stream);
-  if (!(to_all || want.addressee == context_.self) || want.ranges.empty() || shelf == nullptr)
-    return;
-
-  const Time too_old = now - want.horizon - horizon_margin;
-  const Stamp refused = newest_before(too_old, *shelf, want.ranges.front().first);
-  if (!to_all && refused.seq >= want.ranges.front().first) refuse(want.stream, refused, now);
+Urgency Repairs::collect(const wire::Nack& nack, const Store::Window& window, Demand& demand,
+                         Time now) {
+  const Time too_old = now - nack.horizon - horizon_slack;
+  Urgency urgency{.traffic_class = leftover_class};
+  SequenceSet perished;
+  std::vector<std::pair<Priority, Sequence>> wanted;
   std::size_t looked_at = 0;
-  for (const wire::SequenceRange& range : want.ranges) {
-    for (auto held = shelf->packets.lower_bound(range.first);
-         held != shelf->packets.end() && held->first <= range.last &&
-         looked_at < max_packets_an_ask;
-         ++held, ++looked_at) {
-      if (held->second.born >= too_old) ask.wanted.push_back(held->first);
+  for (const wire::SequenceRange& range : nack.ranges) {
+    for (auto entry = window.packets.lower_bound(range.first);
+         entry != window.packets.end() && entry->first <= range.last &&
+         looked_at < max_packets_a_demand;
+         ++entry, ++looked_at) {
+      const auto& [seq, held] = *entry;
+      if (!store_.is_alive(held, now)) {
+        perished.insert(seq);
+      } else if (held.born >= too_old) {
+        const Urgency own = urgency_of({nack.stream, seq}, held);
+        urgency = {std::min(urgency.traffic_class, own.traffic_class),
+                   std::min(urgency.budget, own.budget)};
+        wanted.emplace_back(own.priority(), seq);
+        store_.keep_message_of({nack.stream, seq}, held, now);
+      }
     }
   }
-  if (ask.wanted.empty()) return;
-  const auto of_asker = std::count_if(asks_.begin(), asks_.end(),
-                                      [&](const Ask& other) { return other.asker == asker; });
-  if (asks_.size() == max_asks || static_cast<std::size_t>(of_asker) == max_asks_each) {
+  if (nack.addressee == context_.self) {
+    const Time due = now + tempo_.gather_time({});
+    replies_.answer(nack, window, std::move(perished), wanted.empty() ? 0 : wanted[0].second, due,
+                    now);
+  }
+  std::sort(wanted.rbegin(), wanted.rend());
+  for (const auto& [priority, seq] : wanted) demand.wanted.push_back(seq);
+  return urgency;
+}
+
+bool Repairs::is_behind(const Demand& demand, Time now) const {
+  const TwoHopView& view = context_.neighborhood.view(now);
+  const auto asker = view.find(demand.asker);
+  if (asker && *asker < view.neighbor_count() && view.quality_out(*asker) < tuning::weak_link)
+    return true;
+  return now - store_.find({demand.stream, demand.wanted.back()})->born > tuning::catch_up_age;
+}
+
+void Repairs::handle(const wire::Nack& nack, ShortId asker, Time now) {
+  Demand demand{.asker = asker, .stream = nack.stream, .heard = now};
+  std::erase_if(demands_, [&](const Demand& earlier) {
+    const bool replaced = earlier.asker == asker && earlier.stream == nack.stream;
+    if (replaced) demand.due = earlier.due;
+    return replaced;
+  });
+  const bool to_all = nack.addressee == asker;
+  const Store::Window* window = store_.window(nack.stream);
+  if (!(to_all || nack.addressee == context_.self) || nack.ranges.empty() || window == nullptr)
+    return;
+
+  const Urgency urgency = collect(nack, *window, demand, now);
+  if (demand.wanted.empty()) return;
+  const auto of_asker = std::count_if(demands_.begin(), demands_.end(),
+                                      [&](const Demand& other) { return other.asker == asker; });
+  if (demands_.size() == max_demands || static_cast<std::size_t>(of_asker) == max_demands_each) {
     ++context_.stats.dropped_over_limit;
     return;
   }
-  if (ask.wanted.size() >= tuning::bulk_packets) {
-    ask.due = std::min(ask.due, now + tuning::bulk_round);
-  }
-  std::reverse(ask.wanted.begin(), ask.wanted.end());
-  asks_.push_back(std::move(ask));
-}
-
-void Repairs::refuse(StreamId stream, const Stamp& stamp, Time now) {
-  if (refusals_.size() == max_refusals) return;
-  Stamp& refusal = refusals_[stream];
-  if (refusal.seq == 0 || stamp.seq < refusal.seq) refusal = stamp;
-  refusals_due_ = std::min(refusals_due_, now + load_.scaled(tuning::gather_per_load));
+  Duration wait = lane_of(nack.stream) == Lane::pieces
+                      ? std::min(tuning::piece_round, urgency.budget / 6)
+                      : tempo_.gather_time(urgency);
+  if (to_all)
+    wait = context_.random.up_to(std::min(tuning::answer_spread, urgency.budget / 10) + wait);
+  // A frame's worth needs no gathering, and takes turns with fresh packets at once.
+  if (demand.wanted.size() >= tuning::bulk_packets) wait = -tuning::turn_wait;
+  demand.due = std::min(demand.due, now + wait);
+  demand.traffic_class = is_behind(demand, now) ? leftover_class : urgency.traffic_class;
+  demands_.push_back(std::move(demand));
 }
 
 void Repairs::overhear(PacketId id, ShortId sender, Time now) {
-  if (asks_.empty()) return;
+  if (demands_.empty()) return;
   const TwoHopView& view = context_.neighborhood.view(now);
   const auto index = view.find(sender);
   if (!index) return;
-  std::erase_if(asks_, [&](Ask& ask) {
-    if (ask.stream != id.stream) return false;
+  std::erase_if(demands_, [&](Demand& demand) {
+    if (demand.stream != id.stream) return false;
     const auto hearers = view.hearers(*index);
-    if (std::any_of(hearers.begin(), hearers.end(), [&](const auto& hearer) {
-          return view.id(hearer.node) == ask.asker && hearer.quality > tuning::good_link;
+    if (demand.asker == sender ||
+        std::any_of(hearers.begin(), hearers.end(), [&](const auto& hearer) {
+          return view.id(hearer.node) == demand.asker && hearer.quality > tuning::good_link;
         })) {
-      std::erase(ask.wanted, id.seq);
+      std::erase(demand.wanted, id.seq);
     }
-    return ask.wanted.empty();
+    return demand.wanted.empty();
   });
 }
 
 Time Repairs::deadline() const {
-  Time earliest = refusals_due_;
-  for (const Ask& ask : asks_) earliest = std::min(earliest, ask.due);
+  Time earliest = never;
+  for (const Demand& demand : demands_) earliest = std::min(earliest, demand.due);
   return earliest;
 }
 
-void Repairs::serve(Packets& chosen, std::size_t length, std::size_t limit,
-                    const std::function<bool(const Ask&)>& eligible) {
+Time Repairs::deadline(wire::TrafficClass traffic_class) const {
+  Time earliest = never;
+  for (const Demand& demand : demands_) {
+    if (demand.traffic_class == traffic_class) earliest = std::min(earliest, demand.due);
+  }
+  return earliest;
+}
+
+void Repairs::serve(Mixture& chosen, std::size_t length, std::size_t limit, Time now,
+                    const std::function<bool(const Demand&)>& eligible) {
   wire::NodeList served;
-  for (Ask& ask : asks_) {
-    if (contains(served, ask.asker) || !eligible(ask)) continue;
-    auto seq = std::find_if(ask.wanted.begin(), ask.wanted.end(), [&](Sequence wanted) {
-      return contains(chosen, PacketId{ask.stream, wanted});
+  for (Demand& demand : demands_) {
+    if (contains(served, demand.asker) || !eligible(demand)) continue;
+    auto seq = std::find_if(demand.wanted.begin(), demand.wanted.end(), [&](Sequence wanted) {
+      return contains(chosen, PacketId{demand.stream, wanted});
     });
-    if (seq == ask.wanted.end()) {
-      seq = std::prev(ask.wanted.end());
-      const Store::Held* held = store_.find({ask.stream, *seq});
+    if (seq == demand.wanted.end()) {
+      seq = std::prev(demand.wanted.end());
+      const Store::Held* held = store_.find_alive({demand.stream, *seq}, now);
       if (held == nullptr || held->bytes.size() > length || chosen.size() >= limit) continue;
-      chosen.push_back({ask.stream, *seq});
+      // Others may lack or have dropped an old packet, and then could not use the row.
+      if (!chosen.empty() &&
+          (demand.traffic_class == leftover_class) != (demands_[0].traffic_class == leftover_class))
+        continue;
+      chosen.push_back({demand.stream, *seq});
     }
-    ask.wanted.erase(seq);
-    served.push_back(ask.asker);
+    demand.wanted.erase(seq);
+    served.push_back(demand.asker);
   }
-  std::erase_if(asks_, [](const Ask& ask) { return ask.wanted.empty(); });
+  std::erase_if(demands_, [](const Demand& demand) { return demand.wanted.empty(); });
 }
 
-Repairs::Packets Repairs::take(std::size_t room, Time now) {
-  std::erase_if(asks_, [&](Ask& ask) {
-    while (!ask.wanted.empty() && store_.find({ask.stream, ask.wanted.back()}) == nullptr) {
-      ask.wanted.pop_back();
+Mixture Repairs::take(wire::TrafficClass traffic_class, std::size_t room, Time now) {
+  std::erase_if(demands_, [&](Demand& demand) {
+    while (!demand.wanted.empty() &&
+           store_.find_alive({demand.stream, demand.wanted.back()}, now) == nullptr) {
+      demand.wanted.pop_back();
     }
-    return ask.wanted.empty() || now - ask.heard > ask_lifetime;
+    return demand.wanted.empty() || now - demand.heard > demand_lifetime;
   });
-  if (asks_.empty()) return {};
-  // Messages go before pieces, and otherwise the longest due.
-  const auto rank = [&](const Ask& ask) {
-    return std::tuple(ask.due > now, lane_of(ask.stream), ask.due);
+  const auto rank = [&](const Demand& demand) {
+    return std::pair(demand.traffic_class != traffic_class, demand.due);
   };
-  const auto first = std::min_element(
-      asks_.begin(), asks_.end(), [&](const Ask& a, const Ask& b) { return rank(a) < rank(b); });
-  std::rotate(asks_.begin(), first, first + 1);
-  const std::size_t length = store_.find({asks_[0].stream, asks_[0].wanted.back()})->bytes.size();
+  const auto first =
+      std::min_element(demands_.begin(), demands_.end(),
+                       [&](const Demand& a, const Demand& b) { return rank(a) < rank(b); });
+  if (first == demands_.end() || first->traffic_class != traffic_class) return {};
+  const std::size_t length = store_.find({first->stream, first->wanted.back()})->bytes.size();
   if (length > room) return {};
-  // It goes to the back of those that are due, so that no asker keeps the others waiting.
-  asks_[0].due = std::max(asks_[0].due, now);
-  Packets chosen;
-  serve(chosen, std::min(with_padding(length), room), max_repair_members,
-        [](const Ask&) { return true; });
+  std::rotate(demands_.begin(), first, first + 1);
+  // It goes to the back of those that are overdue, so that no asker keeps the others waiting.
+  demands_[0].due = std::max(demands_[0].due, now - tuning::turn_wait);
+  Mixture chosen;
+  serve(chosen, std::min(with_padding(length), room), max_repair_members, now,
+        [](const Demand&) { return true; });
   return chosen;
 }
 
-Repairs::Packets Repairs::take_riders(PacketId carried, std::size_t length, std::size_t room,
-                                      const std::function<bool(ShortId)>& can_decode) {
-  Packets chosen{carried};
-  serve(chosen, std::min(with_padding(length), room), 1 + tuning::max_riders,
-        [&](const Ask& ask) { return ask.stream != carried.stream && can_decode(ask.asker); });
+Mixture Repairs::take_riders(PacketId carried, std::size_t length, std::size_t room, Time now,
+                             const std::function<bool(ShortId)>& can_decode) {
+  Mixture chosen{carried};
+  serve(chosen, std::min(with_padding(length), room), 1 + tuning::max_riders, now,
+        [&](const Demand& demand) {
+          return demand.stream != carried.stream && demand.traffic_class != leftover_class &&
+                 can_decode(demand.asker);
+        });
   return chosen;
-}
-
-std::size_t Repairs::write_refusals(wire::Body& body, std::size_t room, Time now) {
-  std::size_t used = 0;
-  while (!refusals_.empty()) {
-    const auto& [stream, stamp] = *refusals_.begin();
-    const wire::Mention mention{{stream, stamp.seq}, now - stamp.born};
-    if (used + wire::size_bound(mention) > room) return used;
-    used += wire::size_bound(mention);
-    body.mentions.push_back(mention);
-    refusals_.erase(refusals_.begin());
-  }
-  refusals_due_ = never;
-  return used;
 }
 
 }  // namespace rldp::reliable

@@ -1,11 +1,15 @@
 #pragma once
 
 // What `reliable` is tuned by. Nodes need not agree on any of it. "Load" is the number of frames a
-// second that a node hears or sends.
+// second that a node hears or sends. A packet's "budget" is the time in which it should arrive.
 
 #include <cstddef>
+#include <cstdlib>
 
 #include "lib/base/time.hpp"
+
+#define KNOB(name, value) \
+  inline const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace rldp::reliable::tuning {
 
@@ -13,81 +17,116 @@ using std::chrono::milliseconds;
 
 /// Packets outlive the catch-up time by this much, which is the time left for fetching them.
 inline constexpr Duration fetch_time = milliseconds(10000);
+/// The budget of a packet with no shorter lifetime, and of one of high priority.
+inline constexpr Duration ordinary_budget = milliseconds(2000);
+inline constexpr Duration urgent_budget = milliseconds(100);
 
 // Relaying.
 
 /// A link this good is trusted to carry a packet: its losses cost less to repair than to prevent.
-inline constexpr double good_link = 0.55;
+KNOB(good_link, 0.55);
+/// A neighbour behind a worse link gets only the air that is left over.
+KNOB(weak_link, 0.45);
 /// A relay must be expected to add some nodes, to be named and to send. Those that it would add
 /// have mostly heard a relay unknown to it, and the rest can ask. That saves air and costs delay,
 /// so the bar rises with the load, but never to a share of the neighbours that could stop the wave.
-inline constexpr double least_worth = 0.5;
-inline constexpr double worth_per_load = 0.025;
-inline constexpr double worth_per_neighbor = 0.15;
+KNOB(least_worth, 0.5);
+KNOB(worth_per_load, 0.025);
+KNOB(worth_per_neighbor, 0.15);
+/// The share of that rise that applies to a packet which is short of time.
+KNOB(hurried_worth, 0.3);
 /// The bar for a node that got the packet by repair, and was not named.
-inline constexpr double restart_factor = 2;
-inline constexpr double least_restart = 3;
-/// A packet older than this has had its wave, and spreads by request alone.
+KNOB(restart_factor, 2);
+KNOB(least_restart, 3);
+KNOB(rider_worth, 1);
+/// A packet older than this has had its wave, and spreads by NACK alone.
 inline constexpr Duration wave_time = milliseconds(2000);
-/// Relays named together take turns, so that the later ones overhear the earlier.
-inline constexpr Duration relay_slot = milliseconds(5);
+/// Relays named together take turns of this many frame times, so that the later overhear the
+/// earlier.
+KNOB(slot_frames, 2);
 /// On a busy channel they wait up to this many seconds more for each unit of load.
-inline constexpr double relay_wait_per_load = 0.0002;
-/// A relay's silence draws one resend, if it was this likely to have missed the frame.
-inline constexpr double worth_resending = 0.1;
-inline constexpr Duration resend_wait = milliseconds(40);
+KNOB(relay_wait_per_load, 0.0002);
+KNOB(relay_wait_share, 0.02);
 
-// Repair.
+// Mending ahead of any NACK.
 
-/// How long a missing packet may still be on its way, in seconds for each unit of load.
-inline constexpr double settle_per_load = 0.0008;
-inline constexpr Duration min_settle = milliseconds(20);
-/// How long a want waits for a frame to ride on, before it gets one of its own.
-inline constexpr double ride_wait_per_load = 0.005;
-inline constexpr Duration min_ride_wait = milliseconds(25);
+/// A packet is sent again while those who depend on us lack it with more than this chance.
+KNOB(worth_resending, 0.06);
+KNOB(max_sends, 6);
+/// Leaves cannot acknowledge. Their resend waits this share of the budget, for parity to spare it.
+KNOB(leaf_wait_share, 0.05);
+KNOB(hurried_leaf_wait_share, 0.22);
+/// Parity rows owed for each neighbour that a row is expected to miss, at the ordinary budget.
+KNOB(parity_per_miss, 0.4);
+KNOB(hurried_parity_per_miss, 4);
+KNOB(max_parity_per_row, 1);
+/// The same for a relay that keeps silent.
+KNOB(parity_per_silence, 0.3);
+KNOB(parity_window_s, 0.5);
+KNOB(max_parity_members, 8);
+KNOB(least_parity_score, 0.03);
+/// What a parity row counts for, beside a resend.
+KNOB(parity_as_send, 0.7);
+
+// Repair. Each wait is in seconds for each unit of load, and at most a share of the budget.
+
+/// How long a missing packet may still be on its way.
+KNOB(holdoff_per_load, 0.0008);
+KNOB(holdoff_share, 0.15);
+inline constexpr Duration min_holdoff = milliseconds(20);
+/// How long a NACK waits for a frame to ride on, before it gets one of its own.
+KNOB(ride_wait_per_load, 0.003);
+KNOB(ride_wait_share, 0.05);
+inline constexpr Duration min_ride_wait = milliseconds(15);
 /// How long a repair waits for others to be coded with.
-inline constexpr double gather_per_load = 0.001;
+KNOB(gather_per_load, 0.001);
+KNOB(gather_share, 0.02);
 /// Timers stop growing at this load: a link that carries more is a fast one.
 inline constexpr double max_load = 250;
-/// The load that stands in for the measured one, for a while after any strain.
-inline constexpr double strained_load = 500;
-inline constexpr Duration strain_memory = milliseconds(3000);
+/// The load that stands in for the measured one, for a while after any congestion.
+KNOB(congested_load, 500);
+inline constexpr Duration congestion_memory = milliseconds(3000);
 /// Pieces are asked for and mended in rounds, since one row can serve each neighbour in a round.
 inline constexpr Duration piece_round = milliseconds(300);
-/// After this many tries in vain, a want goes to other neighbours too.
+/// After this many tries in vain, a NACK goes to other neighbours too.
 inline constexpr std::size_t addressed_tries = 3;
-/// Answers to a want put to all are spread, so that one can spare the others theirs.
+/// Answers to a NACK put to all are spread, so that one can spare the others theirs.
 inline constexpr Duration answer_spread = milliseconds(100);
-/// A want for this many packets fills frames by itself, so it is answered and renewed this soon.
+/// A NACK for this many packets fills frames by itself, so it is answered and renewed this soon.
 inline constexpr std::size_t bulk_packets = 64;
 inline constexpr Duration bulk_round = milliseconds(50);
-/// What has waited this long behind more urgent frames takes turns with them.
-inline constexpr Duration turn_wait = milliseconds(300);
 /// Asking slows down after this many tries in vain.
 inline constexpr std::size_t patient_tries = 12;
 /// A repair rides on a relayed packet if its asker lacks that packet with less than this chance.
 inline constexpr double ride_risk = 0.3;
 inline constexpr std::size_t max_riders = 2;
+/// Whoever asks for a packet older than this is catching up, from the air that is left over.
+inline constexpr Duration catch_up_age = milliseconds(4000);
 
-// Digests.
+// Adverts.
 
-/// How many mentions of a fresh packet each node should hear in a second. Half as many under
-/// strain.
-inline constexpr double mentions_wanted = 6;
+/// How many adverts of a fresh packet each node should hear in a second. Half as many under
+/// congestion.
+inline constexpr double adverts_wanted = 6;
 
-// Flow control.
+// Sharing the air.
 
+/// What has waited this long behind more urgent frames takes turns with them.
+inline constexpr Duration turn_wait = milliseconds(300);
+/// Each frame costs the air about as much as 200 bytes do, so fewer and fuller ones carry more.
+/// From this share of air in use to that, the pause after a frame grows to its longest.
+KNOB(quiet_air, 0.25);
+KNOB(full_air, 0.6);
+KNOB(longest_pause_s, 0.2);
+KNOB(pause_share, 0.15);
 /// A frame that waits this long for the link means that the air is full.
-inline constexpr Duration strain_wait = milliseconds(500);
-/// Under strain, a frame that was not full is followed by a pause. Each frame costs the air about
-/// as much as 200 bytes do, so fewer and fuller ones carry more.
-inline constexpr Duration strained_pause = milliseconds(200);
+KNOB(congestion_wait_s, 0.5);
 /// A cut divides a pace by 1 plus this for each doubling of its rate: the fastest give most.
-inline constexpr double cut_per_doubling = 0.04;
+KNOB(cut_per_doubling, 0.04);
 /// The share by which a pace grows in a second, soon after a cut.
-inline constexpr double careful_growth = 0.12;
+KNOB(careful_growth, 0.12);
 /// Packets a second: what a source starts with, and what it always keeps.
-inline constexpr double first_pace = 100;
+KNOB(first_pace, 160);
 inline constexpr double least_pace = 0.5;
 
 }  // namespace rldp::reliable::tuning

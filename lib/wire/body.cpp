@@ -1,11 +1,12 @@
 #include "lib/wire/body.hpp"
 
 #include <algorithm>
-#include <bit>
+#include <utility>
 
 #include "lib/base/limits.hpp"
-#include "lib/wire/cursor.hpp"
+#include "lib/wire/fields.hpp"
 #include "lib/wire/list_codec.hpp"
+#include "lib/wire/packed_rows.hpp"
 #include "lib/wire/packet.hpp"
 
 namespace rldp::wire {
@@ -16,30 +17,19 @@ enum class Section : std::uint8_t {
   row,
   repair_row,
   generation_row,
-  want,
-  mentions,
-  strain,
+  nack,
+  adverts,
+  congestion,
+  packed_rows,
+  options,
+  perished,
+  squelches,
   note = 15
 };
 
 /// A section starts with its type in 4 bits and its length in 12.
 constexpr std::size_t section_header_bytes = 2;
 constexpr unsigned section_length_bits = 12;
-constexpr std::uint64_t max_age_ms = std::uint64_t{1} << 42;
-
-std::size_t varint_bytes(std::uint64_t value) {
-  return static_cast<std::size_t>(std::bit_width(value | 1) + 6) / 7;
-}
-
-/// Rounds down, so that no packet looks older than it is.
-std::uint64_t whole_ms(Duration age) {
-  const auto ms = std::chrono::floor<std::chrono::milliseconds>(std::max(age, Duration{}));
-  return std::min(static_cast<std::uint64_t>(ms.count()), max_age_ms);
-}
-
-Duration read_age(Reader& in) {
-  return std::chrono::milliseconds(in.varint(max_age_ms));
-}
 
 bool follows(const PacketId& id, const PacketId& previous) {
   return previous.seq != 0 && id.stream == previous.stream && id.seq > previous.seq;
@@ -122,24 +112,18 @@ void read(Reader& in, GenerationRow& row) {
   row.payload = read_payload(in);
 }
 
-void write(Writer& out, const Want& want) {
-  out.fixed(want.addressee);
-  out.varint(whole_ms(want.horizon));
-  out.fixed(want.stream);
+void write_ranges(Writer& out, const std::vector<SequenceRange>& ranges) {
   Sequence previous = 0;
-  write_list(out, want.ranges, [&](const SequenceRange& range) {
+  write_list(out, ranges, [&](const SequenceRange& range) {
     out.varint(range.first - previous - 1);
     out.varint(range.last - range.first);
     previous = range.last;
   });
 }
 
-void read(Reader& in, Want& want) {
-  want.addressee = in.fixed<ShortId>();
-  want.horizon = read_age(in);
-  want.stream = in.fixed<StreamId>();
+void read_ranges(Reader& in, std::vector<SequenceRange>& ranges) {
   Sequence previous = 0;
-  read_list(in, max_want_ranges, want.ranges, [&] {
+  read_list(in, max_nack_ranges, ranges, [&] {
     const Sequence first = previous + 1 + in.varint(max_sequence);
     previous = first + in.varint(max_sequence);
     in.require(previous <= max_sequence);
@@ -147,21 +131,107 @@ void read(Reader& in, Want& want) {
   });
 }
 
-void write(Writer& out, const std::vector<Mention>& mentions) {
+std::size_t ranges_bytes(const std::vector<SequenceRange>& ranges) {
+  std::size_t size = varint_bytes(ranges.size());
+  Sequence previous = 0;
+  for (const SequenceRange& range : ranges) {
+    size += varint_bytes(range.first - previous) + varint_bytes(range.last - range.first);
+    previous = range.last;
+  }
+  return size;
+}
+
+void write(Writer& out, const Nack& nack) {
+  out.fixed(nack.addressee);
+  out.varint(whole_ms(nack.horizon));
+  out.fixed(nack.stream);
+  write_ranges(out, nack.ranges);
+}
+
+void read(Reader& in, Nack& nack) {
+  nack.addressee = in.fixed<ShortId>();
+  nack.horizon = read_age(in);
+  nack.stream = in.fixed<StreamId>();
+  read_ranges(in, nack.ranges);
+}
+
+void write(Writer& out, const Perished& perished) {
+  out.fixed(perished.stream);
+  write_ranges(out, perished.ranges);
+}
+
+void read(Reader& in, Perished& perished) {
+  perished.stream = in.fixed<StreamId>();
+  read_ranges(in, perished.ranges);
+}
+
+void write(Writer& out, const std::vector<Advert>& adverts) {
   PacketId previous;
-  for (const Mention& mention : mentions) {
-    write_id(out, mention.id, previous);
-    out.varint(whole_ms(mention.age));
+  for (const Advert& advert : adverts) {
+    write_id(out, advert.id, previous);
+    out.varint(whole_ms(advert.age));
   }
 }
 
-void read(Reader& in, std::vector<Mention>& mentions) {
+void read(Reader& in, std::vector<Advert>& adverts) {
   PacketId previous;
-  while (!in.empty()) mentions.push_back({read_id(in, previous), read_age(in)});
+  while (!in.empty()) adverts.push_back({read_id(in, previous), read_age(in)});
 }
 
-void write(Writer& out, Duration age) {
-  out.varint(whole_ms(age));
+void write(Writer& out, const ShortList<CongestionEvent, 2>& events) {
+  for (const CongestionEvent& event : events) {
+    out.varint(whole_ms(event.age));
+    if (events.size() > 1 || event.late_class != CongestionEvent{}.late_class)
+      out.fixed(event.late_class);
+  }
+}
+
+void read(Reader& in, ShortList<CongestionEvent, 2>& events) {
+  events.clear();
+  do {
+    CongestionEvent& event = events.emplace_back(CongestionEvent{read_age(in)});
+    if (!in.empty())
+      event.late_class = std::min<TrafficClass>(in.fixed<TrafficClass>(), traffic_class_count - 1);
+  } while (!in.empty() && events.size() < traffic_class_count);
+}
+
+template <typename List>
+bool any_options(const List& members) {
+  return std::any_of(members.begin(), members.end(),
+                     [](const auto& member) { return !member.options.is_default(); });
+}
+
+void write(Writer& out, const ShortList<Member, 1>& members) {
+  for (const Member& member : members) write_options(out, member.options, member.id.seq);
+}
+
+// A term has no number, so its run goes as a plain count.
+void write(Writer& out, const std::vector<Term>& terms) {
+  for (const Term& term : terms) {
+    write_options(out, term.options, max_sequence);
+    if (!term.options.is_default()) out.varint(whole_ms(term.age));
+  }
+}
+
+/// Options are those of the row in the section before them.
+void read_row_options(Reader& in, Section before, Body& body) {
+  if (before == Section::row || before == Section::repair_row) {
+    for (Member& member : body.rows.back().members)
+      member.options = read_options(in, member.id.seq);
+  } else if (before == Section::generation_row) {
+    for (Term& term : body.generation_rows.back().terms) {
+      term.options = read_options(in, max_sequence);
+      if (!term.options.is_default()) term.age = read_age(in);
+    }
+  }
+}
+
+struct PackedRows {
+  std::span<const Row> rows;
+};
+
+void write(Writer& out, const PackedRows& packed) {
+  write_packed_rows(out, packed.rows);
 }
 
 void write(Writer& out, const Note& note) {
@@ -181,7 +251,7 @@ void write_section(Bytes& bytes, Section type, const Part& part) {
   bytes[start + 1] = static_cast<std::uint8_t>(header);
 }
 
-void read_section(Reader& in, Section type, Body& body) {
+void read_section(Reader& in, Section type, Section before, Body& body) {
   switch (type) {
     case Section::hello:
       return read(in, body.hello.emplace());
@@ -191,13 +261,20 @@ void read_section(Reader& in, Section type, Body& body) {
       return read(in, body.rows.emplace_back(Row{.is_repair = true}));
     case Section::generation_row:
       return read(in, body.generation_rows.emplace_back());
-    case Section::want:
-      return read(in, body.wants.emplace_back());
-    case Section::mentions:
-      return read(in, body.mentions);
-    case Section::strain:
-      body.strain_age = read_age(in);
-      return;
+    case Section::nack:
+      return read(in, body.nacks.emplace_back());
+    case Section::adverts:
+      return read(in, body.adverts);
+    case Section::congestion:
+      return read(in, body.congestion);
+    case Section::packed_rows:
+      return read_packed_rows(in, body);
+    case Section::options:
+      return read_row_options(in, before, body);
+    case Section::perished:
+      return read(in, body.perished.emplace_back());
+    case Section::squelches:
+      return read(in, body.squelches);
     case Section::note:
       body.notes.push_back(
           {static_cast<NoteKind>(in.varint<std::uint16_t>(UINT16_MAX)), to_bytes(in.rest())});
@@ -210,24 +287,38 @@ void read_section(Reader& in, Section type, Body& body) {
 void encode(const Body& body, Bytes& out) {
   out.clear();
   if (body.hello) write_section(out, Section::hello, *body.hello);
-  for (const auto& row : body.rows) {
-    write_section(out, row.is_repair ? Section::repair_row : Section::row, row);
+  const auto is_packed = [&](const Row& row) { return body.packs_rows && can_pack(row); };
+  // Native rows come first, as they may be what a coded one needs.
+  if (std::any_of(body.rows.begin(), body.rows.end(), is_packed)) {
+    write_section(out, Section::packed_rows, PackedRows{body.rows});
   }
-  for (const auto& row : body.generation_rows) write_section(out, Section::generation_row, row);
-  for (const auto& want : body.wants) write_section(out, Section::want, want);
-  if (!body.mentions.empty()) write_section(out, Section::mentions, body.mentions);
-  if (body.strain_age) write_section(out, Section::strain, *body.strain_age);
+  for (const auto& row : body.rows) {
+    if (is_packed(row)) continue;
+    write_section(out, row.is_repair ? Section::repair_row : Section::row, row);
+    if (any_options(row.members)) write_section(out, Section::options, row.members);
+  }
+  for (const auto& row : body.generation_rows) {
+    write_section(out, Section::generation_row, row);
+    if (any_options(row.terms)) write_section(out, Section::options, row.terms);
+  }
+  for (const auto& nack : body.nacks) write_section(out, Section::nack, nack);
+  if (!body.adverts.empty()) write_section(out, Section::adverts, body.adverts);
+  for (const auto& perished : body.perished) write_section(out, Section::perished, perished);
+  if (!body.squelches.empty()) write_section(out, Section::squelches, body.squelches);
+  if (!body.congestion.empty()) write_section(out, Section::congestion, body.congestion);
   for (const Note& note : body.notes) write_section(out, Section::note, note);
 }
 
 std::optional<Body> parse_body(ByteView bytes) {
   std::optional<Body> body(std::in_place);
   Reader in(bytes);
+  Section before{};
   in.require(bytes.size() <= max_body_bytes);
   while (!in.empty()) {
     const auto header = in.fixed<std::size_t>(section_header_bytes);
     Reader section(in.bytes(header & ((1U << section_length_bits) - 1)));
-    read_section(section, static_cast<Section>(header >> section_length_bits), *body);
+    const auto type = static_cast<Section>(header >> section_length_bits);
+    read_section(section, type, std::exchange(before, type), *body);
     in.require(section.ok());
   }
   if (!in.ok()) body.reset();
@@ -249,23 +340,23 @@ std::size_t size_bound(const Row& row) {
             (follows(member.id, previous) ? 0 : sizeof(StreamId));
     previous = member.id;
   }
-  return size;
+  if (!any_options(row.members)) return size;
+  for (const Member& member : row.members) size += size_bound(member.options);
+  return size + section_header_bytes;
 }
 
-std::size_t size_bound(const Want& want) {
-  std::size_t size = section_header_bytes + sizeof(ShortId) + sizeof(StreamId) + 2 +
-                     varint_bytes(whole_ms(want.horizon));
-  Sequence previous = 0;
-  for (const SequenceRange& range : want.ranges) {
-    size += varint_bytes(range.first - previous) + varint_bytes(range.last - range.first);
-    previous = range.last;
-  }
-  return size;
+std::size_t size_bound(const Nack& nack) {
+  return section_header_bytes + sizeof(ShortId) + sizeof(StreamId) +
+         varint_bytes(whole_ms(nack.horizon)) + ranges_bytes(nack.ranges);
 }
 
-std::size_t size_bound(const Mention& mention) {
-  return section_header_bytes + sizeof(StreamId) + varint_bytes(mention.id.seq << 1) +
-         varint_bytes(whole_ms(mention.age));
+std::size_t size_bound(const Perished& perished) {
+  return section_header_bytes + sizeof(StreamId) + ranges_bytes(perished.ranges);
+}
+
+std::size_t size_bound(const Advert& advert) {
+  return section_header_bytes + sizeof(StreamId) + varint_bytes(advert.id.seq << 1) +
+         varint_bytes(whole_ms(advert.age));
 }
 
 std::size_t size_bound(const Note& note) {

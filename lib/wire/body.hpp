@@ -11,6 +11,7 @@
 #include "lib/base/lists.hpp"
 #include "lib/base/time.hpp"
 #include "lib/wire/hello.hpp"
+#include "lib/wire/options.hpp"
 
 namespace rldp::wire {
 
@@ -19,7 +20,7 @@ inline constexpr std::size_t max_relays = 32;
 inline constexpr std::size_t max_carriers = 8;
 inline constexpr std::size_t max_row_members = 32;
 inline constexpr std::size_t max_generation_members = 256;
-inline constexpr std::size_t max_want_ranges = 256;
+inline constexpr std::size_t max_nack_ranges = 256;
 inline constexpr std::uint8_t size_class_count = 5;
 /// Low enough that sums of sequence numbers cannot overflow.
 inline constexpr Sequence max_sequence = Sequence{1} << 60;
@@ -27,7 +28,7 @@ inline constexpr Sequence max_sequence = Sequence{1} << 60;
 using NodeList = ShortList<ShortId, 6>;
 
 /// "This packet exists, and its source sent it this long ago."
-struct Mention {
+struct Advert {
   PacketId id;
   Duration age{};
 };
@@ -36,11 +37,12 @@ struct Member {
   PacketId id;
   Duration age{};
   std::uint8_t coefficient = 1;
+  Options options;
 };
 
 /// A linear combination of packets. `relays` and `carriers` speak of the first member.
 struct Row {
-  /// Sent in answer to a want, rather than as part of the first member's wave.
+  /// Sent in answer to a NACK, rather than as part of the first member's wave.
   bool is_repair = false;
   ShortList<Member, 1> members;
   /// Who is asked to pass it on, the most useful first.
@@ -63,6 +65,9 @@ struct GenerationKey {
 struct Term {
   StreamId stream{};
   std::uint8_t coefficient = 0;
+  /// Sent only with options.
+  Duration age{};
+  Options options;
 };
 
 /// A linear combination within a generation, where each stream has at most one packet.
@@ -82,8 +87,8 @@ struct SequenceRange {
   friend bool operator==(const SequenceRange&, const SequenceRange&) = default;
 };
 
-/// Asks a neighbour for packets of one stream. It replaces the sender's earlier want for it.
-struct Want {
+/// Asks a neighbour for packets of one stream. It replaces the sender's earlier NACK for it.
+struct Nack {
   /// The sender itself, to ask every neighbour.
   ShortId addressee{};
   /// Packets older than this are not wanted.
@@ -91,6 +96,28 @@ struct Want {
   StreamId stream{};
   /// Rising, and apart from each other.
   std::vector<SequenceRange> ranges;
+};
+
+/// Packets that have expired or been replaced. They will not come, and are no gap.
+struct Perished {
+  StreamId stream{};
+  /// Rising, and apart from each other.
+  std::vector<SequenceRange> ranges;
+};
+
+/// Packets share the air by class: by priority, and within it messages before pieces.
+using TrafficClass = std::uint8_t;
+inline constexpr TrafficClass traffic_class_count = 6;
+
+constexpr TrafficClass traffic_class(Priority priority, Lane lane) {
+  return static_cast<TrafficClass>(2 * static_cast<unsigned>(priority) +
+                                   static_cast<unsigned>(lane));
+}
+
+/// "This long ago, packets of this class waited too long for some node's link."
+struct CongestionEvent {
+  Duration age{};
+  TrafficClass late_class = traffic_class(Priority::normal, Lane::messages);
 };
 
 enum class NoteKind : std::uint16_t { survey = 1, latest, radio, neighborhood };
@@ -105,11 +132,19 @@ struct Body {
   std::optional<Hello> hello;
   ShortList<Row, 1> rows;
   std::vector<GenerationRow> generation_rows;
-  std::vector<Want> wants;
-  std::vector<Mention> mentions;
-  /// How long ago some node of the network last fell behind.
-  std::optional<Duration> strain_age;
+  std::vector<Nack> nacks;
+  std::vector<Advert> adverts;
+  /// "I cannot give you this packet, nor any before it that you ask for."
+  std::vector<Advert> squelches;
+  std::vector<Perished> perished;
+  /// The latest first, and then earlier ones of more urgent classes.
+  ShortList<CongestionEvent, 2> congestion;
   std::vector<Note> notes;
+
+  /// Whether native rows go in their short form, which version 0.1 passes over.
+  bool packs_rows = false;
+  /// That of its most urgent part. It is for the radio, and is not sent.
+  Priority priority = Priority::normal;
 };
 
 /// Replaces `out`.
@@ -120,10 +155,14 @@ std::optional<Body> parse_body(ByteView bytes);
 /// The body with empty sections of type 0 after it, to at least this length.
 Bytes padded(ByteView body, std::size_t length);
 
+/// A native row is at least this much shorter than its bound when it is packed.
+inline constexpr std::size_t least_packing_gain = 10;
+
 /// Upper bounds on what a part adds to a body, for filling a frame.
 std::size_t size_bound(const Row& row);
-std::size_t size_bound(const Want& want);
-std::size_t size_bound(const Mention& mention);
+std::size_t size_bound(const Nack& nack);
+std::size_t size_bound(const Advert& advert);
+std::size_t size_bound(const Perished& perished);
 std::size_t size_bound(const Note& note);
 
 }  // namespace rldp::wire

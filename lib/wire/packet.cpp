@@ -7,7 +7,7 @@
 
 #include "lib/base/limits.hpp"
 #include "lib/wire/body.hpp"
-#include "lib/wire/cursor.hpp"
+#include "lib/wire/fields.hpp"
 
 namespace rldp::wire {
 namespace {
@@ -24,28 +24,66 @@ std::array<std::uint8_t, crypto_shorthash_BYTES> check_of(ByteView packet) {
   return hash;
 }
 
+/// The prefix is left for finish().
+Bytes begin_packet(const PacketParts& parts, std::size_t more_bytes) {
+  constexpr std::size_t longest_fields = 40;
+  Bytes bytes;
+  bytes.reserve(longest_fields + more_bytes);
+  bytes.resize(packet_prefix_bytes);
+  Writer out(bytes);
+  out.fixed(parts.node);
+  out.fixed(parts.type);
+  out.varint(parts.seq);
+  return bytes;
+}
+
+void finish(Bytes& bytes) {
+  bytes[check_bytes] = static_cast<std::uint8_t>(bytes.size() >> 8);
+  bytes[check_bytes + 1] = static_cast<std::uint8_t>(bytes.size());
+  std::copy_n(check_of(bytes).begin(), check_bytes, bytes.begin());
+}
+
 }  // namespace
 
 Bytes encode(const Packet& packet) {
-  Bytes bytes(packet_prefix_bytes);
+  const auto type = static_cast<std::uint8_t>(static_cast<unsigned>(packet.kind) << 4 |
+                                              static_cast<unsigned>(packet.channel));
+  Bytes bytes = begin_packet({packet.node, type, packet.seq},
+                             packet.source.size() + packet.topic.size() + packet.data.size());
   Writer out(bytes);
-  out.fixed(packet.node);
-  out.fixed(static_cast<unsigned>(packet.kind) << 4 | static_cast<unsigned>(packet.channel), 1);
-  out.varint(packet.seq);
   if (packet.kind == PacketKind::piece) {
     out.varint(packet.message);
     out.varint(packet.index);
-  } else {
+  } else if (packet.kind < PacketKind::piece) {
     out.text(packet.source);
     out.text(packet.topic);
   }
   if (packet.kind == PacketKind::manifest) out.varint(packet.total_bytes);
   out.bytes(packet.data);
-
-  bytes[check_bytes] = static_cast<std::uint8_t>(bytes.size() >> 8);
-  bytes[check_bytes + 1] = static_cast<std::uint8_t>(bytes.size());
-  std::copy_n(check_of(bytes).begin(), check_bytes, bytes.begin());
+  finish(bytes);
   return bytes;
+}
+
+Bytes join_packet(const PacketParts& parts) {
+  Bytes bytes = begin_packet(parts, parts.rest.size());
+  Writer(bytes).bytes(parts.rest);
+  finish(bytes);
+  return bytes;
+}
+
+std::optional<PacketParts> split_packet(ByteView bytes) {
+  Reader in(bytes);
+  in.bytes(check_bytes);
+  in.require(in.fixed<std::size_t>(2) == bytes.size());
+  const PacketParts parts{in.fixed<NodeId>(), in.fixed<std::uint8_t>(), in.varint(max_sequence),
+                          in.rest()};
+  // A number in more bytes than it needs would not come back the same.
+  in.require(packet_prefix_bytes + sizeof(NodeId) + 1 + varint_bytes(parts.seq) +
+                 parts.rest.size() ==
+             bytes.size());
+  in.require(parts.seq != 0 && parts.node == node_id_from(static_cast<std::uint64_t>(parts.node)));
+  if (!in.ok()) return std::nullopt;
+  return parts;
 }
 
 std::optional<Packet> parse_packet(ByteView bytes) {
@@ -57,19 +95,18 @@ std::optional<Packet> parse_packet(ByteView bytes) {
     return std::nullopt;
   }
 
-  Reader in(prefix.bytes(length - packet_prefix_bytes));
-  Packet packet{.node = in.fixed<NodeId>(), .encoded_bytes = length};
-  const auto type = in.fixed<std::uint8_t>();
-  packet.kind = static_cast<PacketKind>(type >> 4);
-  packet.channel = static_cast<Channel>(type & 15);
-  packet.seq = in.varint(max_sequence);
-  in.require(packet.kind <= PacketKind::piece && packet.channel <= Channel::control &&
-             packet.seq != 0 &&
-             packet.node == node_id_from(static_cast<std::uint64_t>(packet.node)));
+  const auto parts = split_packet(bytes.first(length));
+  if (!parts) return std::nullopt;
+  Packet packet{.node = parts->node,
+                .seq = parts->seq,
+                .kind = static_cast<PacketKind>(parts->type >> 4),
+                .channel = static_cast<Channel>(parts->type & 15),
+                .encoded_bytes = length};
+  Reader in(parts->rest);
   if (packet.kind == PacketKind::piece) {
     packet.message = in.varint(max_sequence);
     packet.index = in.varint(max_message_bytes / piece_bytes);
-  } else {
+  } else if (packet.kind < PacketKind::piece) {
     packet.source = in.text(max_name_bytes);
     packet.topic = in.text(max_topic_bytes);
   }

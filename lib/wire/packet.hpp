@@ -28,6 +28,12 @@ enum class PacketKind : std::uint8_t {
   piece,
 };
 
+/// Later kinds have their streams already, so that this version can carry them.
+constexpr Lane lane_of_kind(PacketKind kind) {
+  return kind == PacketKind::piece || static_cast<unsigned>(kind) >= 8 ? Lane::pieces
+                                                                       : Lane::messages;
+}
+
 /// The unit that is relayed and coded. It carries its own length and check, so it survives being
 /// padded and mixed, and a wrong decoding shows. The views are into the bytes it was parsed from.
 struct Packet {
@@ -49,14 +55,30 @@ struct Packet {
   /// Set by parsing: the length without padding.
   std::size_t encoded_bytes = 0;
 
+  PacketId id() const { return {stream_of(short_id(node), lane_of_kind(kind)), seq}; }
+  /// One of a later version's kind or channel is relayed and mended, but not delivered.
+  bool is_understood() const { return kind <= PacketKind::piece && channel <= Channel::control; }
+};
+
+/// What packets of every kind begin with, and the bytes after that.
+struct PacketParts {
+  NodeId node{};
+  /// The kind and the channel.
+  std::uint8_t type = 0;
+  Sequence seq = 0;
+  ByteView rest;
+
   PacketId id() const {
-    const Lane lane = kind == PacketKind::piece ? Lane::pieces : Lane::messages;
-    return {stream_of(short_id(node), lane), seq};
+    return {stream_of(short_id(node), lane_of_kind(static_cast<PacketKind>(type >> 4))), seq};
   }
 };
 
 Bytes encode(const Packet& packet);
 /// Nothing, if the check fails or a field is out of its limits. Padding is ignored.
 std::optional<Packet> parse_packet(ByteView bytes);
+
+/// Takes a packet without padding apart, and does not try its check.
+std::optional<PacketParts> split_packet(ByteView bytes);
+Bytes join_packet(const PacketParts& parts);
 
 }  // namespace rldp::wire

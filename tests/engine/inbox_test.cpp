@@ -35,7 +35,7 @@ class InboxTest : public testing::Test {
   InboxTest() { inbox.await_for(10s); }
 
   bool accept(Sequence seq, Duration born = 1s, NodeId node = source) {
-    return inbox.accept({.node = node, .seq = seq}, Time{born}, Time{born});
+    return inbox.accept({.node = node, .seq = seq}, {Time{born}}, Time{born});
   }
 
   /// "d" is a delivery, "o" one in order, "g" a gap.
@@ -67,14 +67,14 @@ TEST_F(InboxTest, HoldsBackWhatIsBehindAHole) {
   EXPECT_EQ(events(), " d2 o2 o3");
 }
 
-TEST_F(InboxTest, ReportsEachGapInItsPlaceAndStillDeliversALateComer) {
+TEST_F(InboxTest, ReportsEachGapInItsPlaceAndNeverDeliversWhatItNamed) {
   for (const Sequence seq : {3, 5}) accept(seq);
   accept(8, 5s);
   events();
   inbox.expire(Time{12s});
   EXPECT_EQ(events(), " g1-2 o3 g4-4 o5");
   accept(4, 6s);
-  EXPECT_EQ(events(), " d4");
+  EXPECT_EQ(events(), "");
   inbox.expire(Time{16s});
   EXPECT_EQ(events(), " g6-7 o8");
 }
@@ -101,12 +101,14 @@ TEST_F(InboxTest, AssemblesPiecesThatComeBeforeTheirManifest) {
   Outbox outbox(source, "name");
   Bytes data(3 * wire::piece_bytes + 17);
   for (std::size_t index = 0; index < data.size(); ++index) data[index] = index % 253;
-  std::vector<OwnPacket> packets{outbox.first_packet(outbox.number(Channel::tunnel, "t", data))};
-  while (outbox.has_pieces()) packets.push_back(outbox.next_piece());
+  std::vector<OwnPacket> packets{
+      outbox.first_packet(outbox.number(Channel::tunnel, "t", data, {}, Time{}), Time{})};
+  while (outbox.has_pieces(Priority::normal))
+    packets.push_back(outbox.next_piece(Priority::normal, Time{}));
   EXPECT_EQ(packets.size(), 4);
   for (; !packets.empty(); packets.pop_back()) {
     EXPECT_FALSE(inbox.poll_event());
-    inbox.accept(wire::parse_packet(packets.back().bytes).value(), Time{}, Time{});
+    inbox.accept(wire::parse_packet(packets.back().bytes).value(), {}, Time{});
   }
   const auto message = std::get<Delivery>(inbox.poll_event().value()).message;
   EXPECT_EQ(message->data, data);
@@ -121,7 +123,7 @@ TEST_F(InboxTest, TheSourceThatFillsTheOrderQueueLosesItsHoleAndNoOtherDoes) {
                   .seq = seq,
                   .kind = wire::PacketKind::manifest,
                   .total_bytes = max_message_bytes},
-                 Time{}, Time{});
+                 {}, Time{});
   }
   for (Sequence piece = 0; piece < 64; ++piece) {
     inbox.accept({.node = source,
@@ -130,7 +132,7 @@ TEST_F(InboxTest, TheSourceThatFillsTheOrderQueueLosesItsHoleAndNoOtherDoes) {
                   .message = 2 + piece / 8,
                   .index = static_cast<std::size_t>(piece % 8),
                   .data = data},
-                 Time{}, Time{});
+                 {}, Time{});
   }
   accept(3, 1s, NodeId{6ULL << 32});
   EXPECT_THAT(events(), testing::EndsWith(" d9 g1-1 o2 o3 o4 o5 o6 o7 o8 o9 d3"));
@@ -140,8 +142,8 @@ TEST_F(InboxTest, GivesUpTheStalestLargeMessageAtTheBound) {
   for (Sequence seq = 1; seq <= 4097; ++seq) {
     const Time now{Duration{seq}};
     inbox.accept(
-        {.node = source, .seq = seq, .kind = wire::PacketKind::manifest, .total_bytes = 9999}, now,
-        now);
+        {.node = source, .seq = seq, .kind = wire::PacketKind::manifest, .total_bytes = 9999},
+        {now}, now);
   }
   EXPECT_EQ(events(), " g1-1");
 }

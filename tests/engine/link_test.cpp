@@ -51,12 +51,13 @@ TEST(Link, NoFrameIsShortEnoughForEthernetToPad) {
   for (const bool is_hello : {true, false}) {
     for (const Duration age : {std::chrono::milliseconds(1), std::chrono::milliseconds(200)}) {
       Bytes body;
-      wire::encode({.strain_age = age}, body);
+      wire::encode({.congestion = {{age}}}, body);
       sender.enqueue(body, {is_hello, 0, max_mtu});
       const ByteView frame = sender.poll_frame();
       EXPECT_THAT(frame.size(), testing::AnyOf(46, 47));
-      EXPECT_EQ(wire::parse_body(receiver.open(frame, Time{}).value().body).value().strain_age,
-                age);
+      EXPECT_EQ(
+          wire::parse_body(receiver.open(frame, Time{}).value().body).value().congestion.at(0).age,
+          age);
     }
   }
 }

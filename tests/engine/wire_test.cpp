@@ -39,13 +39,13 @@ wire::Body random_body(Random& random) {
   row.relays.resize(random.below(33), ShortId{8});
   row.carriers.resize(random.below(9), ShortId{6});
   row.payload.resize(random.below(1441), 5);
-  wire::Want& want = body.wants.emplace_back(wire::Want{ShortId{4}, age(), StreamId{7}});
+  wire::Nack& nack = body.nacks.emplace_back(wire::Nack{ShortId{4}, age(), StreamId{7}});
   for (Sequence last = 0; random.chance(0.9);) {
     const Sequence first = last + 1 + random.below(1000);
     last = first + random.below(1000);
-    want.ranges.push_back({first, last});
+    nack.ranges.push_back({first, last});
   }
-  while (random.chance(0.9)) body.mentions.push_back({id(), age()});
+  while (random.chance(0.9)) body.adverts.push_back({id(), age()});
   return body;
 }
 
@@ -71,20 +71,20 @@ TEST(Wire, BodiesRoundTripWithinTheirSizeBounds) {
     const Bytes bytes = encoded(body);
     const wire::Body parsed = wire::parse_body(bytes).value();
     ASSERT_EQ(encoded(parsed), bytes);
-    ASSERT_EQ(parsed.wants[0].ranges, body.wants[0].ranges);
+    ASSERT_EQ(parsed.nacks[0].ranges, body.nacks[0].ranges);
     ASSERT_EQ(parsed.rows[0].members.back().id, body.rows[0].members.back().id);
     ASSERT_EQ(parsed.rows[0].is_repair, body.rows[0].is_repair);
-    std::size_t bound = wire::size_bound(body.rows[0]) + wire::size_bound(body.wants[0]);
-    for (const wire::Mention& mention : body.mentions) bound += wire::size_bound(mention);
+    std::size_t bound = wire::size_bound(body.rows[0]) + wire::size_bound(body.nacks[0]);
+    for (const wire::Advert& advert : body.adverts) bound += wire::size_bound(advert);
     ASSERT_LE(bytes.size(), bound);
     ASSERT_FALSE(wire::parse_body(ByteView(bytes).first(bytes.size() - 1)));
   }
 }
 
 TEST(Wire, AnUnknownSectionIsPassedOver) {
-  Bytes bytes{0xF0, 0x02, 0xAA, 0xBB};
-  wire::Writer(bytes).bytes(encoded({.strain_age = 5ms}));
-  EXPECT_EQ(wire::parse_body(bytes).value().strain_age, 5ms);
+  Bytes bytes{0xD0, 0x02, 0xAA, 0xBB};
+  wire::Writer(bytes).bytes(encoded({.congestion = {{5ms}}}));
+  EXPECT_EQ(wire::parse_body(bytes).value().congestion.at(0).age, 5ms);
 }
 
 TEST(Wire, AFaintLinkStaysALink) {
@@ -150,9 +150,9 @@ TEST(Wire, TheBytesOfVersionOneStayAsTheyAre) {
                            wire::Mode::paper},
       .generation_rows =
           {{{2, GenerationId{3}}, StreamId{4}, {ShortId{6}}, {{StreamId{4}, 9}}, {0xEE}}},
-      .wants = {{ShortId{4}, 200ms, StreamId{6}, {{3, 4}, {9, 9}}}},
-      .mentions = {{{StreamId{6}, 5}, 1ms}, {{StreamId{6}, 8}, 0ms}},
-      .strain_age = 2ms};
+      .nacks = {{ShortId{4}, 200ms, StreamId{6}, {{3, 4}, {9, 9}}}},
+      .adverts = {{{StreamId{6}, 5}, 1ms}, {{StreamId{6}, 8}, 0ms}},
+      .congestion = {{2ms}}};
   EXPECT_EQ(hex(encoded(others)),
             "101c"
             "21"

@@ -104,12 +104,12 @@ class Scene {
       case 2:
         return say(peer, {.generation_rows = {generation_row()}});
       case 3:
-        return say(peer, {.mentions = {{packet_id(), age()}}, .strain_age = age()});
+        return say(peer, {.adverts = {{packet_id(), age()}}, .congestion = {{age()}}});
       case 4: {
         const PacketId first = packet_id();
         return say(
             peer,
-            {.wants = {
+            {.nacks = {
                  {short_id(node()), age(), first.stream, {{first.seq, first.seq + number()}}}}});
       }
       case 5:

@@ -78,8 +78,8 @@ TEST_F(FaultyNode, AWrongRowSpoilsOnlyItsOwnGeneration) {
 
 TEST_F(FaultyNode, AnAbsurdSequenceNumberIsUndone) {
   start("reliable");
-  say({.mentions = {{{honest_stream(), wire::max_sequence}, 0s}}});
-  say({.mentions = {{{honest_stream(), 1'000'000}, 1000h}}});
+  say({.adverts = {{{honest_stream(), wire::max_sequence}, 0s}}});
+  say({.adverts = {{{honest_stream(), 1'000'000}, 1000h}}});
   mesh.post_many(0, 5, 500ms);
   EXPECT_EQ(mesh.count(2), 8);
   expect_recovery();
@@ -90,7 +90,7 @@ TEST_F(FaultyNode, MadeUpStreamsFillTablesOnlyToTheirBounds) {
   for (std::uint32_t frame = 0; frame < 60; ++frame) {
     wire::Body body;
     for (std::uint32_t index = 0; index < 150; ++index) {
-      body.mentions.push_back({{StreamId{frame * 150 + index}, 1000}, index % 2 == 0 ? 0s : 1h});
+      body.adverts.push_back({{StreamId{frame * 150 + index}, 1000}, index % 2 == 0 ? 0s : 1h});
     }
     say(body);
   }
@@ -104,8 +104,8 @@ TEST_F(FaultyNode, EndlessRequestsAndStrainLeaveRoomForMessages) {
   start("reliable");
   mesh.post_many(0, 100, 10ms, 1000);
   for (int round = 0; round < 1000; ++round) {
-    say({.wants = {{short_id(mesh.id_of(1)), 1000h, honest_stream(), {{1, wire::max_sequence}}}},
-         .strain_age = 0s});
+    say({.nacks = {{short_id(mesh.id_of(1)), 1000h, honest_stream(), {{1, wire::max_sequence}}}},
+         .congestion = {{0s}}});
     if (round % 100 == 0) mesh.post(0);
   }
   EXPECT_EQ(mesh.count(2), 113);

@@ -130,7 +130,7 @@ class Scripted : public Algorithm {
  public:
   explicit Scripted(std::shared_ptr<std::deque<wire::Body>> lines) : lines_(std::move(lines)) {}
 
-  Time ready_at(Lane) const override { return never; }
+  Time ready_at(Lane, Priority) const override { return never; }
   void originate(OwnPacket, Time) override {}
   void handle(const wire::Body&, ShortId, Time) override {}
   Time deadline() const override { return lines_->empty() ? never : long_ago; }

@@ -22,9 +22,9 @@ const char* role_of(const wire::Body& body, PacketId packet) {
       if (row.members[i].id == packet) return row.is_repair || i > 0 ? "mended" : "sent";
     }
   }
-  for (const wire::Want& want : body.wants) {
-    for (const auto& [first, last] : want.ranges) {
-      if (want.stream == packet.stream && first <= packet.seq && packet.seq <= last) return "asked";
+  for (const wire::Nack& nack : body.nacks) {
+    for (const auto& [first, last] : nack.ranges) {
+      if (nack.stream == packet.stream && first <= packet.seq && packet.seq <= last) return "asked";
     }
   }
   return nullptr;

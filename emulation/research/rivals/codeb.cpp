@@ -63,7 +63,7 @@ void CodeB::decode(const wire::Body& body, std::size_t member, ShortId from, Tim
     ++context_.stats.dropped_failed_check;
     return;
   }
-  const bool is_new = context_.inbox.accept(*packet, now, now);
+  const bool is_new = context_.inbox.accept(*packet, {now}, now);
   bytes.resize(packet->encoded_bytes);
   pool_[id] = {std::move(bytes), {from}, now};
 

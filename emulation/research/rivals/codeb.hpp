@@ -14,7 +14,7 @@ class CodeB : public Algorithm {
  public:
   CodeB(const Context& context, Duration hold);
 
-  Time ready_at(Lane lane) const override { return own_.ready_at(lane); }
+  Time ready_at(Lane lane, Priority /*priority*/) const override { return own_.ready_at(lane); }
   void originate(OwnPacket packet, Time now) override;
   void handle(const wire::Body& body, ShortId from, Time now) override;
   Time deadline() const override;

@@ -47,9 +47,10 @@ void ProbabilisticRlnc::originate(OwnPacket packet, Time now) {
   forward(duty, 1, now);
 }
 
-void ProbabilisticRlnc::handle(const wire::Body& body, ShortId /*from*/, Time now) {
+void ProbabilisticRlnc::handle(const wire::Body& body, ShortId from, Time now) {
   for (const wire::GenerationRow& row : body.generation_rows) {
-    if (generations_.absorb(row, now) != nullptr) forward({row.generation, row.trigger}, 0, now);
+    if (generations_.absorb(row, from, now) != nullptr)
+      forward({row.generation, row.trigger}, 0, now);
   }
 }
 
@@ -71,7 +72,7 @@ void ProbabilisticRlnc::forward(const Duty& duty, std::size_t already_queued, Ti
 
 bool ProbabilisticRlnc::poll(wire::Body& body, std::size_t /*room*/, Time now) {
   while (const auto duty = queue_.pop(now)) {
-    auto row = generations_.recode(duty->generation, duty->trigger);
+    auto row = generations_.recode(duty->generation, duty->trigger, now);
     if (!row) continue;
     body.generation_rows.push_back(std::move(*row));
     return true;

@@ -27,7 +27,7 @@ class ProbabilisticRlnc : public Algorithm {
   /// opens one with a random id.
   ProbabilisticRlnc(const Context& context, double k, std::shared_ptr<GenerationOracle> oracle);
 
-  Time ready_at(Lane lane) const override { return queue_.ready_at(lane); }
+  Time ready_at(Lane lane, Priority /*priority*/) const override { return queue_.ready_at(lane); }
   void originate(OwnPacket packet, Time now) override;
   void handle(const wire::Body& body, ShortId from, Time now) override;
   Time deadline() const override { return queue_.deadline(); }

@@ -3,28 +3,27 @@
 #include <vector>
 
 #include "lib/algorithms/algorithm.hpp"
-#include "lib/reliable/load.hpp"
 #include "lib/reliable/store.hpp"
 
 namespace rldp::reliable {
 
-/// Mentions each stream's newest packet in hellos, so that a neighbour learns of a loss that no
+/// Advertises each stream's newest packet in hellos, so that a neighbour learns of a loss that no
 /// later packet reveals. The more neighbours there are to say it, the less often each does.
-class Digest {
+class Advertiser {
  public:
-  Digest(const Context& context, const Store& store, const Load& load)
-      : context_(context), store_(store), load_(load) {}
+  Advertiser(const Context& context, const Store& store, const Tempo& tempo)
+      : context_(context), store_(store), tempo_(tempo) {}
 
   void write(wire::Body& body, std::size_t room, Time now);
 
  private:
-  /// The chance to mention a fresh packet. It may be above 1.
+  /// The chance to advertise a fresh packet. It may be above 1.
   double share(const TwoHopView& view) const;
   void watch_for_newcomers(const TwoHopView& view, Time now);
 
   Context context_;
   const Store& store_;
-  const Load& load_;
+  const Tempo& tempo_;
   std::vector<ShortId> neighbors_;
   Time newcomer_at_ = long_ago;
 };

@@ -1,0 +1,36 @@
+#include "lib/reliable/congestion.hpp"
+
+#include <algorithm>
+
+namespace rldp::reliable {
+namespace {
+
+constexpr Duration news_lifetime = std::chrono::seconds(2);
+/// Added at each hop, so that the news cannot renew itself by going round.
+constexpr Duration hop_time = std::chrono::milliseconds(40);
+
+}  // namespace
+
+void Congestion::note(wire::TrafficClass late_class, Time at) {
+  for (std::size_t each = late_class; each < at_.size(); ++each)
+    at_.at(each) = std::max(at_.at(each), at);
+}
+
+void Congestion::hear(const wire::CongestionEvent& event, Time now) {
+  note(event.late_class, now - event.age - hop_time);
+}
+
+// The latest event, and the most urgent recent one if that is another.
+void Congestion::write(wire::Body& body, Time now) const {
+  if (now - at_.back() > news_lifetime) return;
+  const auto first_since = [&](Time since) {
+    return static_cast<wire::TrafficClass>(std::lower_bound(at_.begin(), at_.end(), since) -
+                                           at_.begin());
+  };
+  const wire::TrafficClass latest = first_since(at_.back());
+  const wire::TrafficClass most_urgent = first_since(now - news_lifetime);
+  body.congestion.push_back({now - at(latest), latest});
+  if (most_urgent != latest) body.congestion.push_back({now - at(most_urgent), most_urgent});
+}
+
+}  // namespace rldp::reliable

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <map>
+
+#include "lib/algorithms/algorithm.hpp"
+#include "lib/reliable/store.hpp"
+
+namespace rldp::reliable {
+
+/// Tells an asker what became of the packets that we cannot give: which have perished, which are
+/// gone, and when those were sent.
+class Replies {
+ public:
+  Replies(const Context& context, const Store& store) : context_(context), store_(store) {}
+
+  /// `perished` are those of the asked packets that we hold but that are no longer alive.
+  /// `first_given` is the lowest that we will send, if any.
+  void answer(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
+              Sequence first_given, Time due, Time now);
+  /// A stream is too old for some neighbour, or for us to get, up to this packet.
+  void squelch(StreamId stream, const Stamp& stamp, Time due);
+
+  Time deadline() const { return replies_.empty() ? never : due_; }
+  /// Returns the bytes taken.
+  std::size_t write(wire::Body& body, std::size_t room, Time now);
+
+ private:
+  struct Reply {
+    SequenceSet perished;
+    Stamp squelch;
+    /// The lowest packet asked for, from which on the stream's history is told.
+    Sequence asked_from = wire::max_sequence;
+  };
+
+  Reply* open(StreamId stream, Time due);
+
+  Context context_;
+  const Store& store_;
+  std::map<StreamId, Reply> replies_;
+  Time due_ = never;
+};
+
+}  // namespace rldp::reliable

@@ -1,0 +1,117 @@
+#include "lib/reliable/tempo.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rldp::reliable {
+namespace {
+
+Duration share_of(Duration whole, double share) {
+  return from_seconds(to_seconds(whole) * share);
+}
+
+}  // namespace
+
+Urgency Urgency::of(const MessageOptions& options, Lane lane) {
+  const Duration usual =
+      options.priority == Priority::high ? tuning::urgent_budget : tuning::ordinary_budget;
+  return {wire::traffic_class(options.priority, lane),
+          std::min(usual, options.lifetime.value_or(usual))};
+}
+
+double Urgency::haste() const {
+  if (budget >= tuning::ordinary_budget) return 0;
+  const double urgent = to_seconds(tuning::urgent_budget);
+  const double ordinary = to_seconds(tuning::ordinary_budget);
+  return std::min(1.0, (ordinary - to_seconds(budget)) / (ordinary - urgent) *
+                           std::sqrt(urgent / std::max(urgent, to_seconds(budget))));
+}
+
+void Tempo::count_frame(Time now) {
+  rate_ = rate_ * std::exp(-to_seconds(now - counted_at_)) + 1;
+  busy_ = air_.busy(now);
+  counted_at_ = now;
+}
+
+// It follows the fastest third of the samples, since the others include lost frames.
+void Tempo::count_acknowledgement(Duration after) {
+  const double step = to_seconds(after) > acknowledgement_seconds_ ? 1.04 : 0.92;
+  acknowledgement_seconds_ = std::clamp(acknowledgement_seconds_ * step, 0.0005, 0.5);
+}
+
+bool Tempo::is_congested(const Urgency& urgency) const {
+  return counted_at_ - congestion_.at(urgency.traffic_class) < tuning::congestion_memory;
+}
+
+double Tempo::load(const Urgency& urgency) const {
+  return is_congested(urgency) ? tuning::congested_load : std::min(rate_, tuning::max_load);
+}
+
+double Tempo::squeeze(const Urgency& urgency) const {
+  if (is_congested(urgency)) return 1;
+  // Urgent packets go first, so it matters little to them what else fills the air.
+  if (urgency.priority() == Priority::high) return 0;
+  return std::clamp((busy_ - tuning::quiet_air) / (tuning::full_air - tuning::quiet_air), 0.0, 1.0);
+}
+
+Duration Tempo::pause(const Urgency& urgency) const {
+  // Without congestion, the time in which a few more packets are likely to come is enough.
+  const double longest =
+      is_congested(urgency)
+          ? tuning::longest_pause_s
+          : std::min(tuning::longest_pause_s, 20 * to_seconds(air_.frame_time(400)) + 0.02);
+  return from_seconds(squeeze(urgency) *
+                      std::min(longest, to_seconds(urgency.budget) * tuning::pause_share));
+}
+
+Duration Tempo::scaled(const Urgency& urgency, Duration least, double per_load,
+                       double share) const {
+  const Duration wait = least + from_seconds(load(urgency) * per_load);
+  return urgency.budget >= tuning::ordinary_budget
+             ? wait
+             : std::min(wait, share_of(urgency.budget, share));
+}
+
+Duration Tempo::relay_slot(const Urgency& urgency, std::size_t bytes) const {
+  const Duration slot = share_of(air_.frame_time(bytes + 64), tuning::slot_frames);
+  return std::min(slot, urgency.budget / 40);
+}
+
+Duration Tempo::relay_spread(const Urgency& urgency) const {
+  return scaled(urgency, {}, tuning::relay_wait_per_load, tuning::relay_wait_share);
+}
+
+Duration Tempo::acknowledgement_time(const Urgency& urgency, std::size_t bytes,
+                                     std::size_t relays) const {
+  const Duration frame = air_.frame_time(bytes + 64);
+  Duration wait =
+      std::max(from_seconds(1.5 * acknowledgement_seconds_), 2 * frame) + frame + pause(urgency);
+  if (relays > 1) wait += 2 * relay_slot(urgency, bytes) + relay_spread(urgency);
+  return wait + share_of(urgency.budget, 0.005);
+}
+
+Duration Tempo::leaf_wait(const Urgency& urgency) const {
+  return share_of(urgency.budget, std::lerp(tuning::leaf_wait_share,
+                                            tuning::hurried_leaf_wait_share, urgency.haste()));
+}
+
+Duration Tempo::holdoff(const Urgency& urgency) const {
+  return scaled(urgency, tuning::min_holdoff, tuning::holdoff_per_load, tuning::holdoff_share);
+}
+
+Duration Tempo::ride_wait(const Urgency& urgency) const {
+  return scaled(urgency, tuning::min_ride_wait, tuning::ride_wait_per_load,
+                tuning::ride_wait_share) +
+         pause(urgency);
+}
+
+Duration Tempo::gather_time(const Urgency& urgency) const {
+  return scaled(urgency, {}, tuning::gather_per_load, tuning::gather_share);
+}
+
+Duration Tempo::round_trip(const Urgency& urgency) const {
+  return std::min<Duration>(std::chrono::milliseconds(25), urgency.budget / 25) +
+         air_.frame_time(64) + air_.frame_time(400) + gather_time(urgency);
+}
+
+}  // namespace rldp::reliable
