@@ -4,6 +4,8 @@
 
 #include <map>
 
+#include "emulation/media/trial/addresses.hpp"
+
 namespace rldp::lab {
 namespace {
 
@@ -106,6 +108,78 @@ TEST(Air, TheShortcutsChangeNothingAgainstTheStockChannel) {
   const double stock = received_in_saturation(true);
   ASSERT_GT(stock, 10'000);
   EXPECT_NEAR(received_in_saturation(false) / stock, 1, 0.03);
+}
+
+/// What reaches each node of the frames that node 0 sends as fast as it can.
+struct Burst {
+  Burst(const std::vector<double>& metres, const AirSettings& settings)
+      : air(RadioLine::places(metres), settings), heard(metres.size()) {
+    air.on_frame = [this](NodeIndex to, NodeIndex, ByteView) {
+      ++heard[to];
+      last = air.now();
+    };
+  }
+  void send(int count, const Frame& frame) {
+    air.on_turn = [this, count, frame](NodeIndex node) mutable {
+      for (; count > 0 && air.has_room(node); --count) air.send(node, frame);
+    };
+    air.wake_at(0, air.now());
+    air.run_until(air.now() + 20s);
+  }
+
+  Air air;
+  std::vector<int> heard;
+  Time last;
+};
+
+// From the standard, for 1,400 bytes and 36 of headers: DIFS, the mean backoff of 7.5 slots of
+// 20 microseconds, and the frame. That is 192 and a bit a microsecond at 1 Mbit/s; with OFDM it is
+// 20, whole symbols of 4, and 6 of signal extension.
+TEST(Air, ASaturatedLinkCarriesWhatTheTimingOf80211Gives) {
+  const Bytes bytes(1400);
+  for (const auto& [rate, micros] :
+       std::map<double, double>{{1e6, 11'680}, {6e6, 1946}, {12e6, 986}, {54e6, 242}}) {
+    Burst burst({0, 5}, {.radio = RadioKind::ofdm, .rate = 24e6});
+    burst.send(500, {.bytes = bytes, .rate = rate});
+    EXPECT_EQ(burst.heard[1], 500) << rate;
+    EXPECT_NEAR(burst.air.seconds_sent() * 1e6 / 500, micros, 1) << rate;
+    EXPECT_NEAR(burst.air.seconds_busy(1) * 1e6 / 500, micros, 1) << rate;
+    EXPECT_NEAR(to_seconds(burst.last - Time{}) * 1e6 / 500 / (50 + 150 + micros), 1, 0.05) << rate;
+  }
+}
+
+TEST(Air, NineInTenReachTheRangeAt12MegabitsAndRangeShrinksAsTheRateGrows) {
+  const Bytes bytes(400);
+  for (const double range : {40.0, 250.0}) {
+    const auto heard_at = [&](double rate) {
+      Burst burst({0, range / 4, range, range * 1.6},
+                  {.range = range, .radio = RadioKind::ofdm, .rate = rate});
+      burst.send(1000, {bytes});
+      return burst.heard;
+    };
+    EXPECT_NEAR(heard_at(12e6)[2], 900, 30);
+    EXPECT_LT(heard_at(12e6)[3], 300);
+    EXPECT_GT(heard_at(1e6)[3], 800);
+    EXPECT_LT(heard_at(54e6)[2], 10);
+    EXPECT_GT(heard_at(54e6)[1], 900);
+  }
+}
+
+TEST(Air, UnicastIsTriedUntilAcknowledgedAndFindsAFastRate) {
+  Burst burst({0, 40, 20}, {.radio = RadioKind::pi, .rate = 1e6});
+  int tries = 0;
+  burst.air.passes = [&tries](NodeIndex, NodeIndex, std::size_t) { return ++tries % 5 != 0; };
+  burst.send(2000, {.bytes = Bytes(1000), .to = link_address(1)});
+  EXPECT_EQ(burst.heard, (std::vector{0, 2000, 0}));
+  EXPECT_NEAR(tries, 2500, 5);
+  EXPECT_GE(burst.air.station_rate(0, 1), 24e6);
+}
+
+TEST(Air, ThePiRadioHides64Frames) {
+  Burst burst({0, 10}, {.radio = RadioKind::pi, .rate = 1e6});
+  int taken = 0;
+  for (; burst.air.has_room(0); ++taken) burst.air.broadcast(0, Bytes(100));
+  EXPECT_EQ(taken, 2 + 64);
 }
 
 }  // namespace

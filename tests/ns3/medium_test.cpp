@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "emulation/media/ns3/ns3_medium.hpp"
+#include "emulation/media/sim/sim_medium.hpp"
 #include "emulation/research/rivals/algorithms.hpp"
 #include "emulation/system/process.hpp"
 
@@ -55,6 +56,35 @@ TEST(Ns3Medium, AStoppedNodeHearsNothingAndComesBackAsANewOne) {
   const RunResult result = over_radio(scenario, "flood");
   EXPECT_NEAR(static_cast<double>(result.counters.messages_delivered), 2 * 300, 30);
   EXPECT_GT(result.delivered(), 0.95);
+}
+
+TEST(Ns3Medium, MeasuredAirtimeIsWhatRateAndLengthGiveOnEachRadio) {
+  for (const RadioKind radio : {RadioKind::paper, RadioKind::ofdm, RadioKind::pi}) {
+    Scenario scenario = short_chain();
+    scenario.layout = Grid{.columns = 3, .spacing = 50};
+    scenario.duration = 5s;
+    set_radio(scenario, radio);
+    const RunResult measured = over_radio(scenario, "flood");
+    const RunResult worked_out = run_on_sim({scenario, "flood"}, make_algorithm("flood"));
+    EXPECT_NEAR(measured.airtime / worked_out.airtime, 1, 0.03) << radio_name(radio);
+    EXPECT_NEAR(measured.air_busy / worked_out.air_busy, 1, 0.05) << radio_name(radio);
+  }
+}
+
+TEST(Ns3Medium, EveryFlowArrivesWhereEnginesChooseRatesAndUnicast) {
+  for (const RadioKind radio : {RadioKind::ofdm, RadioKind::pi}) {
+    Scenario scenario = short_chain();
+    scenario.duration = 3s;
+    scenario.flows.push_back(
+        {.name = "file", .from = {2}, .count = 1, .min_bytes = 30'000, .max_bytes = 30'000});
+    set_radio(scenario, radio);
+    scenario.chooses_rate = true;
+    const RunResult result = run_on_ns3({scenario, "reliable", 1, "0"}, make_algorithm("reliable"));
+    EXPECT_GE(result.flows[0].pairs_delivered, 115) << radio_name(radio);
+    EXPECT_EQ(result.flows[1].pairs_delivered, 2) << radio_name(radio);
+    EXPECT_EQ(result.wrong + result.repeated, 0);
+    EXPECT_TRUE(result.story.has_value());
+  }
 }
 
 TEST(Ns3Medium, SaysWhatItCannotModel) {

@@ -142,6 +142,8 @@ class Air::Stations {
  private:
   void connect(NodeIndex node, const ns3::Ptr<ns3::WifiNetDevice>& device) {
     device->SetAddress(to_ns3(link_address(node)));
+    // It has a copy of the address, and answers unicast to no other.
+    device->GetMac()->GetFrameExchangeManager()->SetAddress(to_ns3(link_address(node)));
     all.push_back({device});
     propagation.add(device->GetPhy());
     device->SetReceiveCallback(ns3::MakeCallback(&Stations::receive_unicast, this, node));
