@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -114,19 +114,15 @@ def live(words: str, percent: float, frames: float | None, lab: Lab) -> Iterator
 
 
 def mixed(lab: Lab) -> Iterator[Line]:
-    # The other modes take no message longer than a frame.
-    with_file = lab.mode == "reliable"
-    result = lab.run("mixed" if with_file else "mixed --flow voice,positions")
-    voice, positions, *files = result["flows"]
-    line: Line = {"Voice in time %": Figure(offered_percent(voice), 2, least=98),
-                  "Positions in time %": Figure(offered_percent(positions), 2, least=99),
-                  "Air busy %": Figure(scaled(result, "air_busy", 100), 0)}
-    for file in files:
-        alone = lab.run("mixed --flow file")["delay_max_s"]
-        line |= {"File delivered %": Figure(offered_percent(file), least=100),
-                 "File, s": Figure(file["delay_max_s"], most=2 * alone),
-                 "File alone, s": Figure(alone)}
-    yield line
+    result = lab.run("mixed")
+    voice, positions, file = result["flows"]
+    alone = lab.run("mixed --flow file")["delay_max_s"]
+    yield {"Voice in time %": Figure(offered_percent(voice), 2, least=98),
+           "Positions in time %": Figure(offered_percent(positions), 2, least=99),
+           "File delivered %": Figure(offered_percent(file), least=100),
+           "File, s": Figure(file["delay_max_s"], most=2 * alone if alone else None),
+           "File alone, s": Figure(alone),
+           "Air busy %": Figure(scaled(result, "air_busy", 100), 0)}
 
 
 def rate_line(scenario: str, rate: str, result: Result, least: float | None = None,
@@ -163,7 +159,9 @@ def bulk(lab: Lab) -> Iterator[Line]:
 def bulk_by_unicast(lab: Lab) -> Iterator[Line]:
     without = lab.run("bulk --radio pi --unicast false")
     yield bulk_line("bulk --radio pi --unicast false", without)
-    yield bulk_line("bulk --radio pi", lab.run("bulk --radio pi"), without["delay_max_s"] / 4)
+    if lab.mode == "reliable":  # The others keep to broadcast.
+        seconds = without["delay_max_s"]
+        yield bulk_line("bulk --radio pi", lab.run("bulk --radio pi"), seconds and seconds / 4)
 
 
 def room(lab: Lab) -> Iterator[Line]:
@@ -184,7 +182,7 @@ def load_line(load: str, result: Result, rival: float | None = None) -> Line:
 
 def overload(rate: int, lab: Lab) -> Iterator[Line]:
     words = f"sparse --rate {rate}"
-    paper = Lab(lab.program, lab.folder, lab.medium, "paper", lab.flags).run(words)
+    paper = replace(lab, mode="paper").run(words)
     yield load_line(str(rate), lab.run(words), offered_percent(paper))
 
 
@@ -237,8 +235,8 @@ ROWS = [
     Row("mixed", "ns3", "mixed", mixed),
     *map(rate_row, ("sparse", "swarm", "mixed")),
     rate_row("sparse-quiet", ("1",), 0.5),
-    Row("bulk", "ns3", "bulk", bulk, ("reliable",)),
-    Row("bulk-pi", "ns3", "bulk", bulk_by_unicast, ("reliable",)),
+    Row("bulk", "ns3", "bulk", bulk),
+    Row("bulk-pi", "ns3", "bulk", bulk_by_unicast),
     Row("room", "sim", "room", room),
     *(Row(f"overload-{rate}", "ns3", "overload", partial(overload, rate), ("reliable", "paper"))
       for rate in (2, 4, 8)),

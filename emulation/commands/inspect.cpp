@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "emulation/commands/commands.hpp"
 #include "emulation/scenario/formats/scenario_file.hpp"
@@ -75,13 +75,14 @@ void describe_flows(Json& facts, const Scenario& scenario) {
     const MessageOptions& options = flow.options;
     if (options.lifetime) own["lifetime_ms"] = *options.lifetime / std::chrono::milliseconds(1);
     own["priority"] = priority_names.at(static_cast<std::size_t>(options.priority));
+    if (options.latest) own["latest"] = true;
     (scenario.flows.size() == 1 ? facts : facts["flows"][flow.label()]).update(own);
   }
 }
 
 Json facts_of(const ScenarioReading& reading) {
   const Scenario& scenario = reading.scenario;
-  const Network network(scenario, Job{}.seed);
+  const Network network(scenario, /*seed=*/1);
   Json facts{{"version", results_version}, {"format", reading.format}, {"nodes", network.size()}};
   describe_links(facts, network.links_at(Time{scenario.lead_in()}));
   if (!network.tracks().empty()) facts["range_m"] = scenario.range;

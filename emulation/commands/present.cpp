@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "emulation/commands/commands.hpp"
 #include "emulation/results/followed_message.hpp"

@@ -1,6 +1,6 @@
 #include "emulation/results/followed_message.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rldp::lab {
 

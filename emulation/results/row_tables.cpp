@@ -1,6 +1,6 @@
 #include "emulation/results/row_tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <cmath>
 #include <set>
 
@@ -63,10 +63,12 @@ Table metric_table(const std::vector<SummaryRow>& rows, std::string_view names) 
 /// The table has a line for each of these rows, which have one flow each.
 Table with_flow_names(Table table, const std::vector<SummaryRow>& flows) {
   const auto column = static_cast<std::ptrdiff_t>(table.word_columns++);
-  table.headings.insert(table.headings.begin() + column, "flow");
+  table.headings.insert(table.headings.begin() + column, {"flow", "deadline_s"});
   for (std::size_t i = 0; i < flows.size(); ++i) {
+    const Scenario& scenario = flows[i].task.job.scenario;
+    const Flow& flow = scenario.flows.front();
     table.rows[i].insert(table.rows[i].begin() + column,
-                         flows[i].task.job.scenario.flows.front().label());
+                         {flow.label(), number_text(to_seconds(scenario.deadline_of(flow)))});
   }
   return table;
 }
@@ -132,7 +134,8 @@ Table delivery_table(const std::vector<SummaryRow>& rows) {
   if (any_flow([](const Scenario&, const Flow& f) { return f.count > 0; })) names += " delay_max_s";
   if (refused) names += " refused delivered_of_offered";
   const Table table = metric_table(flows, names);
-  return has_several_flows(rows) ? with_flow_names(table, flows) : table;
+  const bool named = any_flow([](const Scenario&, const Flow& f) { return !f.name.empty(); });
+  return named ? with_flow_names(table, flows) : table;
 }
 
 Table cost_table(const std::vector<SummaryRow>& rows) {

@@ -1,6 +1,6 @@
 #include "emulation/results/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>
@@ -161,11 +161,6 @@ std::vector<SummaryRow> flow_rows(const std::vector<SummaryRow>& rows) {
     }
   }
   return each;
-}
-
-bool has_several_flows(const std::vector<SummaryRow>& rows) {
-  return std::any_of(rows.begin(), rows.end(),
-                     [](const SummaryRow& row) { return row.task.job.scenario.flows.size() > 1; });
 }
 
 std::vector<std::string> setting_names(const std::vector<SummaryRow>& rows) {

@@ -54,8 +54,6 @@ std::vector<SummaryRow> summarize(const std::vector<Record>& records);
 
 /// A row for each flow of each row.
 std::vector<SummaryRow> flow_rows(const std::vector<SummaryRow>& rows);
-/// Whether any row has more than one flow.
-bool has_several_flows(const std::vector<SummaryRow>& rows);
 
 /// The names of the settings that any row has.
 std::vector<std::string> setting_names(const std::vector<SummaryRow>& rows);

@@ -38,12 +38,6 @@ Flow live_flow(const char* name, std::size_t sources, double rate, std::size_t b
           .options = {.lifetime = lifetime}};
 }
 
-Flow voice_flow() {
-  Flow voice = live_flow("voice", 1, 50, 100, 100ms);
-  voice.options.priority = Priority::high;
-  return voice;
-}
-
 Flow file_flow(Duration deadline, Priority priority) {
   return {.name = "file",
           .sources = 1,
@@ -101,6 +95,12 @@ void add_the_users(std::vector<BuiltIn>& all) {
 }
 
 }  // namespace
+
+Flow voice_flow() {
+  Flow voice = live_flow("voice", 1, 50, 100, 100ms);
+  voice.options.priority = Priority::high;
+  return voice;
+}
 
 const std::vector<BuiltIn>& built_in_scenarios() {
   static const std::vector<BuiltIn> all = [] {

@@ -134,6 +134,8 @@ struct BuiltIn {
   Scenario scenario;
 };
 
+/// 100 bytes every 20 ms from one node, urgent, and due in 100 ms.
+Flow voice_flow();
 const std::vector<BuiltIn>& built_in_scenarios();
 std::optional<Scenario> find_scenario(std::string_view name);
 

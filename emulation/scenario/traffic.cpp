@@ -39,8 +39,10 @@ Traffic::Traffic(const Scenario& scenario, std::uint64_t seed) : flows_(scenario
   }
   std::stable_sort(messages_.begin(), messages_.end(),
                    [](const auto& a, const auto& b) { return a.at < b.at; });
+  std::vector<std::size_t> turns(flows_.size());
   for (MessageIndex index = 0; index < messages_.size(); ++index) {
     PlannedMessage& message = messages_[index];
+    message.turn = turns[message.flow]++;
     const Flow& flow = flows_[message.flow];
     message.bytes =
         flow.texts.empty()
@@ -79,7 +81,7 @@ void Traffic::plan_flow(const Scenario& scenario, std::size_t index, Random& ran
 
 ByteView Traffic::body(MessageIndex message) const {
   const auto& texts = flows_[messages_[message].flow].texts;
-  if (!texts.empty()) return as_bytes(texts[message % texts.size()]);
+  if (!texts.empty()) return as_bytes(texts[messages_[message].turn % texts.size()]);
   return ByteView(noise_).subspan(message * 257 % noise_windows,
                                   messages_[message].bytes - min_message_bytes);
 }

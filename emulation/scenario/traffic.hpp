@@ -14,6 +14,8 @@ struct PlannedMessage {
   NodeIndex source = 0;
   std::size_t flow = 0;
   std::size_t bytes = 0;
+  /// Its place among the messages of its flow.
+  std::size_t turn = 0;
 };
 
 /// The messages of one run. Each payload follows from its number, so none needs keeping.

@@ -7,6 +7,8 @@
 namespace rldp::lab {
 namespace {
 
+constexpr std::size_t max_latest_bytes = 1200;
+
 class Validator {
  public:
   explicit Validator(const Scenario& scenario)
@@ -70,10 +72,13 @@ class Validator {
     demand(scenario_.flows.size() <= max_flows, "traffic", "a scenario has at most 16 flows");
     std::set<std::string> names;
     double messages = 0;
+    int latest_flows = 0;
     for (const Flow& flow : scenario_.flows) {
       const std::string keys = "traffic." + flow.name + " traffic duration";
       demand(names.insert(flow.label()).second, keys,
              "two flows are named " + in_quotes(flow.label()) + "; give each its own 'name'");
+      latest_flows += flow.options.latest ? 1 : 0;
+      demand(latest_flows <= 1, keys, "all flows share a topic, so only one may be 'latest'");
       check_flow(flow, keys);
       messages += static_cast<double>(source_count(scenario_, flow)) * messages_from_each(flow);
     }
@@ -90,6 +95,8 @@ class Validator {
     demand(flow.min_bytes <= flow.max_bytes, keys, "the least size is above the greatest");
     demand(flow.min_bytes >= min_message_bytes && flow.max_bytes <= max_message_bytes, keys,
            "messages must have from 4 bytes to 8 MiB");
+    demand(!flow.options.latest || flow.max_bytes <= max_latest_bytes, keys,
+           "a 'latest' message must fit one packet; give it at most 1,200 bytes");
     if (flow.count == 0 || flow.rate == 0) return;
     demand(static_cast<double>(flow.count - 1) / flow.rate < to_seconds(scenario_.duration), keys,
            "at its rate, the count of " + in_quotes(flow.label()) +

@@ -5,7 +5,7 @@ endif()
 if(RLDP_TESTS)
   find_package(ZLIB REQUIRED)
   rldp_test(lab_test
-    SOURCES measure_test.cpp network_test.cpp reader_test.cpp public_files_test.cpp
+    SOURCES flows_test.cpp measure_test.cpp network_test.cpp reader_test.cpp public_files_test.cpp
             results_test.cpp scenario_file_test.cpp simulator_test.cpp
     LIBRARIES rldp_commands ZLIB::ZLIB)
 

@@ -15,6 +15,10 @@ from typing import Any
 BIN = Path(os.environ["RLDP_BIN_DIR"])
 LAB = str(BIN / "rldp-lab")
 SKIPPED = 77
+# Their deadlines allow for a loaded machine.
+FLOWS = [{"name": "voice", "from": [0], "rate": 10, "bytes": 100, "lifetime_ms": 5000,
+          "priority": "high", "deadline": 5},
+         {"name": "file", "from": [0], "count": 1, "bytes": 20_000, "priority": "low"}]
 Row = dict[str, Any]
 
 

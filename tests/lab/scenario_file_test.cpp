@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/lab/reading.hpp"
 
@@ -53,6 +53,33 @@ TEST(LabScenarioFile, MistakesGetTheirLine) {
   EXPECT_THAT(with(R"("traffic": {"from": [6]})"), points_to(2, "no node '6'"));
   EXPECT_THAT(with(R"("layout": {"kind": "ring"})"), points_to(2, "chain, grid"));
   EXPECT_THAT(with(R"("events": [{"at": 1, "action": "stop"}])"), points_to(2, "lacks 'nodes'"));
+  EXPECT_THAT(with(R"("radio": "wifi")"), points_to(2, "paper, ofdm or pi"));
+  EXPECT_THAT(with(R"("traffic": [{"priority": "urgent"}])"), points_to(2, "high, normal or low"));
+  EXPECT_THAT(with(R"("traffic": [{"lifetime_ms": -1}])"), points_to(2, "or none"));
+  EXPECT_THAT(with(R"("traffic": [])"), points_to(2, "no flow"));
+  EXPECT_THAT(with(R"("loss": 0.1 "burst": 2)"), points_to(2, "missing comma"));
+}
+
+TEST(LabScenarioFile, TypedByHandItReadsAsTheCleanOne) {
+  const std::string clean = scenario_json(scenario_in(R"({
+    "layout": {"kind": "chain", "nodes": 4}, "radio": "ofdm", "link_mbps": "auto", "loss": 0.1,
+    "traffic": [{"name": "it's “on”", "from": [1], "lifetime_ms": 80, "priority": "high"}]})"));
+  EXPECT_EQ(scenario_json(scenario_in(R"({
+    Layout: {'kind': Chain, nodes: "4",},  # four in a row
+    “radio”: “OFDM”, "link-mbps": auto, " loss ": " .1 ",
+    traffic: [{name: "it's “on”", from: [" 1"], "lifetime ms": 80, priority: " High "},],
+  })")),
+            clean);
+}
+
+TEST(LabScenarioFile, NetJsonLinksTakeTheQualityOfEachDirection) {
+  for (const std::string head : {R"({"type": " NetworkGraph ",)", R"({"metric": "etx",)"}) {
+    const Scenario scenario = scenario_in(head + R"("links": [
+      {"source": "a", "target": "b", "cost": 1, "properties": {"lq": 0.5, "nlq": 0.75}}]})");
+    const auto& links = std::get<Graph>(scenario.layout).links;
+    ASSERT_EQ(links.size(), 2);
+    for (const LinkSetting& link : links) EXPECT_EQ(link.loss, link.from == 0 ? 0.25 : 0.5);
+  }
 }
 
 }  // namespace

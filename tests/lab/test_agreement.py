@@ -14,10 +14,21 @@ class Agreement(LabTest):
             self.assertAlmostEqual(real["frames_per_message"] / simulated["frames_per_message"], 1,
                                    delta=0.25)
 
+    def test_netns_agrees_with_sim_on_voice(self) -> None:
+        # With more time than voice has, so that a loaded machine does not decide the outcome.
+        run = ("run", "voice", "--duration", 10, "--lifetime-ms", 1000, "--deadline", 1,
+               "--algorithm", "reliable,flood", "--jobs", 2)
+        for real, simulated in zip(self.results(*run, "--medium", "netns"), self.results(*run)):
+            self.assertAlmostEqual(real["delivered_of_offered"], simulated["delivered_of_offered"],
+                                   delta=0.1)
+            self.assertAlmostEqual(real["frames_per_message"] / simulated["frames_per_message"], 1,
+                                   delta=0.35)
+
     def test_the_demo_delivers_its_text_and_ends_with_a_report(self) -> None:
         shown = self.lab("demo").stdout
         self.assertIn("A radio cannot whisper", shown)
         self.assertNotIn("(lost)", shown)
+        self.assertRegex(shown, r"voice in time.*\nreliable +\d.*\npaper +\d.*\nflood +\d")
         self.assertRegex(shown, r"with the (gfni512|gfni|avx2|ssse3|neon|portable) kernel")
         self.assertTrue((self.folder / "rldp-demo/report.html").is_file())
 

@@ -39,7 +39,7 @@ class Browser(LabTest):
              "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={self.folder}/profile",
              "--dump-dom", (self.folder / "out/report.html").as_uri()], text=True, timeout=200))
 
-        self.assertEqual(page.tags.count("svg"), 3 + 4 + 4, "three plots, a sweep, four maps")
+        self.assertEqual(page.tags.count("svg"), 5 + 5 + 4, "five plots, a sweep, four maps")
         self.assertFalse({"b", "script", "img", "link"} & set(page.tags))
         self.assertEqual([link for link in page.links if not link.startswith("#")], [])
         self.assertIn(("td", NAME), page.texts)

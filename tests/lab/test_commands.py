@@ -4,9 +4,11 @@ import csv
 import json
 import shutil
 import subprocess
+import sys
 import unittest
+from pathlib import Path
 
-from lab import LAB, LabTest
+from lab import FLOWS, LAB, LabTest
 
 SWEEP = ("chain", "--loss", "0,0.3", "--algorithm", "flood,paper", "--runs", 2, "--duration", 4)
 
@@ -22,6 +24,28 @@ class Commands(LabTest):
             for row, line in zip(rows, csv.DictReader(file), strict=True):
                 self.assertAlmostEqual(row["delivered_ci95"], float(line["delivered_ci95"]))
         self.assertIn("Sweep of loss", (self.folder / "out/report.html").read_text())
+
+    def test_each_flow_has_its_figures_and_its_plots_and_they_survive_a_merge(self) -> None:
+        self.write("s.json", {"base": "chain", "loss": 0, "duration": 2, "traffic": FLOWS})
+        [row] = self.results("run", "s.json", "--follow", "voice", "--out", "out")
+        self.assertEqual([(flow["name"], flow["messages"], flow["delivered_of_offered"])
+                          for flow in row["flows"]], [("voice", 20, 1), ("file", 1, 1)])
+        self.assertEqual(self.results("merge", "out"), [row])
+        with open(self.folder / "out/flows.csv", newline="") as file:
+            self.assertEqual([(line["flow"], line["deadline_s"]) for line in csv.DictReader(file)],
+                             [("voice", "5"), ("file", "10")])
+        report = (self.folder / "out/report.html").read_text()
+        for part in ("voice: Delay as the run went", "file: Delivery against delay", ">deadline<",
+                     "Time since it was offered"):
+            self.assertIn(part, report)
+
+    def test_the_benchmark_sets_figures_beside_their_targets(self) -> None:
+        script = Path(__file__).parents[2] / "bench/targets.py"
+        done = subprocess.run([sys.executable, "-B", script, "sim", "chain", "voice-clean", "--lab",
+                               LAB, "--runs", "1"], cwd=self.folder, text=True, capture_output=True)
+        self.assertEqual(done.returncode, int("**" in done.stdout), done.stderr)
+        self.assertRegex(done.stdout, r"\| `reliable` \| `chain` \| [\d.*]+ \(≥ 99.99\) \|")
+        self.assertIn("| `flood` | `voice --loss 0` | 100.00 | 6.0 |", done.stdout)
 
     def test_a_sweep_redoes_only_what_is_missing_or_damaged(self) -> None:
         whole = self.results("sweep", *SWEEP, "--out", "out")
@@ -75,7 +99,14 @@ class Commands(LabTest):
         self.write("bad.json", '{\n"loss": 2}')
         self.write("texts.json", {"traffic": {"texts": ["hello"]}})
         self.write("mesh.json", {"links": [{"source": 1, "target": 2}]})
+        self.write("twins.json", '{"traffic": [\n{"name": "a"},\n{"name": "a"}]}')
         for arguments, cause in [
+            (["twins.json"], "twins.json:3: two flows are named 'a'"),
+            (["mixed", "--rate", 5], "choose one with --flow"),
+            (["mixed", "--flow", "video"], "only: voice positions file"),
+            (["voice", "--follow", "video"], "--follow takes worst"),
+            (["voice", "--link-mbps", "auto"], "set radio to ofdm"),
+            (["swarm", "--link-mbps", 7, "-m", "ns3"], "link_mbps is 1, 2, 5.5"),
             (["sprase"], "neither a file nor one of: sparse"),
             (["bad.json"], "bad.json:2: loss must be"),
             (["chain", "-a", "flood,relaible"], "no algorithm 'relaible'"),

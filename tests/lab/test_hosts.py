@@ -12,7 +12,7 @@ import unittest
 from pathlib import Path
 from typing import Any
 
-from lab import BIN, LAB, LabTest, running, skip_without_namespaces, wait_for
+from lab import BIN, FLOWS, LAB, LabTest, running, skip_without_namespaces, wait_for
 
 HOSTS = 4
 HOST_SCRIPT = """
@@ -59,8 +59,8 @@ class Hosts(LabTest):
             wait_for((self.folder / f"{number}.sock").exists, "rldpd")
         return host
 
-    def arguments(self, *words: Any) -> list[Any]:
-        return ["run", "chain", "--medium", "hosts", "--hosts", "hosts", "--ssh",
+    def arguments(self, *words: Any, scenario: str = "chain") -> list[Any]:
+        return ["run", scenario, "--medium", "hosts", "--hosts", "hosts", "--ssh",
                 f"ssh -F {self.folder}/ssh_config", "--loss", 0, "--drain", 3, *words]
 
     def ask(self, number: int, report: str) -> Any:
@@ -93,9 +93,12 @@ class Hosts(LabTest):
         for number in (1, 2):
             self.start_host(number, daemon=False)
         self.write("hosts", "".join(f"10.77.0.{n} interface=eth0 lab={LAB}\n" for n in (1, 2, 3)))
-        [row] = self.results(*self.arguments("--duration", 2, "--algorithm", "flood"))
+        small_file = {**FLOWS[1], "bytes": 900}
+        self.write("s.json", {"base": "chain", "duration": 2, "traffic": [FLOWS[0], small_file]})
+        [row] = self.results(*self.arguments("--algorithm", "flood", scenario="s.json"))
         self.assertRegex(" ".join(row["warnings"]), r"10\.77\.0\.3 dropped out at 0\.0 s")
-        self.assertEqual(row["delivered"], 1)
+        self.assertEqual([(flow["messages"], flow["delivered"]) for flow in row["flows"]],
+                         [(20, 1), (1, 1)])
         self.assertAlmostEqual(row["frames_per_message"], 2, delta=0.3)
         self.assertEqual(list((self.folder / "tmp").iterdir()), [])
         programs = [path.read_text() for path in Path("/proc").glob("[0-9]*/comm")]

@@ -8,7 +8,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from lab import BIN, LAB, LabTest, running, skip_without_namespaces, wait_for
+from lab import BIN, FLOWS, LAB, LabTest, running, skip_without_namespaces, wait_for
 
 
 def status_of(process: int) -> dict[str, str]:
@@ -60,6 +60,15 @@ class Netns(LabTest):
         self.assertEqual({frame[12:14] for frame in frames}, {b"\x88\xb5"})
         self.assertEqual(sum(len(frame) > 256 for frame in frames),
                          row["counters"]["originals_sent"] + row["counters"]["relays_sent"])
+
+    def test_each_flow_is_measured_across_real_daemons(self) -> None:
+        self.write("s.json", {"layout": {"kind": "chain", "nodes": 3}, "duration": 2, "drain": 4,
+                              "traffic": FLOWS})
+        [row] = self.results("run", "s.json", "-m", "netns")
+        self.assertEqual([(flow["name"], flow["messages"], flow["delivered_of_offered"])
+                          for flow in row["flows"]], [("voice", 20, 1), ("file", 1, 1)])
+        # Two hops of 22 kB take 8 ms for each message, at 2 Mbit/s.
+        self.assertGreater(row["airtime_ms_per_message"], 8)
 
     def test_a_held_network_serves_rldpctl(self) -> None:
         with running(LAB, "hold", "chain", "--nodes", 3, "--loss", 0,

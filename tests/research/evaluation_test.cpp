@@ -17,7 +17,7 @@ using testing::Not;
 /// Made-up results, in which `paper` sends 30% fewer frames than any other and delivers less.
 Record made_up_record(const Task& task) {
   const bool is_paper = task.job.algorithm == "paper";
-  RunResult result{.nodes = node_count(task.job.scenario.layout), .messages = 10, .pairs = 1000};
+  RunResult result{{.messages = 10, .pairs = 1000}, node_count(task.job.scenario.layout)};
   result.pairs_delivered = is_paper ? 980 : 1000;
   result.counters.frames_sent = (is_paper ? 70 : 100) * task.job.seed;
   result.curve.assign(curve_points, result.pairs_delivered);

@@ -1,6 +1,6 @@
 #include "emulation/media/hosts/agent.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 

@@ -1,6 +1,6 @@
 #include "emulation/media/hosts/hosts_medium.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sodium.h>
 
 #include <thread>

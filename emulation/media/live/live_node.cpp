@@ -17,7 +17,8 @@ constexpr auto daemon_patience = std::chrono::seconds(60);
 constexpr auto longest_usual_reply = std::chrono::milliseconds(500);
 
 client::Handling handling_of(const MessageOptions& options) {
-  client::Handling handling{.priority = static_cast<client::Priority>(options.priority)};
+  client::Handling handling{.priority = static_cast<client::Priority>(options.priority),
+                            .latest = options.latest};
   if (options.lifetime) {
     handling.lifetime = std::chrono::ceil<std::chrono::milliseconds>(*options.lifetime);
   }
@@ -81,8 +82,9 @@ bool LiveNode::held_back(std::size_t flow) const {
 void LiveNode::send(std::size_t flow, MessageIndex message, ByteView payload,
                     const MessageOptions& options) try {
   if (clients_.empty()) return;
-  if (!clients_.contains(flow))
+  if (!clients_.contains(flow)) {
     clients_.emplace(flow, Client{client::Connection(settings_.socket)});
+  }
   Client& own = clients_.at(flow);
   own.connection.post_send_with(settings_.topic, as_text(payload), handling_of(options));
   own.unanswered.emplace_back(message, WallClock::now());

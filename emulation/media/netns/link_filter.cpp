@@ -1,6 +1,6 @@
 #include "emulation/media/netns/link_filter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

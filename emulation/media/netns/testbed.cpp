@@ -1,6 +1,6 @@
 #include "emulation/media/netns/testbed.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/link/key.hpp"
 
@@ -74,7 +74,7 @@ std::vector<std::string> Testbed::warnings() {
   const Scenario& scenario = job_.scenario;
   const double mean_bits = 8 * ratio(sum_of(crew_.read_stats()).bytes_sent, namespaces_.size());
   const bool rate_matters =
-      scenario.bits_per_second != Scenario{}.bits_per_second ||
+      scenario.bits_per_second != usual_rate(RadioKind::paper) ||
       mean_bits > scenario.bits_per_second * to_seconds(scenario.duration) / 4;
   if (!rate_limited_ && rate_matters) {
     warnings.emplace_back("The nodes' sending rate was not limited, as this kernel lacks sch_tbf.");

@@ -1,6 +1,6 @@
 #include "emulation/media/ns3/radio_trials.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "emulation/media/ns3/air.hpp"
 

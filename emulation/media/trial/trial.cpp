@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <tuple>
+#include <utility>
 
 #include "emulation/system/text.hpp"
 
@@ -75,6 +76,7 @@ Trial::Trial(const Job& job)
   for (const Flow& flow : scenario_.flows) {
     if (!flow.texts.empty()) result_.texts_at_last_node.resize(fates_.size());
   }
+  link_latest_values();
   if (job.follow.empty()) return;
   const double number = parse_number(job.follow).value_or(-1);
   if (number < 0 || number >= static_cast<double>(fates_.size()) || number != std::floor(number)) {
@@ -84,6 +86,14 @@ Trial::Trial(const Job& job)
   }
   const auto message = static_cast<MessageIndex>(number);
   follower_.emplace(network_, message, traffic_.messages()[message]);
+}
+
+void Trial::link_latest_values() {
+  std::vector<std::optional<MessageIndex>> last(network_.size());
+  for (MessageIndex message = 0; message < fates_.size(); ++message) {
+    if (!flow_of(message).options.latest) continue;
+    fates_[message].replaces = std::exchange(last[traffic_.messages()[message].source], message);
+  }
 }
 
 const Links& Trial::links_in_force(Time now) {
@@ -141,11 +151,21 @@ void Trial::delivered(NodeIndex node, ByteView payload, Time now) {
   if (follower_) follower_->delivered(node, *message, now);
   Receipt& receipt = receipts_[*message * network_.size() + node];
   if (receipt.seen) ++result_.repeated;
+  receipt.seen = true;
+  for (auto known = message; known && settle(*known, node, now);) known = fates_[*known].replaces;
+  if (node + 1 == network_.size() && !flow_of(*message).texts.empty()) {
+    result_.texts_at_last_node[*message] = as_text(payload.subspan(min_message_bytes));
+  }
+}
+
+bool Trial::settle(MessageIndex message, NodeIndex node, Time now) {
+  Receipt& receipt = receipts_[message * network_.size() + node];
+  if (receipt.settled) return false;
   if (receipt.awaited) {
-    Fate& fate = fates_[*message];
+    Fate& fate = fates_[message];
     const Duration delay = std::max(now - fate.offered_at, Duration{});
     const auto seconds = static_cast<float>(to_seconds(delay));
-    const std::size_t flow = traffic_.messages()[*message].flow;
+    const std::size_t flow = traffic_.messages()[message].flow;
     const bool in_time = delay <= scenario_.deadline_of(scenario_.flows[flow]);
     (in_time ? delays_[flow].in_time : delays_[flow].late).push_back(seconds);
     fate.slowest = std::max(fate.slowest, seconds);
@@ -153,10 +173,9 @@ void Trial::delivered(NodeIndex node, ByteView payload, Time now) {
     result_.node_delivered[node] += in_time;
     traffic_end_ = std::max(traffic_end_, now);
   }
-  if (node + 1 == network_.size() && !flow_of(*message).texts.empty()) {
-    result_.texts_at_last_node[*message] = as_text(payload.subspan(min_message_bytes));
-  }
-  receipt = {.awaited = false, .seen = true};
+  receipt.awaited = false;
+  receipt.settled = true;
+  return true;
 }
 
 void Trial::restarted(NodeIndex node) {

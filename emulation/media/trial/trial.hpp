@@ -63,6 +63,8 @@ class Trial {
   struct Receipt {
     bool awaited : 1 = false;
     bool seen : 1 = false;
+    /// It has come, or a message that replaces it has.
+    bool settled : 1 = false;
   };
 
   /// What is known of one message.
@@ -72,6 +74,8 @@ class Trial {
     std::uint32_t audience = 0;
     std::uint32_t in_time = 0;
     float slowest = -1;
+    /// In a flow of latest values: its source's message before it.
+    std::optional<MessageIndex> replaces;
   };
 
   /// Seconds, of the pairs of one flow or of all.
@@ -82,6 +86,9 @@ class Trial {
     void summarize(Tally& tally);
   };
 
+  void link_latest_values();
+  /// False if the pair was settled already.
+  bool settle(MessageIndex message, NodeIndex node, Time now);
   void count_flows(RunResult& result) const;
   void warn_of_short_run(RunResult& result) const;
   const Links& links_in_force(Time now);

@@ -1,6 +1,6 @@
 #include "emulation/research/model/model_command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

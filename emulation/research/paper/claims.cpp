@@ -1,6 +1,6 @@
 #include "emulation/research/paper/claims.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

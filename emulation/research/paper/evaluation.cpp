@@ -1,6 +1,6 @@
 #include "emulation/research/paper/evaluation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "emulation/media/sweep/sweep.hpp"
 #include "lib/base/lists.hpp"

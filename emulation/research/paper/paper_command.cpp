@@ -1,6 +1,6 @@
 #include "emulation/research/paper/paper_command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "emulation/media/sweep/sweep.hpp"
 #include "emulation/research/paper/claims.hpp"

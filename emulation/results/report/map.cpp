@@ -1,6 +1,6 @@
 #include "emulation/results/report/map.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

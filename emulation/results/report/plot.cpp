@@ -1,6 +1,6 @@
 #include "emulation/results/report/plot.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "emulation/results/report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "emulation/results/report/story_chart.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 
@@ -147,8 +147,9 @@ class StoryChart {
       svg += mark + text_at({x + 10, y + 4}, "start", meaning);
       x += 105;
     };
-    for (const char* role : {"sent", "asked", "mended"})
+    for (const char* role : {"sent", "asked", "mended"}) {
       add(square_at(x, y, role_colour(role)), role);
+    }
     add(cross_at(x, y), "lost");
     add(ring_at(x, y), "delivered");
     return svg;

@@ -1,6 +1,6 @@
 #include "emulation/results/report/write_up.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "emulation/system/files.hpp"
 #include "lib/client/text.hpp"

@@ -25,9 +25,11 @@ class GraphReader {
  public:
   explicit GraphReader(const JsonNode& root) : root_(root) {
     const JsonNode* type = root.find("type");
-    netjson_ = type && lower_case(type->text) == "networkgraph";
-    if (type && !netjson_)
+    if (type && lower_case(trimmed(type->text)) != "networkgraph") {
       type->refuse("'type' must be NetworkGraph, not " + in_quotes(type->text));
+    }
+    // Taken for meshnet-lab's, a graph that only lacks its type would have lossless links.
+    netjson_ = type || root.find("metric");
     if (const JsonNode* metric = root.find("metric")) metric_ = metric->text;
     reading_.format = netjson_ ? "NetJSON" : "meshnet-lab";
   }

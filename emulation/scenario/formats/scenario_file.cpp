@@ -45,7 +45,8 @@ LayoutReading read_movement(std::string_view text, Syntax syntax) {
   }
   LayoutReading reading = syntax == Syntax::ns2 ? read_ns2(text) : read_bonnmotion(text);
   const auto first = motion_of(std::get<Trace>(reading.layout).tracks).first_move;
-  if (first > to_seconds(Scenario{}.length())) {
+  const Scenario usual;
+  if (first > to_seconds(usual.length())) {
     reading.notes.push_back("No node moves before " + number_text(std::floor(*first)) +
                             " s; `--start` sets where in the file a run begins.");
   }

@@ -231,7 +231,7 @@ class ScenarioReader {
 
   void read_flow(const JsonNode& node) {
     Flow& traffic = scenario_.flows.front();
-    read_keys(node, "name from bytes together texts deadline",
+    read_keys(node, "name from bytes together texts deadline latest",
               "sources rate count lifetime_ms priority");
     if (node.find("count") && !node.find("rate")) traffic.rate = 0;
     if (const JsonNode* name = node.find("name")) traffic.name = trimmed(name->name());
@@ -239,6 +239,7 @@ class ScenarioReader {
     if (const JsonNode* deadline = node.find("deadline")) {
       traffic.deadline = from_seconds(parameter_value(*deadline));
     }
+    if (const JsonNode* latest = node.find("latest")) traffic.options.latest = latest->boolean();
     if (const JsonNode* from = node.find("from")) {
       if (node.find("sources")) from->refuse("give 'sources' or 'from', not both");
       traffic.from = nodes_of(*from);

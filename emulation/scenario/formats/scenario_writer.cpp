@@ -82,6 +82,7 @@ Json flow_json(const Flow& traffic, const Names& names) {
   if (traffic.deadline) object["deadline"] = to_seconds(*traffic.deadline);
   const MessageOptions& options = traffic.options;
   if (options.lifetime) object["lifetime_ms"] = milliseconds_of(*options.lifetime);
+  if (options.latest) object["latest"] = true;
   if (options.priority != Priority::normal) {
     object["priority"] = priority_names.at(static_cast<std::size_t>(options.priority));
   }
