@@ -40,12 +40,16 @@ _/usr/share/doc/rldp_.
 *inspect* _FILE_ [*--json*]
 	Say how a scenario or a file is read.
 
+*radio* [*--out* _DIR_]
+	Measure the *ofdm* radio of the ns3 medium against the timing of 802.11, and
+	plot its delivery against distance for each rate.
+
 *list*
 	Name the built-in scenarios and the algorithms.
 
 *demo* [*--out* _DIR_]
-	Carry a text across real daemons at 20% loss in three modes, and write a
-	report, by default in _rldp-demo_.
+	Carry a text and voice across real daemons at 20% loss in three modes, and
+	write a report, by default in _rldp-demo_.
 
 *hold* _SCENARIO_
 	Keep a scenario's network up as real daemons until Ctrl-C, with no traffic,
@@ -69,7 +73,14 @@ _/usr/share/doc/rldp_.
 
 *-m*, *--medium* *sim*|*netns*|*ns3*|*hosts*
 	Virtual time (the default), real daemons in network namespaces, 802.11 in
-	ns-3, or your own machines.
+	ns-3 (the default with *--radio*), or your own machines.
+
+*--flow* _NAME_,_NAME_
+	Leave out the scenario's other flows.
+
+*--follow* *worst*|_FLOW_|_N_
+	For sim and ns3: show who sent, lost, asked for and mended one message. It
+	is the worst of all, the worst of a flow, or number _N_, counted from 0.
 
 *-n*, *--runs* _N_, *--seed* _S_
 	Run seeds _S_ to _S_+_N_-1. Both default to 1.
@@ -78,7 +89,8 @@ _/usr/share/doc/rldp_.
 	Runs at once: by default one for each core, and one in all on netns.
 
 *-o*, *--out* _DIR_
-	Write _report.html_, _results.json_, _results.csv_, _nodes.csv_ and _runs/_.
+	Write _report.html_, _results.json_, _results.csv_, _flows.csv_, _nodes.csv_
+	and _runs/_.
 
 *--json*, *--counters*
 	Print JSON in place of the tables; also print the engines' counters.
@@ -96,7 +108,7 @@ _/usr/share/doc/rldp_.
 
 ## Changes to the scenario
 
-Each takes a number, or several with commas between them to make a sweep.
+Each takes a value, or several with commas between them to make a sweep.
 
 *--nodes*, *--columns*, *--rows*, *--spacing*, *--side*, *--degree*, *--range*
 	The layout. Lengths are in metres. Give *--side* or *--degree*, and *--nodes*
@@ -108,10 +120,18 @@ Each takes a number, or several with commas between them to make a sweep.
 
 *--loss*, *--burst*, *--delay-ms*, *--link-mbps*
 	The share of frames lost, from 0 to 1; the mean number lost in a row; a
-	link's delay; a node's sending rate, or 0 for no limit.
+	link's delay; a node's sending rate, or 0 for no limit. On the *ofdm* radio,
+	*--link-mbps auto* lets each node choose.
 
-*--sources*, *--rate*, *--bytes*
-	How many nodes send, how many messages a second each, and of what size.
+*--radio* *paper*|*ofdm*|*pi*, *--unicast* *true*|*false*
+	The radio of the ns3 medium, and whether nodes may use its unicast.
+
+*--sources*, *--rate*, *--count*, *--bytes*
+	How many nodes send, how many messages a second each and how many in all,
+	and of what size. These and the next need traffic of one flow.
+
+*--lifetime-ms* _MS_|*none*, *--priority* *high*|*normal*|*low*
+	How the messages are to be carried.
 
 *--warm-up*, *--duration*, *--drain*, *--deadline*
 	Seconds before, with and after the traffic, and the longest delay that
@@ -124,12 +144,14 @@ Each takes a number, or several with commas between them to make a sweep.
 # EXIT STATUS
 
 0 on success, 2 for a command line that cannot be read, and 1 for any other
-failure, which includes a wrong or repeated delivery and a failed *calibrate*.
+failure, which includes a wrong or repeated delivery and a failed *calibrate*
+or *radio*.
 
 # EXAMPLES
 
 ```
 rldp-lab run sparse --loss 0,0.2,0.4 -a reliable,paper -n 5 -o loss
+rldp-lab run swarm --radio ofdm --link-mbps 6,12,auto --follow worst -o swarm
 rldp-lab run my-mesh.json --medium netns
 rldp-lab sweep sparse --rate 1,2,4 -n 20 -o load --commands | parallel
 rldp-lab merge load
