@@ -1,6 +1,7 @@
 #include "lib/engine/engine.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "lib/engine/layers.hpp"
 
@@ -30,6 +31,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
       id_(draw_id(random_)),
       link_(id_, std::move(config.keys), config.first_count, stats_),
       neighborhood_(short_id(id_), random_, stats_),
+      outlets_(short_id(id_), neighborhood_, air_, random_, stats_, now),
       hello_timer_(random_, now),
       inbox_(short_id(id_), now, stats_),
       outbox_(id_, name_),
@@ -37,6 +39,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
   if (!config.algorithm) config.algorithm = find_mode(mode_names[0]).value_or(nullptr);
   algorithm_ = config.algorithm({short_id(id_), neighborhood_, inbox_, random_, stats_, air_,
                                  config.catch_up, config.first_count});
+  outlets_.set_mode(algorithm_->mode());
 }
 
 Engine::Engine(EngineConfig config, Time now)
@@ -50,8 +53,8 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
   // After a long stall this ends the sessions, so that the frames queued meanwhile, whose ages are
   // stale, count for nothing.
   own.sweep(now);
-  own.air_.count_frame(frame.size(), now);
-  const auto opened = own.link_.open(frame, now);
+  own.outlets_.count_heard(frame, port, now);
+  auto opened = own.link_.open(frame, now);
   if (!opened) return;
   auto body = wire::parse_body(opened->body);
   if (!body) {
@@ -62,6 +65,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
     ++own.stats_.dropped_other_mode;
     return;
   }
+  if (own.outlets_.take_probe(*opened, *body, now)) return;
   if (body->hello) own.handle_hello(opened->sender, *body->hello, port, now);
   if (!own.neighborhood_.handle_frame(*opened, port, now)) {
     ++own.stats_.dropped_unproven;
@@ -75,6 +79,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
       own.notes_heard_.push_back({short_id(opened->sender), std::move(note.bytes)});
     }
   }
+  own.outlets_.handle(*body, short_id(opened->sender), port, now);
   own.algorithm_->handle(*body, short_id(opened->sender), now);
 }
 
@@ -83,6 +88,7 @@ void Engine::Layers::sweep(Time now) {
   swept_at_ = now;
   link_.expire(now);
   neighborhood_.expire(now);
+  if (outlets_.refresh(now)) hello_timer_.hurry(neighborhood_.table().size(), now);
   inbox_.expire(now);
   algorithm_->expire(now);
 }
@@ -153,47 +159,6 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   return {SendStatus::accepted, message->seq};
 }
 
-std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex /*interface*/) {
-  Layers& own = *layers_;
-  if (!own.link_.has_frame()) {
-    if (own.hello_timer_.deadline() <= now) {
-      own.send_hello(now);
-    } else if (!own.send_data(now)) {
-      return std::nullopt;
-    }
-  }
-  const ByteView frame = own.link_.poll_frame();
-  ++(own.sending_periodic_hello_ ? own.stats_.hellos_sent : own.stats_.frames_sent);
-  (own.sending_periodic_hello_ ? own.stats_.hello_bytes_sent : own.stats_.bytes_sent) +=
-      frame.size();
-  own.air_.count_frame(frame.size(), now);
-  return Frame{frame, own.sending_priority_};
-}
-
-bool Engine::Layers::send_data(Time now) {
-  cut_pieces(now);
-  if (now < data_deadline()) return false;
-  const auto envelope = neighborhood_.envelope(false, link_.key_hints(), mtu_, now);
-  wire::Body body;
-  if (!notes_to_send_.empty()) {
-    body.notes.push_back({wire::NoteKind::survey, std::move(notes_to_send_.front())});
-    notes_to_send_.pop_front();
-  } else if (!algorithm_->poll(body, envelope.mtu - wire::short_header_bytes - wire::tag_bytes,
-                               now)) {
-    return false;
-  }
-  notice_traffic(body, now);
-  sending_periodic_hello_ = false;
-  sending_priority_ = body.priority;
-  wire::encode(body, body_bytes_);
-  link_.enqueue(body_bytes_, envelope);
-  return true;
-}
-
-Time Engine::Layers::data_deadline() const {
-  return std::max(notes_to_send_.empty() ? algorithm_->deadline() : long_ago, data_allowed_at());
-}
-
 bool Engine::send_note(Bytes bytes) {
   auto& waiting = layers_->notes_to_send_;
   if (bytes.size() > max_host_note_bytes || waiting.size() == max_waiting_notes) return false;
@@ -216,23 +181,9 @@ std::optional<Event> Engine::poll_event() {
 Time Engine::deadline(InterfaceMask with_room) const {
   const Layers& own = *layers_;
   const Time at_once = own.swept_at_;
-  Time earliest = own.swept_at_ + hello_interval;
-  if (with_room.any()) {
-    const Time data = own.data_deadline();
-    earliest = own.link_.has_frame() ? at_once : std::min(own.hello_timer_.deadline(), data);
-  }
+  Time earliest = own.frame_deadline(with_room);
+  if (earliest == never) earliest = own.swept_at_ + hello_interval;
   return std::max(std::min({earliest, own.sending_deadline(), own.inbox_.deadline()}), at_once);
-}
-
-void Engine::set_interface(InterfaceIndex /*interface*/, std::optional<InterfaceTraits> traits,
-                           Time /*now*/) {
-  if (traits) layers_->air_.set_traits(*traits);
-}
-
-void Engine::set_station_rate(const Port& /*station*/, double /*rate*/, Time /*now*/) {}
-
-std::vector<InterfaceReport> Engine::interfaces(Time now) const {
-  return {{.air_busy = layers_->air_.busy(now)}};
 }
 
 std::vector<std::shared_ptr<const Message>> Engine::current_values(Time /*now*/) const {
@@ -240,7 +191,9 @@ std::vector<std::shared_ptr<const Message>> Engine::current_values(Time /*now*/)
 }
 
 void Engine::set_mtu(std::size_t mtu) {
-  layers_->mtu_ = std::clamp(mtu, min_mtu, max_mtu);
+  Layers& own = *layers_;
+  mtu = std::clamp(mtu, min_mtu, max_mtu);
+  if (std::exchange(own.mtu_, mtu) != mtu) own.hello_timer_.reset(own.swept_at_);
 }
 
 void Engine::set_keys(std::vector<Key> keys) {

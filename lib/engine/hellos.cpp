@@ -33,10 +33,9 @@ void Engine::Layers::notice_traffic(const wire::Body& body, Time now) {
 }
 
 void Engine::Layers::send_hello(Time now) {
-  sending_periodic_hello_ =
+  const bool is_periodic =
       hello_timer_.take(neighborhood_.max_slowdown(algorithm_->mode(), now), now);
-  sending_priority_ = Priority::high;
-  wire::Body body;
+  wire::Body body{.priority = Priority::high};
   wire::Hello& hello = body.hello.emplace(wire::Hello{.starting = hello_timer_.is_starting(now),
                                                       .mtu = mtu_,
                                                       .keys = link_.key_hints(),
@@ -51,8 +50,7 @@ void Engine::Layers::send_hello(Time now) {
   wire::encode(body, body_bytes_);
   const std::size_t used = wire::long_header_bytes + wire::tag_bytes + body_bytes_.size();
   algorithm_->extend_hello(body, std::max(envelope.mtu, used + least_room) - used, now);
-  wire::encode(body, body_bytes_);
-  link_.enqueue(body_bytes_, envelope);
+  post(body, envelope, is_periodic, now);
 }
 
 std::vector<NeighborReport> Engine::neighbors(Time now) const {

@@ -13,6 +13,8 @@ struct InterfaceReport {
   /// Why that rate, as a phrase for people. It may hold a neighbour's name, which is not safe to
   /// print as it is.
   std::string rate_reason;
+  /// The driver accepts a faster rate, and goes on sending at its slowest.
+  bool ignores_rate = false;
   /// Whether frames go as acknowledged copies to single stations.
   bool sends_unicast = false;
   /// The share of the air that our frames and our neighbours' have lately taken.

@@ -3,6 +3,7 @@
 #include <array>
 #include <deque>
 
+#include "lib/air/outlets.hpp"
 #include "lib/algorithms/algorithm.hpp"
 #include "lib/engine/engine.hpp"
 #include "lib/neighbors/hello_timer.hpp"
@@ -25,8 +26,12 @@ class Engine::Layers {
   /// When a message that the host holds back, or the next piece of a large one, can go.
   Time sending_deadline() const;
   void send_hello(Time now);
-  bool send_data(Time now);
+  void send_volley(Time now);
+  void send_data(Time now);
+  /// Seals the body for every interface. The outlets may add notes to it.
+  void post(wire::Body& body, const Link::Envelope& envelope, bool is_periodic, Time now);
   Time data_deadline() const;
+  Time frame_deadline(InterfaceMask with_room) const;
   /// Until then no neighbour would take our data.
   Time data_allowed_at() const { return is_listed_ ? long_ago : started_ + hello_interval; }
 
@@ -38,6 +43,7 @@ class Engine::Layers {
   Link link_;
   Air air_;
   Neighborhood neighborhood_;
+  Outlets outlets_;
   HelloTimer hello_timer_;
   Inbox inbox_;
   Outbox outbox_;
@@ -50,9 +56,6 @@ class Engine::Layers {
   /// large ones were under way.
   std::array<bool, priorities.size()> was_busy_{};
   std::size_t large_count_ = 0;
-  /// Whether the frames in the link's queue are a periodic hello's.
-  bool sending_periodic_hello_ = false;
-  Priority sending_priority_ = Priority::normal;
   Bytes body_bytes_;
   std::deque<Bytes> notes_to_send_;
   std::deque<HostNote> notes_heard_;

@@ -7,20 +7,29 @@ namespace rldp {
 /// The air around this node: what a frame costs, and how much of it is in use.
 class Air {
  public:
-  void set_traits(const InterfaceTraits& traits);
-  /// A frame that was sent or heard.
-  void count_frame(std::size_t bytes, Time now);
+  /// Broadcasts go at `rate`, in bits a second. No frame is answered sooner than `least_time`.
+  void set_medium(double rate, bool is_radio, Duration least_time = {});
+  /// What a copy to each neighbour costs in all, of an empty frame and of the longest. Zero if
+  /// there are no copies.
+  void set_copy_times(Duration empty, Duration full);
+  /// The time of a frame that was sent or heard.
+  void count_time(Duration taken, Time now);
 
-  /// From asking for the channel to the end of a frame of this length.
+  double rate() const { return rate_; }
+  /// From asking for the channel to the end of a broadcast of this length.
+  Duration broadcast_time(std::size_t bytes) const;
+  /// Until every neighbour has such a frame, by the cheaper of a broadcast and copies.
   Duration frame_time(std::size_t bytes) const;
   /// The share of the last moments that frames took, ours and our neighbours'. It passes 1 where
   /// neighbours do not share one channel.
   double busy(Time now) const;
 
  private:
-  /// Stands in while the rate is unknown.
   double rate_ = 2e6;
   bool is_radio_ = false;
+  Duration least_time_{};
+  Duration empty_copies_{};
+  Duration full_copies_{};
   double busy_ = 0;
   Time counted_at_ = long_ago;
 };

@@ -1,7 +1,6 @@
 #include "lib/link/link.hpp"
 
 #include <algorithm>
-#include <cassert>
 
 #include "lib/base/limits.hpp"
 #include "lib/link/seal.hpp"
@@ -127,21 +126,21 @@ void Link::expire(Time now) {
                 [&](const auto& entry) { return now - entry.second.last_heard > session_timeout; });
 }
 
-void Link::enqueue(ByteView body, const Envelope& envelope) {
+void Link::seal_body(ByteView body, const Envelope& envelope, std::vector<Bytes>& frames) {
   wire::Header header{.is_long = envelope.is_hello, .key = hints_[envelope.key], .sender = self_};
-  assert(!has_frame());
-  sealed_ = polled_ = 0;
-  const auto seal_one = [&](ByteView plaintext) {
+  const auto seal_one = [&](ByteView plaintext, Bytes& frame) {
     header.counter = ++counter_;
-    if (sealed_ == outgoing_.size()) outgoing_.emplace_back();
-    seal(header, plaintext, own_keys_[envelope.key], outgoing_[sealed_++]);
+    seal(header, plaintext, own_keys_[envelope.key], frame);
   };
   const std::size_t room = envelope.mtu - header.size() - wire::tag_bytes;
   const std::size_t least = min_frame_bytes - header.size() - wire::tag_bytes;
-  if (body.size() < least) return seal_one(wire::padded(body, least));
-  if (body.size() <= room) return seal_one(body);
+  frames.resize(1);
+  if (body.size() < least) return seal_one(wire::padded(body, least), frames[0]);
+  if (body.size() <= room) return seal_one(body, frames[0]);
   header.is_fragment = true;
-  for (const Bytes& fragment : cut_into_fragments(body, room)) seal_one(fragment);
+  const std::vector<Bytes> fragments = cut_into_fragments(body, room);
+  frames.resize(fragments.size());
+  for (std::size_t each = 0; each < frames.size(); ++each) seal_one(fragments[each], frames[each]);
 }
 
 }  // namespace rldp

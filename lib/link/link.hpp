@@ -48,11 +48,8 @@ class Link {
     std::size_t key = 0;
     std::size_t mtu = 0;
   };
-  /// Seals a body, in fragments if need be, for poll_frame() to give. The last one has all gone.
-  void enqueue(ByteView body, const Envelope& envelope);
-  bool has_frame() const { return polled_ < sealed_; }
-  /// Valid until the next enqueue().
-  ByteView poll_frame() { return outgoing_[polled_++]; }
+  /// Replaces `frames`, and keeps their buffers. A long body goes in fragments.
+  void seal_body(ByteView body, const Envelope& envelope, std::vector<Bytes>& frames);
 
  private:
   struct Session {
@@ -78,10 +75,6 @@ class Link {
   std::uint64_t counter_;
   std::map<ShortId, Session> sessions_;
   Bytes plaintext_;
-  /// The frames of one body, in buffers that serve the next one too.
-  std::vector<Bytes> outgoing_;
-  std::size_t sealed_ = 0;
-  std::size_t polled_ = 0;
 };
 
 }  // namespace rldp

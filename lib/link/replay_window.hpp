@@ -8,6 +8,8 @@ namespace rldp {
 /// Accepts each of a sender's frame counters once, also out of order.
 class ReplayWindow {
  public:
+  static constexpr std::size_t width = 256;
+
   /// Takes this counter, and all below it, as heard.
   explicit ReplayWindow(std::uint64_t counter) : highest_(counter) { heard_.set(); }
 
@@ -25,8 +27,6 @@ class ReplayWindow {
   }
 
  private:
-  static constexpr std::size_t width = 256;
-
   std::uint64_t highest_;
   std::bitset<width> heard_;
 };

@@ -52,8 +52,9 @@ TEST(Link, NoFrameIsShortEnoughForEthernetToPad) {
     for (const Duration age : {std::chrono::milliseconds(1), std::chrono::milliseconds(200)}) {
       Bytes body;
       wire::encode({.congestion = {{age}}}, body);
-      sender.enqueue(body, {is_hello, 0, max_mtu});
-      const ByteView frame = sender.poll_frame();
+      std::vector<Bytes> frames;
+      sender.seal_body(body, {is_hello, 0, max_mtu}, frames);
+      const ByteView frame = frames.at(0);
       EXPECT_THAT(frame.size(), testing::AnyOf(46, 47));
       EXPECT_EQ(
           wire::parse_body(receiver.open(frame, Time{}).value().body).value().congestion.at(0).age,
@@ -67,8 +68,9 @@ TEST(Link, StrangersCannotCrowdOutATrustedSession) {
   Stats stats;
   Link receiver(node_id_from(0), {}, 0, stats);
   const auto frame_from = [](Link& link, bool is_hello) {
-    link.enqueue(as_bytes("x"), {is_hello, 0, max_mtu});
-    return link.poll_frame();
+    std::vector<Bytes> frames;
+    link.seal_body(as_bytes("x"), {is_hello, 0, max_mtu}, frames);
+    return frames.at(0);
   };
   const NodeId trusted = node_id_from(2ULL << 32);
   Link neighbor(trusted, {}, 0, stats);

@@ -142,8 +142,9 @@ class Scene {
 
   void say(std::size_t peer, ByteView body, bool is_hello) {
     Link& link = peers_.at(peer);
-    link.enqueue(body, {is_hello, 0, max_mtu});
-    while (link.has_frame()) engine_.handle_frame(link.poll_frame(), {}, now_);
+    std::vector<Bytes> frames;
+    link.seal_body(body, {is_hello, 0, max_mtu}, frames);
+    for (const Bytes& frame : frames) engine_.handle_frame(frame, {}, now_);
   }
 
   /// Serves the engine as a host would. It must come to rest, and say only what parses.

@@ -25,6 +25,8 @@ struct SimulatedInterface {
   bool is_radio = false;
   /// The broadcast rates that the engine may choose among, rising.
   std::vector<double> rates;
+  /// Every broadcast leaves at `rate`, whichever the engine names.
+  bool ignores_rates = false;
   /// If not 0, a frame can go to one station: at this rate or the link's top rate, whichever is
   /// less, and up to seven times.
   double unicast_rate = 0;

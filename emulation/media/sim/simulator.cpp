@@ -28,7 +28,7 @@ std::optional<InterfaceTraits> traits_of(const SimulatedInterface& settings) {
 }
 
 double broadcast_rate(const SimulatedInterface& settings, const Frame& frame) {
-  if (frame.rate == 0) return settings.rate;
+  if (frame.rate == 0 || settings.ignores_rates) return settings.rate;
   if (std::count(settings.rates.begin(), settings.rates.end(), frame.rate) > 0) return frame.rate;
   throw std::logic_error("an engine chose a rate that its interface lacks");
 }

@@ -1,0 +1,1 @@
+rldp_library(rldp_air HOT USES rldp_neighbors)

@@ -1,0 +1,69 @@
+#include "lib/air/audience.hpp"
+
+#include <algorithm>
+
+namespace rldp {
+namespace {
+
+/// A wait may take this part of what is left of a lifetime.
+constexpr int lifetime_parts = 4;
+
+bool has_only_pieces(const wire::Body& body) {
+  return !body.rows.empty() && body.nacks.empty() && body.adverts.empty() &&
+         body.squelches.empty() && body.perished.empty() &&
+         std::ranges::all_of(body.rows, [](const wire::Row& row) {
+           return lane_of(row.members[0].id.stream) == Lane::pieces;
+         });
+}
+
+}  // namespace
+
+void address(Parcel& parcel, const wire::Body& body) {
+  parcel.is_for_all = !body.notes.empty();
+  for (const wire::Row& row : body.rows) {
+    if (parcel.addressees.empty()) parcel.addressees = row.relays;
+  }
+  for (const wire::Nack& nack : body.nacks) parcel.addressees.push_back(nack.addressee);
+  // Whoever sent us a message waits to overhear it, but no one does so for pieces.
+  if (!has_only_pieces(body)) return;
+  parcel.is_for_callers = std::ranges::all_of(body.rows, &wire::Row::is_repair);
+  for (const ShortId carrier : body.rows[0].carriers) {
+    if (std::ranges::all_of(body.rows,
+                            [&](auto& row) { return contains(row.carriers, carrier); })) {
+      parcel.holders.push_back(carrier);
+    }
+  }
+}
+
+Duration patience_of(const wire::Body& body, Duration at_most) {
+  for (const wire::Row& row : body.rows) {
+    const wire::Member& packet = row.members[0];
+    if (const auto& lifetime = packet.options.message.lifetime) {
+      at_most =
+          std::min(at_most, (*lifetime - packet.options.waited - packet.age) / lifetime_parts);
+    }
+  }
+  return std::max(at_most, Duration{});
+}
+
+bool calls_on(ShortId self, const wire::Body& body, ShortId from) {
+  return std::ranges::any_of(body.rows, [&](auto& row) { return contains(row.relays, self); }) ||
+         std::ranges::any_of(body.nacks, [&](const wire::Nack& nack) {
+           return nack.addressee == self || nack.addressee == from;
+         });
+}
+
+void cut_nacks(wire::Body& body, std::size_t packets) {
+  if (packets == 0) body.nacks.clear();
+  for (wire::Nack& nack : body.nacks) {
+    Sequence left = packets;
+    auto range = nack.ranges.begin();
+    for (; range != nack.ranges.end() && left > 0; ++range) {
+      range->last = std::min(range->last, range->first + left - 1);
+      left -= range->last - range->first + 1;
+    }
+    nack.ranges.erase(range, nack.ranges.end());
+  }
+}
+
+}  // namespace rldp

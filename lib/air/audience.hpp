@@ -1,0 +1,18 @@
+#pragma once
+
+// What a body means for the way that it, or its answer, goes out.
+
+#include "lib/air/backlog.hpp"
+
+namespace rldp {
+
+/// Fills in whom the parcel of this body asks to act, and who can do without it.
+void address(Parcel& parcel, const wire::Body& body);
+/// How long it may wait once it is sealed, which the ages in it do not show.
+Duration patience_of(const wire::Body& body, Duration at_most);
+/// Whether it asks us to relay or to repair.
+bool calls_on(ShortId self, const wire::Body& body, ShortId from);
+/// Leaves NACKs for this many packets of each stream, the oldest.
+void cut_nacks(wire::Body& body, std::size_t packets);
+
+}  // namespace rldp

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <array>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "lib/base/message_options.hpp"
+#include "lib/wire/body.hpp"
+
+namespace rldp {
+
+/// One sealed body. Every interface sends the same bytes, so a neighbour may hear it on any.
+struct Parcel {
+  enum class Kind : std::uint8_t { hello, probe, data };
+
+  Kind kind = Kind::data;
+  Priority priority = Priority::normal;
+  /// A probe's own broadcast rate. 0 for the one in use.
+  double rate = 0;
+  /// Whom it asks to act.
+  wire::NodeList addressees;
+  /// It holds notes, which are for the neighbours that copies leave out too.
+  bool is_for_all = false;
+  /// Neighbours that are known to have all that it holds, and do not wait to overhear it.
+  wire::NodeList holders;
+  /// It holds only repairs of pieces, which are of use to those who have asked.
+  bool is_for_callers = false;
+  /// The token of the timing query that it holds.
+  std::optional<std::uint8_t> query;
+  /// After this the ages in it would be too far from the truth.
+  Time stale_at = never;
+  /// How many frames were sealed before its first.
+  std::uint64_t position = 0;
+  std::vector<Bytes> frames;
+};
+
+/// What faster interfaces have sent and this one has not. Hellos and probes leave first, and the
+/// rest by priority. What does not fit is dropped, and neighbours ask for it as for any loss.
+class Backlog {
+ public:
+  void push(std::shared_ptr<const Parcel> parcel);
+  /// The backlog is not empty.
+  std::shared_ptr<const Parcel> pop();
+  /// Drops what is stale, and what receivers would take for a recording.
+  void expire(Time now);
+
+  bool empty() const { return size_ == 0; }
+  std::size_t size() const { return size_; }
+  bool has_urgent() const { return !queues_[0].empty(); }
+
+ private:
+  std::array<std::deque<std::shared_ptr<const Parcel>>, 1 + priority_names.size()> queues_;
+  std::size_t size_ = 0;
+  /// The position after the newest frame that has left.
+  std::uint64_t sent_up_to_ = 0;
+};
+
+}  // namespace rldp

@@ -1,0 +1,143 @@
+#include "lib/air/outlet.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/link/airtime.hpp"
+
+namespace rldp {
+namespace {
+
+/// What a radio is taken to broadcast at, when it neither says nor shows.
+constexpr double slowest_radio_rate = 1e6;
+/// The same for a radio that someone else has set up.
+constexpr double unknown_radio_rate = 2e6;
+/// On a fast wire, it is the hosts that take the time.
+constexpr Duration host_turn = std::chrono::microseconds(500);
+/// A slower rate than this many times the slowest cannot be told from it on a busy channel.
+constexpr double clearly_faster = 4;
+constexpr double own_memory_seconds = 2;
+
+Duration radio_time(std::size_t bytes, double rate) {
+  return access_time(rate) + airtime(bytes, rate);
+}
+
+}  // namespace
+
+void Outlet::set_traits(InterfaceTraits traits) {
+  traits_ = std::move(traits);
+  if (!traits_.has_unicast) {
+    copies_ = {};
+    air_.set_copy_times({}, {});
+  }
+  update_rate();
+}
+
+void Outlet::set_chosen_rate(double rate) {
+  chosen_rate_ = rate;
+  update_rate();
+}
+
+double Outlet::offered_rate(double wanted) const {
+  if (traits_.rates.empty()) return 0;
+  return *std::prev(std::upper_bound(traits_.rates.begin() + 1, traits_.rates.end(), wanted));
+}
+
+void Outlet::update_rate() {
+  if (!traits_.rates.empty()) {
+    air_.set_medium(offered_rate(ignores_rate() ? 0 : chosen_rate_), traits_.is_radio);
+  } else if (traits_.rate > 0) {
+    air_.set_medium(traits_.rate, traits_.is_radio);
+  } else if (traits_.hides_queue) {
+    air_.set_medium(slowest_radio_rate, traits_.is_radio);
+  } else if (traits_.is_radio) {
+    air_.set_medium(unknown_radio_rate, true);
+  } else {
+    air_.set_medium(meter_.rate(), false, host_turn);
+  }
+}
+
+void Outlet::note_room(Time now) {
+  backlog_.expire(now);
+  if (!given_) return watch_.pause();
+  const Duration waited = now - given_->at;
+  if (traits_.rate <= 0) {
+    meter_.count(given_->bytes, waited);
+    update_rate();
+  }
+  if (given_->is_fast_broadcast && !traits_.rates.empty()) {
+    watch_.count(waited, radio_time(given_->bytes, traits_.rates.front()));
+  }
+  given_.reset();
+}
+
+void Outlet::begin_parcel(Time now) {
+  current_ = backlog_.pop();
+  sent_ = 0;
+  copies_.choose(*current_, air_, now, recipients_);
+  broadcasts_ = recipients_.empty();
+  if (current_->kind == Parcel::Kind::probe && current_->rate == 0) {
+    copies_.add_trials(air_, recipients_);
+  }
+  if (current_->query && traits_.hides_queue) hidden_.note_query(*current_->query, now);
+}
+
+std::optional<Frame> Outlet::poll(Time now) {
+  if (!has_frame()) return std::nullopt;
+  if (!current_) begin_parcel(now);
+  const Parcel& parcel = *current_;
+  const std::size_t turn = sent_ / parcel.frames.size();
+  const Bytes& bytes = parcel.frames[sent_ % parcel.frames.size()];
+  Frame frame{bytes, parcel.priority};
+  given_ = {current_, bytes.size(), now};
+
+  Duration cost = air_.broadcast_time(bytes.size());
+  if (broadcasts_ && turn == 0) {
+    frame.rate = offered_rate(parcel.rate > 0 ? parcel.rate : chosen_rate_);
+    if (frame.rate > 0 && !ignores_rate()) cost = radio_time(bytes.size(), frame.rate);
+    given_->is_fast_broadcast = frame.rate > 0 && !traits_.hides_queue &&
+                                frame.rate >= clearly_faster * traits_.rates.front();
+  } else {
+    const Copies::Recipient& recipient = recipients_[turn - (broadcasts_ ? 1 : 0)];
+    frame.to = recipient.address;
+    cost = copy_time(bytes.size(), recipient.rate);
+  }
+  if (turn > 0) {
+    const bool is_data = parcel.kind == Parcel::Kind::data;
+    ++(is_data ? stats_->frames_sent : stats_->hellos_sent);
+    (is_data ? stats_->bytes_sent : stats_->hello_bytes_sent) += bytes.size();
+  }
+  count_sent(cost, now);
+  if (++sent_ == parcel.frames.size() * (recipients_.size() + (broadcasts_ ? 1 : 0))) {
+    current_.reset();
+  }
+  return frame;
+}
+
+void Outlet::count_sent(Duration cost, Time now) {
+  air_.count_time(traits_.hides_queue ? hidden_.count_sent(cost, now) : cost, now);
+  if (!traits_.is_radio && !traits_.hides_queue) return;
+  if (current_->kind == Parcel::Kind::probe) return;
+  own_share_ = own_share(now) + to_seconds(cost) / own_memory_seconds;
+  own_counted_at_ = now;
+}
+
+double Outlet::own_share(Time now) const {
+  return own_share_ * std::exp(-to_seconds(now - own_counted_at_) / own_memory_seconds);
+}
+
+// Of a neighbour's copies we hear only ours, so it is taken to send as many as we would.
+void Outlet::count_heard(std::size_t bytes, bool is_broadcast, double rate, Time now) {
+  Duration cost = air_.broadcast_time(bytes);
+  if (!is_broadcast && traits_.has_unicast && air_.frame_time(bytes) < cost) {
+    cost = air_.frame_time(bytes);
+  } else if (rate > 0 && traits_.is_radio) {
+    cost = radio_time(bytes, rate);
+  }
+  air_.count_time(cost, now);
+  watch_.count_heard(cost);
+  // A wire carries both ways at once.
+  if (traits_.hides_queue && traits_.is_radio) hidden_.count_heard(cost, now);
+}
+
+}  // namespace rldp

@@ -1,0 +1,82 @@
+#pragma once
+
+#include "lib/air/copies.hpp"
+#include "lib/air/drain_meter.hpp"
+#include "lib/air/hidden_queue.hpp"
+#include "lib/base/stats.hpp"
+
+namespace rldp {
+
+/// One interface: what waits for it, when it may have more, and how each frame goes.
+class Outlet {
+ public:
+  Outlet(InterfaceIndex index, Stats& stats) : index_(index), stats_(&stats) {}
+
+  InterfaceIndex index() const { return index_; }
+  const InterfaceTraits& traits() const { return traits_; }
+  void set_traits(InterfaceTraits traits);
+  /// It broadcasts at its fastest rate up to this one, if it has a choice.
+  void set_chosen_rate(double rate);
+  /// Whether the driver keeps to its slowest rate, whatever is asked.
+  bool ignores_rate() const { return watch_.is_ignored() && !traits_.rates.empty(); }
+
+  /// The host asks for a frame, so the last one has been taken.
+  void note_room(Time now);
+  Time ready_at() const { return traits_.hides_queue ? hidden_.ready_at() : long_ago; }
+  bool has_frame() const { return current_ || !backlog_.empty(); }
+  std::size_t waiting() const { return backlog_.size(); }
+  /// Whether a hello would have to wait.
+  bool has_urgent_frame() const { return current_ || backlog_.has_urgent(); }
+  void post(std::shared_ptr<const Parcel> parcel) { backlog_.push(std::move(parcel)); }
+  std::optional<Frame> poll(Time now);
+
+  /// `rate` is the sender's broadcast rate, or 0 if that is taken to be ours.
+  void count_heard(std::size_t bytes, bool is_broadcast, double rate, Time now);
+  const Air& air() const { return air_; }
+  /// The share of the time that our own frames have lately taken, probes apart.
+  double own_share(Time now) const;
+
+  Air& air() { return air_; }
+  Copies& copies() { return copies_; }
+  const Copies& copies() const { return copies_; }
+  HiddenQueue& hidden_queue() { return hidden_; }
+
+  /// When a proven neighbour was last heard on it.
+  Time neighbor_heard = long_ago;
+
+ private:
+  /// The frame that the host was last given.
+  struct Given {
+    std::shared_ptr<const Parcel> parcel;
+    std::size_t bytes = 0;
+    Time at;
+    bool is_fast_broadcast = false;
+  };
+
+  void begin_parcel(Time now);
+  double offered_rate(double wanted) const;
+  void update_rate();
+  void count_sent(Duration cost, Time now);
+
+  InterfaceIndex index_;
+  Stats* stats_;
+  InterfaceTraits traits_;
+  double chosen_rate_ = 0;
+  Air air_;
+  Backlog backlog_;
+  Copies copies_;
+  DrainMeter meter_;
+  RateWatch watch_;
+  HiddenQueue hidden_;
+
+  /// The parcel that is leaving: each of its frames to each recipient, in that order.
+  std::shared_ptr<const Parcel> current_;
+  std::vector<Copies::Recipient> recipients_;
+  bool broadcasts_ = false;
+  std::size_t sent_ = 0;
+  std::optional<Given> given_;
+  double own_share_ = 0;
+  Time own_counted_at_ = long_ago;
+};
+
+}  // namespace rldp

@@ -1,0 +1,295 @@
+#include "lib/air/outlets.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/air/audience.hpp"
+#include "lib/base/limits.hpp"
+
+namespace rldp {
+namespace {
+
+using std::chrono::milliseconds;
+
+/// How long a slower interface may keep a frame.
+constexpr Duration longest_wait = milliseconds(1000);
+constexpr double frames_in_usual_length = 64;
+
+/// A hidden queue is timed while our frames take this share of the time.
+constexpr double share_worth_timing = 0.05;
+constexpr Duration query_interval = milliseconds(100);
+constexpr Duration answer_wait = milliseconds(30);
+constexpr std::size_t max_owed_answers = 16;
+constexpr std::size_t timing_note_bytes = 12;
+constexpr std::size_t selective_note_bytes = 5;
+/// An interface is slow beside one that is this many times as fast.
+constexpr int clearly_slower = 2;
+
+}  // namespace
+
+Outlets::Outlets(ShortId self, Neighborhood& neighborhood, Air& air, Random& random, Stats& stats,
+                 Time now)
+    : self_(self),
+      neighborhood_(neighborhood),
+      air_(air),
+      stats_(stats),
+      reach_(self, now),
+      volleys_(random) {
+  set_interface(0, InterfaceTraits{}, now);
+}
+
+Outlet* Outlets::find(InterfaceIndex interface) {
+  const auto found = std::find_if(outlets_.begin(), outlets_.end(),
+                                  [&](const Outlet& each) { return each.index() == interface; });
+  return found == outlets_.end() ? nullptr : &*found;
+}
+
+void Outlets::set_interface(InterfaceIndex interface, std::optional<InterfaceTraits> traits,
+                            Time now) {
+  if (interface >= max_interfaces) return;
+  if (!traits) {
+    std::erase_if(outlets_, [&](const Outlet& each) { return each.index() == interface; });
+  } else {
+    Outlet* outlet = find(interface);
+    (outlet != nullptr ? *outlet : outlets_.emplace_back(interface, stats_))
+        .set_traits(std::move(*traits));
+  }
+  // All radios follow one choice, as they send the same probes.
+  std::vector<double> rates;
+  for (const Outlet& outlet : outlets_) {
+    rates.insert(rates.end(), outlet.traits().rates.begin(), outlet.traits().rates.end());
+  }
+  std::sort(rates.begin(), rates.end());
+  choice_.set_rates(rates, now);
+  refresh(now);
+}
+
+void Outlets::set_station_rate(const Port& station, double rate, Time now) {
+  if (Outlet* outlet = find(station.interface)) {
+    outlet->copies().set_station_rate(station.sender_address, rate, now);
+  }
+}
+
+bool Outlets::refresh(Time now) {
+  const double rate_before = choice_.rate();
+  const std::vector<ShortId> left_out_before = left_out_;
+  if (reach_.refresh(choice_.tries_rates(), now)) volleys_.hurry(now);
+  choice_.update(reach_, neighborhood_, static_cast<std::size_t>(usual_frame_bytes_), now);
+  with_neighbors_.reset();
+  for (Outlet& outlet : outlets_) {
+    outlet.set_chosen_rate(choice_.rate());
+    with_neighbors_[outlet.index()] = now - outlet.neighbor_heard < session_timeout;
+  }
+  plan_copies(now);
+  return choice_.rate() != rate_before || left_out_ != left_out_before;
+}
+
+void Outlets::plan_copies(Time now) {
+  std::vector<ShortId> left_out;
+  for (const auto& [id, peer] : reach_.peers()) {
+    if (choice_.has_left(peer, now)) left_out.push_back(id);
+  }
+  bool has_choice_of_ways = false;
+  for (Outlet& outlet : outlets_) {
+    if (!outlet.traits().has_unicast || mode_ != wire::Mode::reliable) continue;
+    outlet.copies().plan(outlet.index(), neighborhood_, reach_, outlet.air(), now);
+    has_choice_of_ways = has_choice_of_ways || !outlet.copies().recipients().empty();
+    for (const Copies::Recipient& recipient : outlet.copies().recipients()) {
+      if (recipient.is_left_out) left_out.push_back(recipient.node);
+    }
+  }
+  if (left_out != left_out_ || !left_out.empty()) neighborhood_.leave_out(left_out);
+  left_out_ = std::move(left_out);
+  volleys_.set_wanted(choice_.tries_rates() || has_choice_of_ways || reach_.is_asked(now), now);
+  follow_leader();
+}
+
+bool Outlets::sets_pace(const Outlet& outlet) const {
+  return with_neighbors_.none() || with_neighbors_[outlet.index()];
+}
+
+void Outlets::follow_leader() {
+  const Outlet* leader = nullptr;
+  for (const Outlet& outlet : outlets_) {
+    if (sets_pace(outlet) && (leader == nullptr || outlet.air().frame_time(max_mtu) <
+                                                       leader->air().frame_time(max_mtu))) {
+      leader = &outlet;
+    }
+  }
+  if (leader == nullptr) return;
+  leader_ = leader->index();
+  air_ = leader->air();
+}
+
+std::string Outlets::rate_reason(const Outlet& outlet) const {
+  if (outlet.ignores_rate()) return "the driver accepts a faster one, and ignores it";
+  if (!outlet.traits().rates.empty()) return choice_.reason(neighborhood_);
+  return outlet.traits().rate > 0 ? "it is fixed" : "";
+}
+
+void Outlets::count_heard(ByteView frame, const Port& port, Time now) {
+  Outlet* outlet = find(port.interface);
+  const auto header = wire::parse_header(frame);
+  if (outlet == nullptr || !header || short_id(header->sender) == self_) return;
+  const ShortId from = short_id(header->sender);
+  const auto peer = reach_.peers().find(from);
+  const double rate = peer == reach_.peers().end() ? 0 : to_rate(peer->second.rate_in_use);
+  outlet->count_heard(frame.size(), header->is_long, rate, now);
+  // This goes by the header, since a frame that another interface brought first is never opened.
+  if (outlets_.size() > 1) {
+    const auto neighbor = neighborhood_.table().find(from);
+    if (neighbor != neighborhood_.table().end() && neighbor->second.is_proven(now)) {
+      outlet->neighbor_heard = now;
+      with_neighbors_[port.interface] = true;
+    }
+  } else {
+    outlet->neighbor_heard = now;
+  }
+  follow_leader();
+}
+
+bool Outlets::take_probe(Opened& frame, const wire::Body& body, Time now) {
+  const ShortId from = short_id(frame.sender);
+  for (const wire::Note& each : body.notes) {
+    const auto note = parse_radio_note(each);
+    if (!note) continue;
+    if (std::holds_alternative<Selective>(*note)) reach_.note_selective(from, now);
+    if (const Probe* probe = std::get_if<Probe>(&*note)) {
+      if (probe->mode == mode_ && reach_.handle_probe(from, *probe, frame.missed, now)) {
+        volleys_.hurry(now);
+      }
+      return true;
+    }
+  }
+  frame.missed = reach_.excuse(from, frame.missed, now);
+  return false;
+}
+
+void Outlets::handle(wire::Body& body, ShortId from, const Port& port, Time now) {
+  Outlet* outlet = find(port.interface);
+  if (outlet == nullptr) return;
+  if (outlet->traits().has_unicast) {
+    const auto recipients = outlet->copies().recipients();
+    if (body.hello && !recipients.empty() &&
+        std::ranges::find(recipients, from, &Copies::Recipient::node) == recipients.end()) {
+      plan_copies(now);
+    }
+    if (calls_on(self_, body, from)) outlet->copies().note_call(from, now);
+  }
+  // Answers are composed at the leader's pace. More than fit would crowd each other out, and those
+  // that still wait here would be sent twice.
+  if (!body.nacks.empty() && outlet->index() != leader_) {
+    const Duration each = outlet->air().frame_time(max_mtu);
+    if (each > clearly_slower * air_.frame_time(max_mtu)) {
+      const auto fitting =
+          static_cast<std::size_t>(std::max<Duration::rep>(longest_wait / 2 / each, 1));
+      cut_nacks(body, outlet->waiting() > 0 ? 0 : fitting);
+    }
+  }
+  handle_notes(body, from, *outlet, now);
+}
+
+void Outlets::handle_notes(const wire::Body& body, ShortId from, Outlet& outlet, Time now) {
+  for (const wire::Note& each : body.notes) {
+    const auto note = parse_radio_note(each);
+    if (!note) continue;
+    const auto* query = std::get_if<TimingQuery>(&*note);
+    if (query != nullptr && query->addressee == self_ && owed_.size() < max_owed_answers) {
+      owed_.push_back({from, query->token, now});
+    }
+    const auto* answer = std::get_if<TimingAnswer>(&*note);
+    if (answer != nullptr && answer->asker == self_) {
+      outlet.hidden_queue().handle_answer(answer->token, answer->held,
+                                          outlet.air().frame_time(max_mtu), now);
+    }
+  }
+}
+
+std::vector<Volleys::Shot> Outlets::take_volley(Time now) {
+  Probe common{.mode = mode_};
+  double own_share = 0;
+  for (const Outlet& outlet : outlets_) {
+    if (!outlet.traits().is_radio) continue;
+    own_share = std::max(own_share, outlet.own_share(now));
+    common.rate_in_use = to_strength(outlet.air().rate());
+  }
+  return volleys_.take(common, choice_, reach_, own_share, now);
+}
+
+Time Outlets::answer_deadline() const {
+  return owed_.empty() ? never : owed_.front().asked + answer_wait;
+}
+
+Parcel& Outlets::begin(Parcel::Kind kind, Time now) {
+  if (parcel_.use_count() != 1) parcel_ = std::make_shared<Parcel>();
+  *parcel_ = {.kind = kind, .stale_at = now + longest_wait, .frames = std::move(parcel_->frames)};
+  return *parcel_;
+}
+
+bool Outlets::annotate(wire::Body& body, std::size_t spare_bytes, Time now) {
+  Parcel& parcel = *parcel_;
+  parcel.priority = body.priority;
+  if (outlets_.size() > 1) parcel.stale_at = now + patience_of(body, longest_wait);
+  const auto any = [&](auto test) { return std::ranges::any_of(outlets_, test); };
+  if (any([](const Outlet& each) { return each.traits().has_unicast; })) address(parcel, body);
+
+  const std::size_t notes = body.notes.size();
+  if (spare_bytes >= selective_note_bytes && any([&](const Outlet& each) {
+        return now - each.copies().selected_at() < Selective::memory;
+      })) {
+    body.notes.push_back(to_note(Selective{}));
+    spare_bytes -= selective_note_bytes;
+  }
+  for (; !owed_.empty() && spare_bytes >= timing_note_bytes; spare_bytes -= timing_note_bytes) {
+    const Owed& owed = owed_.front();
+    body.notes.push_back(to_note(TimingAnswer{owed.asker, owed.token, now - owed.asked}));
+    parcel.addressees.push_back(owed.asker);
+    owed_.erase(owed_.begin());
+  }
+  if (spare_bytes >= timing_note_bytes) add_query(body, now);
+  return body.notes.size() > notes;
+}
+
+/// It goes to the neighbour that is likeliest to answer.
+void Outlets::add_query(wire::Body& body, Time now) {
+  for (Outlet& outlet : outlets_) {
+    if (!outlet.traits().hides_queue || now - outlet.hidden_queue().queried_at() < query_interval ||
+        outlet.own_share(now) < share_worth_timing) {
+      continue;
+    }
+    std::pair<float, ShortId> best{};
+    for (const auto& [id, neighbor] : neighborhood_.table()) {
+      if (neighbor.port.interface == outlet.index() && !neighbor.is_outdated() &&
+          !neighbor.is_left_out && neighbor.is_two_way(now)) {
+        best = std::max(best, {neighbor.quality_out * neighbor.quality_in.value(), id});
+      }
+    }
+    if (best.first == 0) continue;
+    parcel_->query = ++last_token_;
+    parcel_->addressees.push_back(best.second);
+    body.notes.push_back(to_note(TimingQuery{best.second, last_token_}));
+    return;
+  }
+}
+
+void Outlets::post(bool is_periodic) {
+  Parcel& parcel = *parcel_;
+  parcel.position = frames_sealed_;
+  frames_sealed_ += parcel.frames.size();
+  for (const Bytes& frame : parcel.frames) {
+    ++(is_periodic ? stats_.hellos_sent : stats_.frames_sent);
+    (is_periodic ? stats_.hello_bytes_sent : stats_.bytes_sent) += frame.size();
+    if (parcel.kind == Parcel::Kind::probe) continue;
+    usual_frame_bytes_ +=
+        (static_cast<double>(frame.size()) - usual_frame_bytes_) / frames_in_usual_length;
+  }
+  for (Outlet& outlet : outlets_) outlet.post(parcel_);
+}
+
+std::optional<Frame> Outlets::poll(Outlet& outlet, Time now) {
+  auto frame = outlet.poll(now);
+  if (frame) follow_leader();
+  return frame;
+}
+
+}  // namespace rldp

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <span>
+
+#include "lib/air/outlet.hpp"
+#include "lib/air/volleys.hpp"
+
+namespace rldp {
+
+/// The way out to the interfaces. Each body is composed when one of them can take it, and offered
+/// to all. So the fastest that has a neighbour sets the pace, and the others send what fits.
+class Outlets {
+ public:
+  /// It keeps `air` equal to that of the interface which sets the pace.
+  Outlets(ShortId self, Neighborhood& neighborhood, Air& air, Random& random, Stats& stats,
+          Time now);
+
+  /// Only `reliable` sends copies, and probes of another mode are passed over.
+  void set_mode(wire::Mode mode) { mode_ = mode; }
+  void set_interface(InterfaceIndex interface, std::optional<InterfaceTraits> traits, Time now);
+  void set_station_rate(const Port& station, double rate, Time now);
+  /// Chooses rates and recipients anew. Returns whether that changes who hears our data.
+  bool refresh(Time now);
+
+  Outlet* find(InterfaceIndex interface);
+  std::span<const Outlet> all() const { return outlets_; }
+  bool sets_pace(const Outlet& outlet) const;
+  /// Why an interface broadcasts at its rate, as a phrase for people.
+  std::string rate_reason(const Outlet& outlet) const;
+
+  /// Any frame that was heard, before it is opened.
+  void count_heard(ByteView frame, const Port& port, Time now);
+  /// Takes a probe, which says nothing of a link at the rate in use, and returns true. For any
+  /// other frame it counts as missed only those that were meant for us.
+  bool take_probe(Opened& frame, const wire::Body& body, Time now);
+  /// Any other body, from a proven neighbour. Its NACKs are cut to what its interface can carry.
+  void handle(wire::Body& body, ShortId from, const Port& port, Time now);
+
+  Time volley_deadline() const { return volleys_.deadline(); }
+  std::vector<Volleys::Shot> take_volley(Time now);
+  /// When an answer can wait no longer for a frame to ride on.
+  Time answer_deadline() const;
+  /// Begins a parcel, which post() ends.
+  Parcel& begin(Parcel::Kind kind, Time now);
+  /// Notes who needs the body, and adds notes to it if it has room. Returns whether it did.
+  bool annotate(wire::Body& body, std::size_t spare_bytes, Time now);
+  /// Offers the parcel, whose frames have been sealed, to every interface.
+  void post(bool is_periodic);
+  std::optional<Frame> poll(Outlet& outlet, Time now);
+
+ private:
+  struct Owed {
+    ShortId asker{};
+    std::uint8_t token = 0;
+    Time asked;
+  };
+
+  void plan_copies(Time now);
+  void handle_notes(const wire::Body& body, ShortId from, Outlet& outlet, Time now);
+  void follow_leader();
+  void add_query(wire::Body& body, Time now);
+
+  ShortId self_;
+  Neighborhood& neighborhood_;
+  Air& air_;
+  Stats& stats_;
+  wire::Mode mode_ = wire::Mode::unnamed;
+  std::vector<Outlet> outlets_;
+  InterfaceMask with_neighbors_;
+  Reach reach_;
+  RateChoice choice_;
+  Volleys volleys_;
+  /// The newest. Its buffers serve the next one too, unless an interface still holds it.
+  std::shared_ptr<Parcel> parcel_;
+  InterfaceIndex leader_ = 0;
+  std::vector<ShortId> left_out_;
+  std::uint64_t frames_sealed_ = 0;
+  double usual_frame_bytes_ = 300;
+  std::uint8_t last_token_ = 0;
+  std::vector<Owed> owed_;
+};
+
+}  // namespace rldp

@@ -1,0 +1,82 @@
+#pragma once
+
+// What neighbours tell each other about their radios. docs/protocol.md gives the bytes.
+
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "lib/wire/body.hpp"
+
+namespace rldp {
+
+/// The fastest rate that a link carries, in units of 500 kbit/s. 0 is the slowest that there is.
+using Strength = std::uint8_t;
+
+Strength to_strength(double rate);
+inline double to_rate(Strength strength) {
+  return strength * 500e3;
+}
+
+inline constexpr std::size_t max_listed_strengths = 32;
+
+struct ListedStrength {
+  /// The upper half of a short id, which is enough among one node's neighbours.
+  std::uint16_t tag = 0;
+  Strength strength = 0;
+};
+
+inline std::uint16_t tag_of(ShortId node) {
+  return static_cast<std::uint16_t>(static_cast<std::uint32_t>(node) >> 16);
+}
+
+/// One frame of a volley, which has one at each rate that its sender might choose.
+struct Probe {
+  wire::Mode mode = wire::Mode::unnamed;
+  /// Otherwise the sender's rate is fixed, and this is its volley's only frame.
+  bool tries_rates = false;
+  /// The sender has been on its island for long enough to trust it.
+  bool is_settled = false;
+  /// Both count round: the sender's volleys, and its probes up to this one.
+  std::uint8_t volley = 0;
+  std::uint8_t count = 0;
+  /// The rate of this frame.
+  Strength strength = 0;
+  /// The rate of the sender's other broadcasts.
+  Strength rate_in_use = 0;
+  /// The next volley comes within this time.
+  Duration interval{};
+  /// The lowest id among the nodes that links above the slowest rate join to the sender, and how
+  /// old the news of that node is.
+  ShortId island{};
+  Duration island_age{};
+  /// How well the sender hears others, the strongest first. Only the frame at the rate in use has
+  /// it.
+  std::optional<std::vector<ListedStrength>> heard;
+};
+
+/// Asks one neighbour to answer, so that the sender learns how long its frames queue.
+struct TimingQuery {
+  ShortId addressee{};
+  std::uint8_t token = 0;
+};
+
+struct TimingAnswer {
+  ShortId asker{};
+  std::uint8_t token = 0;
+  Duration held{};
+};
+
+/// The sender has lately sent frames to only some of its neighbours, so a gap in its counter is no
+/// loss.
+struct Selective {
+  static constexpr Duration memory = std::chrono::seconds(3);
+};
+
+using RadioNote = std::variant<Probe, TimingQuery, TimingAnswer, Selective>;
+
+wire::Note to_note(const RadioNote& note);
+/// Nothing for a note of another kind, an unknown type or a broken one.
+std::optional<RadioNote> parse_radio_note(const wire::Note& note);
+
+}  // namespace rldp

@@ -1,0 +1,132 @@
+#include "lib/air/rate_choice.hpp"
+
+#include <algorithm>
+
+#include "lib/link/airtime.hpp"
+
+namespace rldp {
+namespace {
+
+using std::chrono::seconds;
+
+/// Finer steps would cost more in probes than they save.
+constexpr double least_step = 1.9;
+/// Between the slowest rate and this one lie only 802.11b's, which reach hardly further than it.
+constexpr double least_ofdm_rate = 6e6;
+/// Fewer neighbours leave no second way when one moves or loses a frame.
+constexpr std::size_t least_neighbors = 4;
+/// Another rate must be this much cheaper than the one in use.
+constexpr double worth_changing = 0.9;
+constexpr Duration sure_after = seconds(2);
+/// By then hellos show who hears the new rate, and how well.
+constexpr Duration hellos_catch_up = seconds(10);
+/// A link is in doubt when it carries less than this share of what our best one does.
+constexpr float doubtful_share = 0.5F;
+constexpr float hopeless_share = 0.2F;
+
+}  // namespace
+
+void RateChoice::set_rates(const std::vector<double>& rates, Time now) {
+  std::vector<double> ladder;
+  for (const double rate : rates) {
+    const bool is_passed_over = rate < least_ofdm_rate && rates.back() >= 2 * least_ofdm_rate;
+    if (ladder.empty() || (rate >= least_step * ladder.back() && !is_passed_over)) {
+      ladder.push_back(rate);
+    }
+  }
+  if (ladder == ladder_) return;
+  *this = {};
+  ladder_ = std::move(ladder);
+  changed_at_ = now;
+}
+
+void RateChoice::update(Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes,
+                        Time now) {
+  if (ladder_.size() < 2) return;
+  doubt_weak_links(reach, neighborhood, now);
+  Verdict verdict = decide(reach, frame_bytes, now);
+  for (const auto& [id, neighbor] : neighborhood.table()) {
+    // It cannot prove itself before it hears us.
+    if (neighbor.is_outdated() && neighbor.is_present(now)) verdict = {0, Cause::outdated, id};
+  }
+  tempted_at_ = verdict.rung > rung_ ? std::min(tempted_at_, now) : never;
+  if (verdict.rung > rung_) {
+    if (cause_ == Cause::outdated) cause_ = Cause::searching;
+    if (now - tempted_at_ < sure_after) return;
+    sped_up_at_ = now;
+    tempted_at_ = never;
+  }
+  if (verdict.rung != rung_) changed_at_ = now;
+  rung_ = verdict.rung;
+  cause_ = verdict.cause;
+  cause_node_ = verdict.node;
+}
+
+RateChoice::Verdict RateChoice::decide(const Reach& reach, std::size_t frame_bytes,
+                                       Time now) const {
+  Verdict limit{ladder_.size() - 1, Cause::fastest};
+  std::vector<std::size_t> reached(ladder_.size());
+  for (const auto& [id, peer] : reach.peers()) {
+    std::size_t top = 0;
+    while (top + 1 < ladder_.size() && strength_of(top + 1) <= peer.strength) ++reached[++top];
+    if (top < limit.rung && reach.needs_us(id, now)) limit = {top, Cause::needed, id};
+  }
+  if (limit.rung == 0) return limit;
+  if (reached[1] == 0) return {};
+
+  std::size_t best = 1;
+  double least_cost = 0;
+  for (std::size_t rung = 1; rung <= limit.rung; ++rung) {
+    if (reached[rung] < std::min(least_neighbors, reached[1])) break;
+    const double rate = ladder_[rung];
+    const double cost = to_seconds(access_time(rate) + airtime(frame_bytes, rate)) /
+                        static_cast<double>(reached[rung]) * (rung == rung_ ? worth_changing : 1);
+    if (rung == 1 || cost < least_cost) std::tie(best, least_cost) = std::pair(rung, cost);
+  }
+  if (best == limit.rung) return limit;
+  // The wait for the channel leaves little to gain at the top, so nothing is kept for its sake.
+  if (reached[limit.rung] == reached[best]) return limit;
+  return {best, Cause::cheapest};
+}
+
+void RateChoice::doubt_weak_links(Reach& reach, const Neighborhood& neighborhood, Time now) const {
+  if (rung_ == 0 || now - changed_at_ < hellos_catch_up) return;
+  float best = 0;
+  for (const auto& [id, neighbor] : neighborhood.table()) {
+    best = std::max(best, neighbor.quality_out);
+  }
+  const float bar = best * (rung_ > 1 ? doubtful_share : hopeless_share);
+  for (const auto& [id, neighbor] : neighborhood.table()) {
+    const auto peer = reach.peers().find(id);
+    if (peer != reach.peers().end() && peer->second.strength == strength_of(rung_) &&
+        neighbor.is_two_way(now) && neighbor.quality_out < bar) {
+      reach.cap(id, strength_of(rung_ - 1), now);
+    }
+  }
+}
+
+bool RateChoice::has_left(const Reach::Peer& peer, Time now) const {
+  return now - sped_up_at_ < hellos_catch_up && peer.strength < strength_of(rung_);
+}
+
+std::string RateChoice::reason(const Neighborhood& neighborhood) const {
+  const auto found = neighborhood.table().find(cause_node_);
+  const std::string name = found == neighborhood.table().end() || found->second.hello.name.empty()
+                               ? "a far node"
+                               : found->second.hello.name;
+  switch (cause_) {
+    case Cause::searching:
+      return "no neighbour is known to hear a faster one";
+    case Cause::outdated:
+      return name + " runs version 0.1";
+    case Cause::needed:
+      return name + " depends on this node, and hears no faster one";
+    case Cause::cheapest:
+      return "a faster one would reach too few neighbours";
+    case Cause::fastest:
+      break;
+  }
+  return "the fastest that is tried";
+}
+
+}  // namespace rldp

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <string>
+
+#include "lib/air/reach.hpp"
+#include "lib/neighbors/neighborhood.hpp"
+
+namespace rldp {
+
+/// Picks the broadcast rate that takes the least air for each node reached, among those that keep
+/// every node that needs us. It slows down at once, and speeds up when it has been sure for a
+/// while.
+class RateChoice {
+ public:
+  /// The rates that the radios offer, rising. With none there is nothing to choose.
+  void set_rates(const std::vector<double>& rates, Time now);
+  /// `frame_bytes` is the usual length of a frame here.
+  void update(Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes, Time now);
+
+  /// The rates that are tried, rising. Each is about twice the one before, or more.
+  const std::vector<double>& ladder() const { return ladder_; }
+  /// Version 0.1 would count every probe that it misses as a loss.
+  bool tries_rates() const { return ladder_.size() > 1 && cause_ != Cause::outdated; }
+  /// 0 if there is nothing to choose.
+  double rate() const { return ladder_.empty() ? 0 : ladder_[rung_]; }
+  Strength strength_of(std::size_t rung) const {
+    return rung == 0 ? 0 : to_strength(ladder_[rung]);
+  }
+  /// Whether a neighbour has just been left behind, which its hellos cannot show yet.
+  bool has_left(const Reach::Peer& peer, Time now) const;
+  std::string reason(const Neighborhood& neighborhood) const;
+
+ private:
+  enum class Cause : std::uint8_t { searching, outdated, needed, cheapest, fastest };
+
+  struct Verdict {
+    std::size_t rung = 0;
+    Cause cause = Cause::searching;
+    ShortId node{};
+  };
+
+  Verdict decide(const Reach& reach, std::size_t frame_bytes, Time now) const;
+  void doubt_weak_links(Reach& reach, const Neighborhood& neighborhood, Time now) const;
+
+  std::vector<double> ladder_;
+  std::size_t rung_ = 0;
+  Cause cause_ = Cause::searching;
+  ShortId cause_node_{};
+  Time changed_at_;
+  Time sped_up_at_ = long_ago;
+  /// Since when a faster rate has seemed better.
+  Time tempted_at_ = never;
+};
+
+}  // namespace rldp

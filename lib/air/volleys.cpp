@@ -1,0 +1,80 @@
+#include "lib/air/volleys.hpp"
+
+#include <algorithm>
+
+#include "lib/link/airtime.hpp"
+
+namespace rldp {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr double share_of_own_airtime = 0.04;
+constexpr Duration least_interval = milliseconds(500);
+constexpr Duration most_interval = milliseconds(5000);
+constexpr unsigned quick_volleys = 4;
+constexpr Duration hurried_wait = milliseconds(200);
+constexpr std::size_t probe_bytes = 50;
+/// A probe at the slowest rate finds far groups. It is dear, so the nodes of a group share the job.
+constexpr Duration beacon_interval_per_node = milliseconds(4000);
+constexpr std::size_t most_sharing = 15;
+
+}  // namespace
+
+void Volleys::set_wanted(bool is_wanted, Time now) {
+  if (!is_wanted) {
+    due_ = never;
+  } else if (due_ == never) {
+    quick_left_ = quick_volleys;
+    due_ = now + random_.up_to(least_interval);
+  }
+}
+
+void Volleys::hurry(Time now) {
+  const Time earliest = std::max(now, sent_at_ + hurried_wait);
+  if (due_ == never || due_ <= earliest + least_interval || !hurries_.try_take(now)) return;
+  due_ = earliest + random_.up_to(hurried_wait);
+}
+
+std::vector<Volleys::Shot> Volleys::take(Probe common, const RateChoice& choice, const Reach& reach,
+                                         double own_share, Time now) {
+  auto heard = reach.list(now);
+  common.volley = ++volley_;
+  common.tries_rates = choice.tries_rates();
+  reach.describe(common, now);
+
+  std::vector<Shot> shots;
+  Duration cost{};
+  for (std::size_t rung = common.tries_rates ? choice.ladder().size() : 0; rung-- > 0;) {
+    const double rate = choice.ladder()[rung];
+    if (rung > 0 || rate == choice.rate()) {
+      cost += airtime(probe_bytes, rate);
+    } else if (now < beacon_due_) {
+      continue;
+    }
+    if (rung == 0) {
+      const auto nodes = static_cast<Duration::rep>(std::min(heard.size() + 1, most_sharing));
+      beacon_due_ = now + random_.up_to(2 * nodes * beacon_interval_per_node);
+    }
+    shots.push_back({common, rate});
+    shots.back().probe.strength = choice.strength_of(rung);
+    if (rate == choice.rate()) shots.back().probe.heard = heard;
+  }
+  Duration interval = most_interval;
+  if (common.tries_rates) {
+    const double affordable = to_seconds(cost) / std::max(own_share * share_of_own_airtime, 1e-9);
+    interval = std::clamp(from_seconds(affordable), least_interval, most_interval);
+  } else {
+    shots.emplace_back(Shot{common}).probe.heard = std::move(heard);
+  }
+  if (quick_left_ > 0 && --quick_left_ > 0) interval = least_interval;
+  for (Shot& shot : shots) {
+    shot.probe.count = ++count_;
+    shot.probe.interval = interval;
+  }
+  sent_at_ = now;
+  due_ = now + interval - random_.up_to(interval / 4);
+  return shots;
+}
+
+}  // namespace rldp

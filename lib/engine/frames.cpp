@@ -1,0 +1,121 @@
+// The way out: what is composed when an interface has room, and what hosts tell of their
+// interfaces.
+
+#include <algorithm>
+
+#include "lib/engine/layers.hpp"
+
+namespace rldp {
+namespace {
+
+/// Copies count as in use for this long after the last.
+constexpr Duration copy_memory = std::chrono::seconds(10);
+
+std::size_t room_in(const Link::Envelope& envelope) {
+  return envelope.mtu - wire::tag_bytes -
+         (envelope.is_hello ? wire::long_header_bytes : wire::short_header_bytes);
+}
+
+}  // namespace
+
+std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex interface) {
+  Layers& own = *layers_;
+  Outlet* outlet = own.outlets_.find(interface);
+  if (outlet == nullptr) return std::nullopt;
+  outlet->note_room(now);
+  if (outlet->ready_at() > now) return std::nullopt;
+  if (!outlet->has_urgent_frame()) {
+    if (own.hello_timer_.deadline() <= now) {
+      own.send_hello(now);
+    } else if (own.outlets_.volley_deadline() <= now) {
+      own.send_volley(now);
+    }
+  }
+  if (!outlet->has_frame() && own.outlets_.sets_pace(*outlet)) own.send_data(now);
+  return own.outlets_.poll(*outlet, now);
+}
+
+Time Engine::Layers::frame_deadline(InterfaceMask with_room) const {
+  Time earliest = never;
+  for (const Outlet& outlet : outlets_.all()) {
+    if (!with_room[outlet.index()]) continue;
+    Time due = long_ago;
+    if (!outlet.has_frame()) {
+      due = std::min({hello_timer_.deadline(), outlets_.volley_deadline(),
+                      outlets_.sets_pace(outlet) ? data_deadline() : never});
+    }
+    earliest = std::min(earliest, std::max(due, outlet.ready_at()));
+  }
+  return earliest;
+}
+
+Time Engine::Layers::data_deadline() const {
+  const Time due = notes_to_send_.empty() ? algorithm_->deadline() : long_ago;
+  return std::max(std::min(due, outlets_.answer_deadline()), data_allowed_at());
+}
+
+void Engine::Layers::send_data(Time now) {
+  cut_pieces(now);
+  if (now < data_deadline()) return;
+  const auto envelope = neighborhood_.envelope(false, link_.key_hints(), mtu_, now);
+  wire::Body body;
+  if (!notes_to_send_.empty()) {
+    body.notes.push_back({wire::NoteKind::survey, std::move(notes_to_send_.front())});
+    notes_to_send_.pop_front();
+  } else if (algorithm_->deadline() > now || !algorithm_->poll(body, room_in(envelope), now)) {
+    if (outlets_.answer_deadline() > now) return;
+    body = {};
+  }
+  notice_traffic(body, now);
+  post(body, envelope, false, now);
+}
+
+void Engine::Layers::post(wire::Body& body, const Link::Envelope& envelope, bool is_periodic,
+                          Time now) {
+  Parcel& parcel = outlets_.begin(body.hello ? Parcel::Kind::hello : Parcel::Kind::data, now);
+  wire::encode(body, body_bytes_);
+  const std::size_t room = room_in(envelope);
+  if (outlets_.annotate(body, room - std::min(room, body_bytes_.size()), now)) {
+    wire::encode(body, body_bytes_);
+  }
+  link_.seal_body(body_bytes_, envelope, parcel.frames);
+  outlets_.post(is_periodic);
+}
+
+void Engine::Layers::send_volley(Time now) {
+  // A probe has a hello's header, so that a stranger can open it.
+  const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
+  for (const Volleys::Shot& shot : outlets_.take_volley(now)) {
+    Parcel& parcel = outlets_.begin(Parcel::Kind::probe, now);
+    parcel.rate = shot.rate;
+    wire::encode({.notes = {to_note(shot.probe)}}, body_bytes_);
+    link_.seal_body(body_bytes_, envelope, parcel.frames);
+    outlets_.post(true);
+  }
+}
+
+void Engine::set_interface(InterfaceIndex interface, std::optional<InterfaceTraits> traits,
+                           Time now) {
+  layers_->outlets_.set_interface(interface, std::move(traits), now);
+}
+
+void Engine::set_station_rate(const Port& station, double rate, Time now) {
+  layers_->outlets_.set_station_rate(station, rate, now);
+}
+
+std::vector<InterfaceReport> Engine::interfaces(Time now) const {
+  const Outlets& outlets = layers_->outlets_;
+  std::vector<InterfaceReport> reports;
+  for (const Outlet& outlet : outlets.all()) {
+    const bool is_known = outlet.traits().rate > 0 || !outlet.traits().rates.empty();
+    reports.push_back({.interface = outlet.index(),
+                       .rate = is_known ? outlet.air().rate() : 0,
+                       .rate_reason = outlets.rate_reason(outlet),
+                       .ignores_rate = outlet.ignores_rate(),
+                       .sends_unicast = now - outlet.copies().sent_at() < copy_memory,
+                       .air_busy = std::min(1.0, outlet.air().busy(now))});
+  }
+  return reports;
+}
+
+}  // namespace rldp
