@@ -13,21 +13,26 @@ constexpr float quality_window_frames = 128;
 /// A longer gap is an absence, and says little about the link as it is now.
 constexpr std::uint64_t max_counted_gap = 12;
 constexpr float fade_per_hello = 0.93F;
+constexpr double silence_fade_per_hello = 0.98;
 
 /// Bounds how long held-back recordings can keep a departed node alive.
 constexpr Duration proof_lifetime = std::chrono::seconds(120);
 
+constexpr Duration longest_interval = hello_interval * 11 / 10;
 /// Silence runs from the last frame of any kind.
 constexpr Duration min_silence = std::chrono::seconds(3);
 constexpr Duration max_silence = std::chrono::seconds(10);
 /// A neighbour is dropped when loss alone would explain its silence less often than this.
 constexpr double silence_by_loss = 0.002;
+/// One that misses more of its hellos than this has the longest silence, so that it does not flap.
+constexpr double lossy_share = 0.2;
 /// The prior chance that a neighbour leaves within one hello interval.
 constexpr double departure_chance = 0.03;
 constexpr double min_loss = 0.01;
 
-double loss_of(const Neighbor& neighbor) {
-  return std::clamp(1.0 - neighbor.quality_in.value(), min_loss, 1 - min_loss);
+double chance_lost(const Neighbor& neighbor, double hellos) {
+  const double loss = std::clamp(1.0 - neighbor.quality_in.value(), min_loss, 1 - min_loss);
+  return neighbor.silences.chance_of(hellos, loss);
 }
 
 }  // namespace
@@ -46,6 +51,32 @@ void LinkQuality::fade() {
   sent_ *= fade_per_hello;
 }
 
+void Silences::count(Duration silence) {
+  const auto missed = (silence - hello_interval / 2) / hello_interval;
+  if (missed <= 0) return;
+  missed_ += static_cast<double>(missed);
+  runs_ += 1;
+}
+
+void Silences::fade() {
+  heard_ = heard_ * silence_fade_per_hello + 1;
+  missed_ *= silence_fade_per_hello;
+  runs_ *= silence_fade_per_hello;
+}
+
+double Silences::chance_of(double hellos, double least_loss) const {
+  const double begins = std::clamp(runs_ / heard_, least_loss, 1.0);
+  const double goes_on = std::max((missed_ - runs_) / (missed_ + 1), least_loss);
+  return begins * std::pow(goes_on, hellos - 1);
+}
+
+void Neighbor::hear(const Port& from, Time now) {
+  if (hello.mode == wire::Mode::reliable) silences.count(silence(now));
+  port = from;
+  last_heard = now;
+  excused = {};
+}
+
 bool Neighbor::take_hello(wire::Hello next) {
   bool reshaped = false;
   if (next.base) {
@@ -61,6 +92,8 @@ bool Neighbor::take_hello(wire::Hello next) {
   next.links = std::move(hello.links);
   hello = std::move(next);
   slowdown = hello.slowdown;
+  quality_in.fade();
+  silences.fade();
   return reshaped;
 }
 
@@ -76,15 +109,20 @@ bool Neighbor::is_proven(Time now) const {
 bool Neighbor::is_present(Time now) const {
   if (now - last_heard >= max_silence) return false;
   const Duration silent = silence(now);
-  return silent < min_silence ||
-         std::pow(loss_of(*this), to_seconds(silent) / to_seconds(hello_interval) - 1) >
-             silence_by_loss;
+  return silent < min_silence || silences.share_missed() > lossy_share ||
+         chance_lost(*this, to_seconds(silent) / to_seconds(hello_interval) - 1) > silence_by_loss;
+}
+
+bool Neighbor::bears_slowdown(unsigned times) const {
+  const auto hellos = max_silence / (longest_interval * times);
+  const double loss = 1.0 - std::min(quality_in.value(), quality_out);
+  return silences.chance_of(static_cast<double>(hellos), loss) <= silence_by_loss;
 }
 
 float Neighbor::presence(Time now) const {
-  const auto missed = static_cast<double>(silence(now) / (hello_interval * 11 / 10));
+  const auto missed = static_cast<double>(silence(now) / longest_interval);
   if (missed == 0) return 1;
-  const double by_loss = std::pow(loss_of(*this), missed);
+  const double by_loss = chance_lost(*this, missed);
   return static_cast<float>(by_loss / (by_loss + departure_chance * missed));
 }
 

@@ -24,6 +24,24 @@ class LinkQuality {
   float sent_ = 2;
 };
 
+/// How a quiet neighbour's hellos went missing over the last minute or so. A few hellos give a
+/// noisy quality, which also says nothing of bursts.
+class Silences {
+ public:
+  void count(Duration silence);
+  /// Once a hello.
+  void fade();
+  double share_missed() const { return missed_ / (missed_ + heard_); }
+  /// The chance that this many hellos in a row are lost, on a link that loses at least this share.
+  double chance_of(double hellos, double least_loss) const;
+
+ private:
+  // A few hellos are taken as heard, so that a new link's first loss does not mark it.
+  double heard_ = 4;
+  double missed_ = 0;
+  double runs_ = 0;
+};
+
 /// A node that has been heard lately, and what its hellos have said.
 struct Neighbor {
   NodeId node{};
@@ -39,6 +57,8 @@ struct Neighbor {
   Time echoed_at = long_ago;
   Time echo_due = long_ago;
   LinkQuality quality_in;
+  /// Empty but in `reliable`.
+  Silences silences;
   /// 0 while it does not hear us.
   float quality_out = 0;
   /// Whether its hello lists us, which it does once we are proven to it.
@@ -50,6 +70,8 @@ struct Neighbor {
   /// False from a missed difference until the next whole list.
   bool has_whole_list = false;
 
+  /// A frame of any kind ends its silence.
+  void hear(const Port& from, Time now);
   /// Returns whether a link came, went, or changed between one-way and two-way.
   bool take_hello(wire::Hello next);
   /// There is traffic: from here on its hellos are due at the usual interval.
@@ -63,6 +85,8 @@ struct Neighbor {
   /// Whether its silence is still likely to be loss, rather than absence.
   bool is_present(Time now) const;
   bool is_two_way(Time now) const { return quality_out > 0 && is_proven(now) && is_present(now); }
+  /// Whether loss alone would seldom end the link, if hellos were this many times as far apart.
+  bool bears_slowdown(unsigned times) const;
   /// The chance that it is still in range, given how long it has been silent.
   float presence(Time now) const;
 };

@@ -22,10 +22,6 @@ constexpr unsigned whole_lists_for_newcomer = 2;
 /// Whole lists are spaced by this for each link that the neighbours list, so that a crowd's take at
 /// most 400 kbit/s. Else they would collide with the differences, and draw yet more whole lists.
 constexpr Duration whole_list_spacing = std::chrono::microseconds(100);
-/// The worst link that bears an interval of two seconds, and of three: loss alone then silences a
-/// neighbour for ten seconds about once in 500 times.
-constexpr float quality_for_two = 0.78F;
-constexpr float quality_for_three = 0.9F;
 /// Qualities and silences change between hellos too.
 constexpr Duration view_lifetime = std::chrono::milliseconds(400);
 /// Stands in until a new neighbour says how well it hears us.
@@ -56,14 +52,11 @@ Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello
   // What it said before its proof may have been a recording.
   if (newly_proven) neighbor.has_whole_list = false;
 
+  neighbor.hear(port, now);
   const bool reshaped = neighbor.take_hello(std::move(hello));
   const wire::HelloLink* link = find_link(neighbor.hello.links, self_);
   neighbor.lists_us = link != nullptr;
   neighbor.quality_out = link != nullptr ? link->quality_in : echoed ? unknown_quality : 0;
-  neighbor.quality_in.fade();
-  neighbor.port = port;
-  neighbor.last_heard = now;
-  neighbor.excused = {};
   has_slow_neighbor_ = has_slow_neighbor_ || neighbor.slowdown > 1;
   const bool is_two_way = neighbor.is_two_way(now);
   if (is_two_way != was_two_way || (was_two_way && reshaped)) view_built_ = long_ago;
@@ -98,9 +91,7 @@ bool Neighborhood::handle_frame(const Opened& frame, const Port& port, Time now)
   if (found == table_.end() || found->second.node != frame.sender) return false;
   Neighbor& neighbor = found->second;
   neighbor.quality_in.count_frame(frame.missed);
-  neighbor.port = port;
-  neighbor.last_heard = now;
-  neighbor.excused = {};
+  neighbor.hear(port, now);
   if (!neighbor.is_proven(now)) return false;
   if (neighbor.is_outdated()) sightings_.add({neighbor.node, neighbor.hello.name}, now);
   return true;
@@ -148,12 +139,12 @@ void Neighborhood::leave_out(std::span<const ShortId> nodes) {
 unsigned Neighborhood::max_slowdown(wire::Mode mode, Time now) const {
   if (!is_sparing(mode) || table_.empty() || is_mixed(now)) return 1;
   if (now - changed_at_ < settling_time) return 1;
-  float worst = 1;
+  unsigned slowdown = wire::max_hello_slowdown;
   for (const auto& [id, neighbor] : table_) {
     if (!neighbor.is_two_way(now) || neighbor.presence(now) < 1) return 1;
-    worst = std::min({worst, neighbor.quality_in.value(), neighbor.quality_out});
+    while (slowdown > 1 && !neighbor.bears_slowdown(slowdown)) --slowdown;
   }
-  return worst >= quality_for_three ? wire::max_hello_slowdown : worst >= quality_for_two ? 2 : 1;
+  return slowdown;
 }
 
 void Neighborhood::write_hello(wire::Hello& hello, Time now) {
@@ -176,8 +167,10 @@ void Neighborhood::write_links(wire::Hello& hello, Time now) {
   for (const auto& [id, neighbor] : table_) {
     is_outdated_near = is_outdated_near || neighbor.is_outdated();
     if (neighbor.is_proven(now) && neighbor.is_present(now)) {
-      links.push_back(
-          {id, neighbor.quality_in.value(), neighbor.is_left_out ? 0 : neighbor.quality_out});
+      // Our doubt that it is still there reaches those who count on us to serve it.
+      const float presence = is_sparing(hello.mode) ? neighbor.presence(now) : 1;
+      links.push_back({id, neighbor.quality_in.value(),
+                       neighbor.is_left_out ? 0 : neighbor.quality_out * presence});
       spacing += whole_list_spacing * static_cast<Duration::rep>(neighbor.hello.links.size());
     }
   }

@@ -43,6 +43,23 @@ TEST(Hellos, KeepTheirIntervalOnALossyLinkAndBesideAnOutdatedNode) {
   for (NodeIndex node = 0; node < 4; ++node) EXPECT_NEAR(hellos_in(mesh, node, 100s), 100, 3);
 }
 
+TEST(Hellos, ShrinkAndSlowDownWithinAMinuteOfTheLastOutdatedNodesLeaving) {
+  Mesh mesh;
+  mesh.add_cluster(20);
+  const NodeIndex old = mesh.add_node(outdated());
+  for (NodeIndex node = 0; node < old; ++node) mesh.connect(node, old);
+  const auto bytes_in = [&](Duration time) {
+    const auto before = mesh.stats(0).hello_bytes_sent;
+    mesh.run_for(time);
+    return mesh.stats(0).hello_bytes_sent - before;
+  };
+  mesh.run_for(20s);
+  const auto held_back = bytes_in(15s);
+  mesh.stop(old);
+  mesh.run_for(60s);
+  EXPECT_LT(bytes_in(15s), held_back / 5);
+}
+
 TEST(Hellos, OfThePublishedProtocolHaveTheWholeListEverySecond) {
   Mesh mesh("paper");
   mesh.add_cluster(20);
@@ -66,6 +83,36 @@ TEST(Hellos, ADepartureJustAsTrafficBeginsIsNoticedWithinThreeSeconds) {
     EXPECT_EQ(two_way_count(mesh, 0), 1);
     EXPECT_EQ(two_way_count(mesh, 1), 1);
   }
+}
+
+/// Of an hour's seconds, those in which node 0 does not count on its only neighbour.
+int seconds_without_neighbor(const lab::LinkModel& link) {
+  Mesh mesh;
+  mesh.add_chain(2, link);
+  mesh.run_for(60s);
+  int seconds = 0;
+  for (int second = 0; second < 3600; ++second) {
+    mesh.run_for(1s);
+    seconds += two_way_count(mesh, 0) == 0 ? 1 : 0;
+  }
+  return seconds;
+}
+
+TEST(Hellos, AQuietNeighborOnALossyLinkDoesNotFlap) {
+  EXPECT_LE(seconds_without_neighbor({.loss = 0.3}), 8);
+  EXPECT_LE(seconds_without_neighbor({.loss = 0.4}), 8);
+  EXPECT_LE(seconds_without_neighbor({.loss = 0.2, .burst = 4}), 400);
+}
+
+TEST(Hellos, TellOfADepartureBeforeTheLinkIsDropped) {
+  Mesh mesh;
+  const Neighborhood& watcher = add_watched_node(mesh);
+  mesh.connect(0, mesh.add_chain(2));
+  mesh.post_many(0, 100, 100ms);
+  mesh.stop(2);
+  mesh.post_many(0, 24, 100ms);
+  for (const auto& hearer : watcher.view(mesh.now()).hearers(0)) EXPECT_LT(hearer.quality, 0.5);
+  EXPECT_EQ(watcher.view(mesh.now()).neighbor_count(), 1);
 }
 
 TEST(Hellos, TheOnlyMessageAfterALongRestIsMendedAsSoonAsEver) {
