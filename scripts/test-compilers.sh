@@ -19,10 +19,11 @@ need_conda libraries fmt=12 libboost-headers=1.91 cli11=2 nlohmann_json=3 tomlpl
 # check UNITY COMPILER... gives the compiler each command of a build, with this system's C headers.
 check() {
   local folder=build/compilers/unity-$1 compiler
-  configure "$folder" -DCMAKE_BUILD_TYPE=Unoptimized -DRLDP_WERROR=ON -DCMAKE_UNITY_BUILD="$1"
+  configure "$folder" -DCMAKE_BUILD_TYPE=Unoptimized -DRLDP_WERROR=ON -DCMAKE_UNITY_BUILD="$1" \
+    -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
   compiler="${*:2} -fsyntax-only --sysroot=/ -isystem $PWD/build/conda/libraries/include"
   compiler+=" -idirafter /usr/include/$(c++ -print-multiarch)"
-  jq -r --arg compiler "$compiler" '.[].command | sub("^\\S+"; $compiler)' \
+  jq -r --arg compiler "$compiler" '.[].command | sub("^\\S+"; $compiler) | sub(" -c "; " ")' \
     "$folder/compile_commands.json" | xargs -d '\n' -n 1 -P "$jobs" sh -c
 }
 
@@ -33,6 +34,10 @@ for compiler; do
   case $compiler in
     # File by file, as a unity build hides a missing include.
     gcc) check OFF "$tools/bin/$triplet-g++" ;;
-    clang) check ON "$tools/bin/clang++" --gcc-install-dir="$(echo "$tools/lib/gcc/$triplet"/*)" ;;
+    # The commands were made for gcc, and name some warnings that only it has.
+    clang)
+      check ON "$tools/bin/clang++" -Wno-unknown-warning-option \
+        --gcc-install-dir="$(echo "$tools/lib/gcc/$triplet"/*)"
+      ;;
   esac
 done
