@@ -1,6 +1,7 @@
 #include "lib/radio/diagnosis.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
