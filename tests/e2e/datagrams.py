@@ -58,6 +58,7 @@ class Listener:
         family = family_of(group)
         self.socket, index = open_socket(host, device, family, socket.SOCK_DGRAM)
         self.socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         self.socket.bind(("", port))
         address = socket.inet_pton(family, group)
         if family == socket.AF_INET6:

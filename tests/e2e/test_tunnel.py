@@ -96,6 +96,23 @@ class Tunnel(DatagramTest):
                 self.assertLess(listener.heard[before].heard_at - started_at, 5)
         self.assertIn("10.77.0.2/24", last.ip("address show rldp0"))
 
+    def test_nothing_outlives_its_lifetime_in_a_split(self) -> None:
+        first, last = nodes = self.mesh.chain(2, "--tun", "rldp0", "--tun-lifetime", "500")
+        give_addresses(nodes)
+        listener, talker = self.listen(last), self.talk(first)
+        talker.reach(listener)
+        self.mesh.link([])
+        for _ in range(10):
+            talker.send()
+        first.send(b"with no lifetime")
+        subscriber = last.subscribe()
+        time.sleep(1)
+        self.mesh.link([(0, 1)])
+        subscriber.payloads(1)
+        talker.reach(listener)
+        self.assertLess(max(listener.delays()), 0.9)
+        self.assertEqual(last.ask("status")["tunnel"]["lifetime_ms"], 500)
+
     def test_it_comes_up_without_ipv6_and_returns_if_deleted(self) -> None:
         (node,) = self.mesh.line(1)
         run(*node.inside, "tee", "/proc/sys/net/ipv6/conf/default/disable_ipv6", stdin="1")
