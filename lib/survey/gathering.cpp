@@ -1,6 +1,7 @@
 #include "lib/survey/gathering.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace rldp::survey {
@@ -17,8 +18,8 @@ constexpr std::uint32_t poor_link_cost = 40;
 constexpr Duration better_offer_wait = milliseconds(40);
 /// Having heard this many invitations, we would add little with ours.
 constexpr std::size_t ample_inviters = 5;
-/// With fewer than this, our own may have been lost, and is repeated.
-constexpr std::size_t least_inviters = 2;
+/// An invitation is repeated while a silent neighbour is this likely to have missed everyone's.
+constexpr double bearable_miss = 0.002;
 constexpr unsigned max_invitations = 4;
 constexpr Duration retry_wait = milliseconds(15);
 constexpr unsigned max_tries = 12;
@@ -28,10 +29,10 @@ constexpr std::size_t max_held_bytes = std::size_t{128} << 10;
 
 }  // namespace
 
-Gathering::Gathering(ShortId self, Question question, LinkCosts links, Random& random,
+Gathering::Gathering(ShortId self, Question question, Peers peers, Random& random,
                      Time unheld_arrival)
     : self_(self),
-      links_(std::move(links)),
+      peers_(std::move(peers)),
       random_(random),
       own_{.question = question, .unheld_arrival = unheld_arrival, .cost = max_path_cost} {}
 
@@ -42,10 +43,10 @@ void Gathering::lead(Duration gathering_time, Time now) {
   invite_at_ = leaves_at_ = now;
 }
 
-void Gathering::follow(ShortId via, Duration gathering_time, Time now) {
+void Gathering::follow(ShortId via, Duration gathering_time, Time asked, Time now) {
   if (stage_ != Stage::choosing || leaves_at_ != never) return;
-  if (links_.contains(via)) parent_ = via;
-  leaves_at_ = now + gathering_time * 2 / 5 + random_.up_to(slot * crowd());
+  if (peers_.contains(via)) parent_ = via;
+  leaves_at_ = std::max(now, asked + gathering_time / 2) + random_.up_to(slot * crowd());
 }
 
 void Gathering::add(Entry entry) {
@@ -56,17 +57,19 @@ void Gathering::add(Entry entry) {
 
 void Gathering::handle(ShortId from, const Invitation& invitation, Time now) {
   if (inviters_.size() < ample_inviters) inviters_.insert(from);
-  const auto link = links_.find(from);
-  if (stage_ != Stage::choosing || link == links_.end()) return;
-  if (invitation.cost + link->second >= own_.cost) return;
+  const auto found = peers_.find(from);
+  if (found == peers_.end()) return;
+  Peer& peer = found->second;
+  peer.is_heard = true;
+  if (stage_ != Stage::choosing || invitation.cost + peer.cost >= own_.cost) return;
   parent_ = from;
-  own_.cost = invitation.cost + link->second;
+  own_.cost = invitation.cost + peer.cost;
   // Each level takes a share of the time that is left, so there is some for any depth. The members
   // of a crowd spread out over more.
   const Duration left = invitation.leaves_at - now;
   const Duration spread = left / 20 + std::min(left / 2, slot * crowd() * crowd() / 30);
   own_.leaves_at = invitation.leaves_at - left / 20 - random_.up_to(spread);
-  const Duration wait = link->second > poor_link_cost ? better_offer_wait : slot;
+  const Duration wait = peer.cost > poor_link_cost ? better_offer_wait : slot;
   invite_at_ = std::min(invite_at_, now + wait + random_.up_to(slot * crowd()));
   leaves_at_ = std::max(own_.leaves_at, invite_at_);
 }
@@ -117,11 +120,21 @@ std::optional<Gathering::Content> Gathering::poll(Time now) {
 std::optional<Invitation> Gathering::invite(Time now) {
   if (stage_ == Stage::choosing) stage_ = Stage::attached;
   invite_at_ = never;
-  const std::size_t enough =
-      invitations_sent_ == 0 ? ample_inviters : std::min(least_inviters, links_.size());
-  if (inviters_.size() >= enough) return std::nullopt;
+  if (inviters_.size() >= ample_inviters) return std::nullopt;
+  if (invitations_sent_ > 0 && !may_have_missed_anyone()) return std::nullopt;
   if (++invitations_sent_ < max_invitations) invite_at_ = now + retry_wait + slot * crowd();
   return own_;
+}
+
+/// Its other neighbours are taken to have links like ours. If only our parent has been heard, our
+/// invitation may have met a collision, which no link's quality shows.
+bool Gathering::may_have_missed_anyone() const {
+  return std::any_of(peers_.begin(), peers_.end(), [&](const auto& entry) {
+    const Peer& peer = entry.second;
+    const auto invitations = static_cast<double>(invitations_sent_ + peer.reaches);
+    return !peer.is_heard &&
+           (inviters_.size() < 2 || std::pow(peer.loss, invitations) > bearable_miss);
+  });
 }
 
 Bundle Gathering::next_bundle(Time now) {

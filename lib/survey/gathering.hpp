@@ -16,16 +16,25 @@ inline constexpr std::size_t max_bundle_bytes = 1350;
 /// receipt. A parent has always invited before its child, so the tree has no loop.
 class Gathering {
  public:
-  /// The frames that it takes to pass a bundle to each two-way neighbour, in sixteenths.
-  using LinkCosts = std::map<ShortId, std::uint32_t>;
+  struct Peer {
+    /// The frames that it takes to pass it a bundle, in sixteenths.
+    std::uint32_t cost = 0;
+    /// The share of our frames that it misses.
+    double loss = 0;
+    /// How many of its neighbours are out of our range.
+    std::size_t reaches = 0;
+    bool is_heard = false;
+  };
+  /// The two-way neighbours.
+  using Peers = std::map<ShortId, Peer>;
   using Content = decltype(SurveyNote::content);
 
-  Gathering(ShortId self, Question question, LinkCosts links, Random& random, Time unheld_arrival);
+  Gathering(ShortId self, Question question, Peers peers, Random& random, Time unheld_arrival);
 
   /// This node is the asker.
   void lead(Duration gathering_time, Time now);
   /// The question came from this neighbour, which will do as a parent if none invites us.
-  void follow(ShortId via, Duration gathering_time, Time now);
+  void follow(ShortId via, Duration gathering_time, Time asked, Time now);
   void add(Entry entry);
 
   void handle(ShortId from, const Invitation& invitation, Time now);
@@ -43,12 +52,13 @@ class Gathering {
   enum class Stage : std::uint8_t { choosing, attached, stranded };
 
   std::optional<Invitation> invite(Time now);
+  bool may_have_missed_anyone() const;
   Bundle next_bundle(Time now);
   Time bundle_deadline() const { return held_.empty() ? never : leaves_at_; }
-  Duration::rep crowd() const { return static_cast<Duration::rep>(links_.size()); }
+  Duration::rep crowd() const { return static_cast<Duration::rep>(peers_.size()); }
 
   ShortId self_;
-  LinkCosts links_;
+  Peers peers_;
   Random& random_;
   /// What we invite with, once we have a parent.
   Invitation own_;

@@ -17,14 +17,15 @@ constexpr std::size_t max_running = 80;
 
 static_assert(survey::max_bundle_bytes + 32 <= max_host_note_bytes);
 
-survey::Gathering::LinkCosts link_costs(const std::vector<NeighborReport>& neighbors) {
-  survey::Gathering::LinkCosts costs;
+survey::Gathering::Peers peers_among(const std::vector<NeighborReport>& neighbors) {
+  survey::Gathering::Peers peers;
   for (const NeighborReport& neighbor : neighbors) {
     if (neighbor.state != LinkState::two_way || neighbor.outdated) continue;
     const double both_ways = std::max(neighbor.quality_in * neighbor.quality_out, 0.01);
-    costs[short_id(neighbor.node)] = static_cast<std::uint32_t>(16 / both_ways);
+    peers[short_id(neighbor.node)] = {static_cast<std::uint32_t>(16 / both_ways),
+                                      1 - neighbor.quality_out, neighbor.reaches};
   }
-  return costs;
+  return peers;
 }
 
 }  // namespace
@@ -76,7 +77,10 @@ void Survey::handle(const Message& message, Time now) {
 void Survey::handle_question(const Message& message, Question question, Time now) {
   const survey::QuestionId id{message.node, message.seq};
   if (const auto time = survey::parse_gathering_time(message.data)) {
-    if (auto* gathering = join(id, question, now, now)) gathering->follow(message.via, *time, now);
+    const Time asked = message.born == long_ago ? now : message.born;
+    if (auto* gathering = join(id, question, now, now)) {
+      gathering->follow(message.via, *time, asked, now);
+    }
   } else if (due_.size() < max_due_messages && allowance_.try_take(now)) {
     due_.push_back({lone_answer_topic, encode(survey::LoneAnswer{id, own_links(question, now)})});
   }
@@ -97,7 +101,7 @@ void Survey::handle_note(const HostNote& heard, Time now) {
 
 survey::Gathering& Survey::start(const survey::QuestionId& id, Question question,
                                  Time unheld_arrival, Time now) {
-  Running running{{short_id(engine_.id()), question, link_costs(engine_.neighbors(now)), random_,
+  Running running{{short_id(engine_.id()), question, peers_among(engine_.neighbors(now)), random_,
                    unheld_arrival},
                   now + gathering_lifetime};
   return running_.emplace(id, std::move(running)).first->second.gathering;

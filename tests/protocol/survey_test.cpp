@@ -72,7 +72,7 @@ TEST(Survey, AGridOfAHundredAnswersInFewFrames) {
     network.run_for(15s);
     for (const NodeIndex asker : {0, 44, 95}) {
       EXPECT_EQ(network.ask(asker).size(), 99) << loss;
-      EXPECT_LE(network.frames, 600) << loss;
+      EXPECT_LE(network.frames, loss > 0 ? 750 : 600) << loss;
     }
   }
 }
