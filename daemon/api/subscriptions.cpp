@@ -1,8 +1,24 @@
 #include "daemon/api/subscriptions.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace rldp::daemon {
+namespace {
+
+/// Each node's values in their order, and a restarted node's earlier life before its present one.
+void sort_oldest_first(HeldValues& values) {
+  std::map<NodeId, Time> last_sent;
+  for (const auto& value : values) {
+    Time& last = last_sent.try_emplace(value->node, value->born).first->second;
+    last = std::max(last, value->born);
+  }
+  std::ranges::sort(values, {}, [&](const auto& value) {
+    return std::tuple{last_sent.at(value->node), value->node, value->seq};
+  });
+}
+
+}  // namespace
 
 std::optional<Refusal> Subscriptions::check(const SubscribeRequest& request) const {
   if (ordered_.value_or(request.ordered) != request.ordered) {
@@ -20,7 +36,7 @@ std::optional<Refusal> Subscriptions::check(const SubscribeRequest& request) con
 HeldValues Subscriptions::add(const SubscribeRequest& request, HeldValues held) {
   HeldValues first;
   if (request.current) {
-    std::ranges::sort(held, {}, [](auto& value) { return std::pair{value->node, value->seq}; });
+    sort_oldest_first(held);
     auto earlier = std::exchange(given_, {});
     for (auto& value : held) {
       ValueKey key{value->node, value->topic};
@@ -48,12 +64,14 @@ void Subscriptions::remove(const std::optional<std::string>& topic) {
 
 bool Subscriptions::wants(const Delivery& delivery) const {
   const Message& message = *delivery.message;
-  // What predates the start has no place in its source's order.
-  const bool asked = delivery.predates_start ? follows_current(message.topic) : ordered_ == false;
-  return asked && is_news(message);
+  // Whoever follows current values gets those too that have no place in their source's order.
+  const bool has_no_place = delivery.predates_start || delivery.out_of_turn;
+  const bool follows = has_no_place && message.options.latest && follows_current(message.topic);
+  return (follows || (ordered_ == false && !delivery.predates_start)) && is_news(message);
 }
 
 bool Subscriptions::wants(const OrderedDelivery& delivery) const {
+  if (delivery.was_out_of_turn && follows_current(delivery.message->topic)) return false;
   return ordered_ == true && is_news(*delivery.message);
 }
 

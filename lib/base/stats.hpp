@@ -12,6 +12,7 @@ struct Stats {
   std::uint64_t messages_delivered = 0;
   std::uint64_t messages_given_up = 0;
   std::uint64_t messages_expired = 0;
+  std::uint64_t values_fetched = 0;
 
   std::uint64_t frames_sent = 0;
   std::uint64_t bytes_sent = 0;
@@ -22,6 +23,7 @@ struct Stats {
   std::uint64_t repairs_sent = 0;
   std::uint64_t parities_sent = 0;
   std::uint64_t requests_sent = 0;
+  std::uint64_t value_notes_sent = 0;
   std::uint64_t relays_spared = 0;
   std::uint64_t rows_expired = 0;
 
@@ -54,6 +56,7 @@ inline constexpr auto counters = std::to_array<Counter>({
     {"messages_delivered", &Stats::messages_delivered, "Messages delivered from other nodes"},
     {"messages_given_up", &Stats::messages_given_up, "Messages reported in gaps"},
     {"messages_expired", &Stats::messages_expired, "Messages that arrived after their lifetime"},
+    {"values_fetched", &Stats::values_fetched, "Latest values taken from a neighbour's store"},
     {"frames_sent", &Stats::frames_sent, "Frames sent, periodic hellos apart"},
     {"bytes_sent", &Stats::bytes_sent, "Bytes sent, periodic hellos apart"},
     {"hellos_sent", &Stats::hellos_sent, "Frames of periodic hellos sent"},
@@ -63,6 +66,7 @@ inline constexpr auto counters = std::to_array<Counter>({
     {"repairs_sent", &Stats::repairs_sent, "Rows sent only to mend losses"},
     {"parities_sent", &Stats::parities_sent, "Parity rows sent ahead of any NACK"},
     {"requests_sent", &Stats::requests_sent, "Frames sent with only NACKs or adverts"},
+    {"value_notes_sent", &Stats::value_notes_sent, "Frames sent to agree on latest values"},
     {"relays_spared", &Stats::relays_spared, "Relay duties that overhearing made needless"},
     {"rows_expired", &Stats::rows_expired, "Rows not sent, as they had expired or been replaced"},
     {"frames_received", &Stats::frames_received, "Frames accepted, hellos included"},

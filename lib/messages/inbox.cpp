@@ -203,7 +203,7 @@ void Inbox::deliver_own(const std::shared_ptr<const Message>& message) {
 
 void Inbox::deliver(Stream& stream, std::shared_ptr<const Message> message, bool in_turn) {
   ++stats_.messages_delivered;
-  events_.emplace_back(Delivery{message});
+  events_.emplace_back(Delivery{.message = message, .out_of_turn = !in_turn});
   if (!in_turn) return;
   if (stream.waiting.empty() && message->seq <= stream.ledger.settled()) {
     events_.emplace_back(OrderedDelivery{std::move(message)});

@@ -34,11 +34,15 @@ struct Delivery {
   std::shared_ptr<const Message> message;
   /// A latest value from before this node started, for those alone who asked for current values.
   bool predates_start = false;
+  /// It came late, or from a neighbour's latest values, so no OrderedDelivery need follow.
+  bool out_of_turn = false;
 };
 
 /// The same message again, once all that its source sent before it is delivered or given up.
 struct OrderedDelivery {
   std::shared_ptr<const Message> message;
+  /// A latest value whose Delivery was out of turn.
+  bool was_out_of_turn = false;
 };
 
 /// Messages `first` to `last` of a source were given up. Their topics are unknown. If nothing has

@@ -145,6 +145,30 @@ TEST_F(SocketOptions, AValueFromBeforeTheStartGoesOnlyToThoseWhoAskedForCurrentO
   EXPECT_THAT(seqs(orderly), ElementsAre(1));
 }
 
+TEST_F(SocketOptions, AFetchedValueReachesEachKindOfSubscriberOnce) {
+  Session& plain = subscriber();
+  Session& orderly = subscriber(R"(,"ordered":true)");
+  Session& following = subscriber(R"(,"current":true,"ordered":true)");
+  const auto value = with({.latest = true}, 2);
+  service.handle(Delivery{.message = message(1), .out_of_turn = true}, now);
+  service.handle(Delivery{.message = value, .out_of_turn = true}, now);
+  EXPECT_THAT(seqs(plain), ElementsAre(1, 2));
+  EXPECT_THAT(seqs(orderly), IsEmpty());
+  EXPECT_THAT(seqs(following), ElementsAre(2));
+  service.handle(OrderedDelivery{value, true}, now);
+  EXPECT_THAT(seqs(orderly), ElementsAre(2));
+  EXPECT_THAT(seqs(following), IsEmpty());
+}
+
+TEST_F(SocketOptions, TheValuesOfARestartedNodeEndWithItsNewest) {
+  auto earlier = std::make_shared<Message>(*with({.latest = true}, 9));
+  earlier->node = NodeId{UINT64_MAX};
+  earlier->born -= 1min;
+  const auto present = with({.latest = true}, 1);
+  EXPECT_THAT(Subscriptions().add({std::nullopt, false, true}, {present, earlier}),
+              ElementsAre(earlier, present));
+}
+
 TEST_F(SocketOptions, AHeldValueIsNeitherRepeatedNorFollowedByAnOlderOne) {
   const auto value = [&](Sequence seq, const char* topic) {
     return with({.latest = true}, seq, topic);

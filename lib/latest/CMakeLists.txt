@@ -1,0 +1,1 @@
+rldp_library(rldp_latest USES rldp_messages rldp_neighbors)

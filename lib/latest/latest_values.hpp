@@ -1,0 +1,65 @@
+#pragma once
+
+#include "lib/base/stats.hpp"
+#include "lib/latest/fetcher.hpp"
+#include "lib/messages/inbox.hpp"
+
+namespace rldp::latest {
+
+/// Keeps the latest values that pass by, and agrees on them with the neighbours. It stands between
+/// the inbox and the host, so that no value is given twice, or after a newer one. While no one
+/// sends a latest value, it says nothing.
+class LatestValues {
+ public:
+  LatestValues(NodeId self, Inbox& inbox, const Neighborhood& neighborhood, Random& random,
+               Stats& stats, Time now);
+
+  bool has_room_for_own(std::string_view topic, Time now);
+  /// Takes any message that this node sends.
+  void keep_own(const Value& message);
+  bool is_in_use() const { return !store_.empty(); }
+  std::vector<Value> values(Time now) const { return store_.values(now); }
+
+  /// Takes the place of the inbox's.
+  std::optional<Event> poll_event();
+
+  /// Takes any body from a proven neighbour.
+  void handle(const wire::Body& body, ShortId from, Time now);
+  void extend_hello(wire::Body& body, Time now);
+  /// When poll() next has something to do.
+  Time deadline() const;
+  /// Adds a note to an empty body, and returns whether it did.
+  bool poll(wire::Body& body, std::size_t room, Time now);
+
+ private:
+  bool passes(const Delivery& delivery);
+  bool passes(OrderedDelivery& delivery) const;
+  void queue_true_parts(Gap gap);
+  ValueStore::Entry* keep(const Value& value);
+  bool take_answer(const ValueAnswer& answer, Time now);
+  bool take_fetched(const Value& value, Time now);
+  void revise(Time now);
+  Time announce_at() const;
+  bool take_announcement(Time now);
+  void add_note(wire::Body& body, ValueNote note, Time now);
+
+  NodeId self_;
+  Time started_;
+  Inbox& inbox_;
+  const Neighborhood& neighborhood_;
+  Stats& stats_;
+  ValueStore store_;
+  Fetcher fetcher_;
+  std::uint8_t revision_ = 0;
+  bool revision_was_told_ = true;
+  /// A new revision is announced between hellos, a few times in case of loss.
+  unsigned announcements_left_ = 0;
+  Time next_announcement_;
+  TokenBucket announcements_{2, 6};
+  /// The neighbours' queries, one of each.
+  std::deque<std::pair<ShortId, std::vector<Holding>>> queries_;
+  /// The host drains these after every call.
+  std::deque<Event> events_;
+};
+
+}  // namespace rldp::latest
