@@ -35,6 +35,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
       hello_timer_(random_, now),
       inbox_(short_id(id_), now, stats_),
       outbox_(id_, name_),
+      latest_(id_, inbox_, neighborhood_, random_, stats_, now),
       swept_at_(now) {
   if (!config.algorithm) config.algorithm = find_mode(mode_names[0]).value_or(nullptr);
   algorithm_ = config.algorithm({short_id(id_), neighborhood_, inbox_, random_, stats_, air_,
@@ -80,6 +81,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
     }
   }
   own.outlets_.handle(*body, short_id(opened->sender), port, now);
+  own.latest_.handle(*body, short_id(opened->sender), now);
   own.algorithm_->handle(*body, short_id(opened->sender), now);
 }
 
@@ -147,6 +149,7 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   if (topic.size() > max_topic_bytes) return {SendStatus::topic_too_long};
   if (data.size() > max_message_bytes || (options.latest && own.outbox_.is_large(bytes)))
     return {SendStatus::too_large};
+  if (options.latest && !own.latest_.has_room_for_own(topic, now)) return {SendStatus::store_full};
   if (!can_send(bytes, now, options)) {
     own.note_what_is_held_back(now);
     return {SendStatus::busy};
@@ -154,6 +157,7 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   const auto message = own.outbox_.number(channel, topic, data, options, now - waited);
   own.algorithm_->originate(own.outbox_.first_packet(message, now), now);
   own.inbox_.deliver_own(message);
+  own.latest_.keep_own(message);
   ++own.stats_.messages_sent;
   own.note_what_is_held_back(now);
   return {SendStatus::accepted, message->seq};
@@ -175,7 +179,7 @@ std::optional<HostNote> Engine::poll_note() {
 }
 
 std::optional<Event> Engine::poll_event() {
-  return layers_->inbox_.poll_event();
+  return layers_->latest_.poll_event();
 }
 
 Time Engine::deadline(InterfaceMask with_room) const {
@@ -186,8 +190,8 @@ Time Engine::deadline(InterfaceMask with_room) const {
   return std::max(std::min({earliest, own.sending_deadline(), own.inbox_.deadline()}), at_once);
 }
 
-std::vector<std::shared_ptr<const Message>> Engine::current_values(Time /*now*/) const {
-  return {};
+std::vector<std::shared_ptr<const Message>> Engine::current_values(Time now) const {
+  return layers_->latest_.values(now);
 }
 
 void Engine::set_mtu(std::size_t mtu) {

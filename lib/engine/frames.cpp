@@ -50,7 +50,8 @@ Time Engine::Layers::frame_deadline(InterfaceMask with_room) const {
 }
 
 Time Engine::Layers::data_deadline() const {
-  const Time due = notes_to_send_.empty() ? algorithm_->deadline() : long_ago;
+  const Time due =
+      notes_to_send_.empty() ? std::min(algorithm_->deadline(), latest_.deadline()) : long_ago;
   return std::max(std::min(due, outlets_.answer_deadline()), data_allowed_at());
 }
 
@@ -62,7 +63,8 @@ void Engine::Layers::send_data(Time now) {
   if (!notes_to_send_.empty()) {
     body.notes.push_back({wire::NoteKind::survey, std::move(notes_to_send_.front())});
     notes_to_send_.pop_front();
-  } else if (algorithm_->deadline() > now || !algorithm_->poll(body, room_in(envelope), now)) {
+  } else if (!latest_.poll(body, room_in(envelope), now) &&
+             (algorithm_->deadline() > now || !algorithm_->poll(body, room_in(envelope), now))) {
     if (outlets_.answer_deadline() > now) return;
     body = {};
   }

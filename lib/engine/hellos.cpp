@@ -8,14 +8,22 @@ namespace rldp {
 void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now) {
   const bool starting = hello.starting || hello_timer_.is_starting(now);
   const bool was_mixed = neighborhood_.is_mixed(now);
+  const bool is_stranger = !neighborhood_.table().contains(short_id(sender));
   const auto outcome = neighborhood_.handle_hello(sender, std::move(hello), port, now);
   if (outcome.newly_proven) link_.trust(sender);
   if (outcome.needs_usual_interval) hello_timer_.reset(now);
   if (starting && (outcome.newly_proven || outcome.needs_echo)) {
     hello_timer_.hurry(neighborhood_.table().size(), now);
   }
+  // Latest values wait for whoever meets us, so our hellos are repeated until it is a neighbour.
+  if (is_stranger && latest_.is_in_use()) {
+    greeted_ = sender;
+    hello_timer_.announce(neighborhood_.table().size(), now);
+  } else if (greeted_ == sender && !outcome.needs_echo && !outcome.newly_proven) {
+    greeted_.reset();
+  }
   if (!neighborhood_.has_uninformed_neighbor(now)) {
-    hello_timer_.stop_repeating();
+    if (!greeted_) hello_timer_.stop_repeating();
   } else if (!was_mixed || outcome.newly_proven) {
     hello_timer_.announce(neighborhood_.table().size(), now);
   }
@@ -43,6 +51,7 @@ void Engine::Layers::send_hello(Time now) {
                                                       .mode = algorithm_->mode(),
                                                       .slowdown = hello_timer_.slowdown()});
   neighborhood_.write_hello(hello, now);
+  latest_.extend_hello(body, now);
   const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
 
   // A digest is worth a second fragment, where the links alone fill the first.

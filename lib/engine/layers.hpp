@@ -6,6 +6,7 @@
 #include "lib/air/outlets.hpp"
 #include "lib/algorithms/algorithm.hpp"
 #include "lib/engine/engine.hpp"
+#include "lib/latest/latest_values.hpp"
 #include "lib/neighbors/hello_timer.hpp"
 
 namespace rldp {
@@ -47,10 +48,12 @@ class Engine::Layers {
   HelloTimer hello_timer_;
   Inbox inbox_;
   Outbox outbox_;
+  latest::LatestValues latest_;
   std::unique_ptr<Algorithm> algorithm_;
 
   std::size_t mtu_ = max_mtu;
   bool is_listed_ = false;
+  std::optional<NodeId> greeted_;
   Time swept_at_;
   /// What the host last saw: for which priorities it may be holding messages back, and how many
   /// large ones were under way.

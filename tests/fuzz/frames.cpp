@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "lib/engine/engine.hpp"
+#include "lib/latest/comparison.hpp"
 #include "lib/link/fragments.hpp"
 #include "lib/wire/body.hpp"
 
@@ -40,12 +41,25 @@ void check_body(ByteView bytes) {
   require(first == second);
 }
 
+void check_value_note(ByteView bytes) {
+  const auto note = latest::parse_note(bytes, {}, Time{});
+  if (!note) return;
+  const Bytes first = latest::encode_note(*note, Time{});
+  const auto again = latest::parse_note(first, {}, Time{});
+  require(again && latest::encode_note(*again, Time{}) == first);
+  if (const auto* query = std::get_if<latest::ValueQuery>(&note->content)) {
+    const auto answer = latest::compare(latest::ValueStore({}), query->holdings, max_mtu);
+    require(answer.verdicts.size() == query->holdings.size());
+  }
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const ByteView bytes(data, size);
   check_frame(bytes);
   check_body(bytes);
+  check_value_note(bytes);
   if (const auto packet = wire::parse_packet(bytes)) require(packet->encoded_bytes <= size);
   FragmentJoiner joiner;
   for (std::size_t part = 0; part < 3; ++part)
