@@ -89,7 +89,7 @@ Time Daemon::take_turn(Time now) {
   }
   interfaces_.mend();
   if (more) return now;
-  return std::min({engine_.deadline(interfaces_.has_room(now)), interfaces_.deadline(now),
+  return std::min({engine_.deadline(interfaces_.has_room()), interfaces_.deadline(),
                    service_.deadline(), tunnel_ ? tunnel_->deadline() : never});
 }
 

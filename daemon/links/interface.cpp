@@ -11,10 +11,6 @@
 namespace rldp::daemon {
 namespace {
 
-/// A rate applies to all that is still queued, so a change waits for the queue to drain. The kernel
-/// has no event for that.
-constexpr Duration drain_poll = std::chrono::milliseconds(1);
-constexpr Duration longest_drain = std::chrono::milliseconds(50);
 /// Each question to firmware holds the loop up, and unicast pays only for a few.
 constexpr std::size_t most_stations_asked = 8;
 
@@ -86,7 +82,7 @@ void Interface::assess() {
   } else if (!socket_) {
     open_socket();
   }
-  follow_rate_setter();
+  follow_rate_gate();
   // A radio's own diagnosis goes to the root: it is down because rfkill blocks it, say.
   if (radio()) {
     for (const radio::Finding& finding : findings_) warnings_.push_back(to_string(finding));
@@ -101,16 +97,23 @@ void Interface::assess() {
   }
 }
 
-void Interface::follow_rate_setter() {
+void Interface::follow_rate_gate() {
   rate_refused_ = false;
   const auto& state = radio();
-  if (!socket_ || !auto_rate_ || !state || !can_choose_rate(*state)) return rate_setter_.reset();
-  if (!rate_setter_) {
-    slowest_mbps_ = radio::broadcast_rates(state->frequency_mhz.value_or(0)).front();
-    rate_setter_.emplace(name_, link_.index, slowest_mbps_);
+  if (!socket_ || !auto_rate_ || !state || !can_choose_rate(*state)) return rate_gate_.reset();
+  if (!rate_gate_) {
+    const double slowest = radio::broadcast_rates(state->frequency_mhz.value_or(0)).front();
+    rate_gate_.emplace(*socket_, name_, link_.index, slowest);
   }
-  rate_setter_->forget();
-  if (const auto& refusal = rate_setter_->refusal()) findings_.push_back(*refusal);
+  rate_gate_->forget();
+  if (const auto& refusal = rate_gate_->refusal()) {
+    findings_.push_back(*refusal);
+    rate_refused_ = true;
+  }
+}
+
+bool Interface::is_stale() const {
+  return broken_ || (rate_gate_ && rate_gate_->refusal() && !rate_refused_);
 }
 
 void Interface::open_socket() {
@@ -124,11 +127,9 @@ void Interface::open_socket() {
 
 void Interface::close_socket() {
   count_drops();
+  rate_gate_.reset();
   socket_.reset();
-  rate_setter_.reset();
   held_.reset();
-  draining_since_.reset();
-  retry_at_ = never;
 }
 
 void Interface::log_changes() {
@@ -166,28 +167,16 @@ void Interface::send(const Frame& frame, Time now) {
   held_.emplace(frame).bytes = held_bytes_;
 }
 
-void Interface::retry(Time now) {
-  if (held_ && now >= retry_at_ && transmit(*held_, now)) held_.reset();
-}
-
-bool Interface::set_rate_for(const Frame& frame, Time now) {
-  const double mbps = frame.rate > 0 ? frame.rate / 1e6 : slowest_mbps_;
-  if (!socket_ || !rate_setter_ || frame.to || !rate_setter_->must_change_for(mbps)) return true;
-  if (!draining_since_) draining_since_ = now;
-  if (now < *draining_since_ + longest_drain && !socket_->is_drained()) {
-    retry_at_ = now + drain_poll;
-    return false;
-  }
-  draining_since_.reset();
-  rate_setter_->set(mbps);
-  rate_refused_ = rate_setter_->refusal().has_value();
-  return true;
+void Interface::handle_time(Time now) {
+  if (!rate_gate_ || now < rate_gate_->deadline()) return;
+  if (held_ && transmit(*held_, now)) held_.reset();
+  // A broadcast has just put the deadline off, but a copy has not.
+  if (now >= rate_gate_->deadline()) rate_gate_->rest(now);
 }
 
 bool Interface::transmit(const Frame& frame, Time now) {
   using Outcome = PacketSocket::Outcome;
-  retry_at_ = never;
-  if (!set_rate_for(frame, now)) return false;
+  if (rate_gate_ && !rate_gate_->admits(frame, now)) return false;
   if (socket_ && radio()) socket_->set_access_category(frame.priority);
   const Outcome outcome = socket_ ? socket_->send(frame.bytes, frame.to) : Outcome::lost;
   if (outcome != Outcome::done && outcome != Outcome::full) ++counts_.link_send_errors;
@@ -199,7 +188,7 @@ std::optional<InterfaceTraits> Interface::traits() const {
   if (condition_ != InterfaceCondition::up) return std::nullopt;
   const auto& state = radio();
   if (!state) return InterfaceTraits{};
-  return traits_of(*state, membership_.network(), rate_setter_ && !rate_setter_->refusal());
+  return traits_of(*state, membership_.network(), rate_gate_ && !rate_gate_->refusal());
 }
 
 StationRates Interface::station_rates(const std::vector<MacAddress>& neighbors) const {

@@ -6,10 +6,10 @@
 
 #include "daemon/links/packet_socket.hpp"
 #include "daemon/links/radio_traits.hpp"
+#include "daemon/links/rate_gate.hpp"
 #include "daemon/os/counts.hpp"
 #include "lib/config/settings.hpp"
 #include "lib/radio/membership.hpp"
-#include "lib/radio/rate_setter.hpp"
 
 namespace rldp::daemon {
 
@@ -29,14 +29,13 @@ class Interface {
   /// Logs what is new since the last call.
   void log_changes();
   /// Whether its socket failed or its radio refused a rate, so that it needs a refresh().
-  bool is_stale() const { return broken_ || rate_refused_; }
+  bool is_stale() const;
 
   bool has_room() const { return socket_ && !held_; }
   /// Call it only with room. A frame that cannot go yet is held, and takes the room.
   void send(const Frame& frame, Time now);
-  /// Sends a held frame whose time has come.
-  void retry(Time now);
-  Time retry_at() const { return retry_at_; }
+  void handle_time(Time now);
+  Time deadline() const { return rate_gate_ ? rate_gate_->deadline() : never; }
   void count_drops();
 
   /// None unless it is up.
@@ -61,9 +60,8 @@ class Interface {
   void open_socket();
   void close_socket();
   void handle(Readiness readiness);
-  void follow_rate_setter();
-  /// These return false if the frame must wait.
-  bool set_rate_for(const Frame& frame, Time now);
+  void follow_rate_gate();
+  /// Returns false if the frame must wait.
   bool transmit(const Frame& frame, Time now);
 
   EventLoop& loop_;
@@ -83,12 +81,10 @@ class Interface {
   /// Its bytes are held_bytes_.
   std::optional<Frame> held_;
   Bytes held_bytes_;
-  Time retry_at_ = never;
   bool auto_rate_;
-  std::optional<radio::RateSetter> rate_setter_;
-  double slowest_mbps_ = 0;
+  std::optional<RateGate> rate_gate_;
+  /// Whether findings_ tell of the gate's refusal.
   bool rate_refused_ = false;
-  std::optional<Time> draining_since_;
 };
 
 }  // namespace rldp::daemon

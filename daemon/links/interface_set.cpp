@@ -84,8 +84,8 @@ void InterfaceSet::follow(bool check_radios) {
 }
 
 void InterfaceSet::transmit(Time now) {
-  for (Interface& interface : interfaces_) interface.retry(now);
-  for (int sent = 0; sent < transmit_batch && has_room(now).any(); ++sent) {
+  for (Interface& interface : interfaces_) interface.handle_time(now);
+  for (int sent = 0; sent < transmit_batch && has_room().any(); ++sent) {
     const auto frame = engine_.poll_frame(now);
     if (!frame) return;
     for (Interface& interface : interfaces_) {
@@ -98,13 +98,13 @@ void InterfaceSet::mend() {
   if (std::ranges::any_of(interfaces_, &Interface::is_stale)) follow(false);
 }
 
-InterfaceMask InterfaceSet::has_room(Time /*now*/) const {
+InterfaceMask InterfaceSet::has_room() const {
   return InterfaceMask{}.set(0, std::ranges::any_of(interfaces_, &Interface::has_room));
 }
 
-Time InterfaceSet::deadline(Time /*now*/) const {
+Time InterfaceSet::deadline() const {
   Time first = never;
-  for (const Interface& interface : interfaces_) first = std::min(first, interface.retry_at());
+  for (const Interface& interface : interfaces_) first = std::min(first, interface.deadline());
   return first;
 }
 

@@ -21,9 +21,9 @@ class InterfaceSet {
   void mend();
   /// Sends the engine's frames while there is room, up to a batch.
   void transmit(Time now);
-  InterfaceMask has_room(Time now) const;
-  /// When an interface may get room with no event to tell of it.
-  Time deadline(Time now) const;
+  InterfaceMask has_room() const;
+  /// When transmit() has work with no event to tell of it.
+  Time deadline() const;
 
   /// Brings link_receive_drops up to date.
   void count_drops();

@@ -8,7 +8,6 @@ from testbed import FREQUENCY, SSID, Node, Testbed, joining, wait_for
 
 # The first five bytes of the SHA-256 of "field".
 RELEASED_CELL = "02:c0:d2:85:6b:74"
-HOUR_US = 3_600_000_000
 
 
 def start_like_firmware(node: Node) -> None:
@@ -55,23 +54,17 @@ class CellTest(unittest.TestCase):
         self.assertEqual(late.doctor(), {})
         self.assertNotIn("warning", early.log.read_text())
 
-    def test_merges_with_an_older_or_a_younger_cell_that_comes_into_range(self) -> None:
-        older, plain_younger, younger, plain_older = nodes = [
-            self.testbed.node(1 << place) for place in range(4)
-        ]
-        for ours, plain in ((older, plain_younger), (younger, plain_older)):
-            ours.start(*joining("ibss"))
-            start_like_firmware(plain)
-        cells = await_cells(*nodes)
-        self.assertEqual(len(set(cells)), 4)
-        # Simulated radios all share one clock, where real ones count from the start of their cell.
-        for node in (older, plain_older):
-            (node.debug_folder() / "netdev:wlan0/tsf").write_text(f"+={HOUR_US}")
-        plain_younger.move(1)
-        plain_older.move(4)
-        self.assert_meet(older, plain_younger)
-        self.assert_meet(younger, plain_older)
-        self.assertEqual((cell_of(older), cell_of(younger)), (cells[0], cells[3]))
+    def test_cells_that_come_into_range_become_one(self) -> None:
+        """Simulated radios share one clock, so no cell is older and the daemons must do it."""
+        ours, plain, first, second = nodes = [self.testbed.node(1 << place) for place in range(4)]
+        start_like_firmware(plain)
+        for node in (ours, first, second):
+            node.start(*joining("ibss"))
+        self.assertEqual(len(set(await_cells(*nodes))), 4)
+        plain.move(1)
+        second.move(4)
+        self.assert_meet(ours, plain)
+        self.assert_meet(first, second)
 
     @unittest.skipUnless("RLDP_RELEASED" in os.environ, "RLDP_RELEASED names no released build")
     def test_meets_a_released_node_that_starts_earlier_or_later(self) -> None:

@@ -94,8 +94,8 @@ class DoctorTest(unittest.TestCase):
     def test_another_key_with_the_daemon_up_or_down(self) -> None:
         node, other = self.testbed.node(), self.testbed.node()
         wrong_key = self.testbed.new_key()
-        node.start(*joining("ibss"), key=wrong_key)
-        other.start(*joining("ibss"))
+        node.start(*joining("mesh"), key=wrong_key)
+        other.start(*joining("mesh"))
         node.await_log("another key")
         report = node.ctl("doctor")
         self.assertEqual(report.returncode, 1)

@@ -65,8 +65,8 @@ class JoiningTest(unittest.TestCase):
 
     def test_waits_for_a_radio_that_is_not_there_yet(self) -> None:
         early, other = Node(self.testbed), self.testbed.node()
-        early.start(*joining("ibss"))
-        other.start(*joining("ibss"))
+        early.start(*joining("mesh"))
+        other.start(*joining("mesh"))
         self.assertIn("waiting for wlan0", early.status()["interfaces"][0]["problem"])
         self.assertIn("missing", early.doctor())
         early.plug()
@@ -93,7 +93,7 @@ class JoiningTest(unittest.TestCase):
         self.assertEqual(neighbor["address"], "02:aa:00:00:00:01")
 
     def test_a_slow_radio_that_loses_in_bursts_slows_its_sender_and_loses_no_message(self) -> None:
-        node, other = self.testbed.chain(2, *joining("ibss"))
+        node, other = self.testbed.chain(2, *joining("mesh"))
         node.sh(
             "tc qdisc add dev wlan0 root handle 1: tbf rate 1mbit burst 2k limit 1m;"
             "tc qdisc add dev wlan0 parent 1: netem loss gemodel 2% 20%"

@@ -152,11 +152,9 @@ class Node:
             run("iw", "phy", radio, "set", "netns", "name", self.name)
         self.sh(f"iw phy {radio} interface add {interface} type managed")
 
-    def debug_folder(self, interface: str = "wlan0") -> Path:
-        return Path("/sys/kernel/debug/ieee80211") / self._radios[interface]
-
     def move(self, links: int, interface: str = "wlan0") -> None:
-        (self.debug_folder(interface) / "hwsim/group").write_text(str(links))
+        radio = self._radios[interface]
+        Path(f"/sys/kernel/debug/ieee80211/{radio}/hwsim/group").write_text(str(links))
 
     def unplug(self, interface: str = "wlan0") -> None:
         with self.entered(), Hwsim() as driver:
