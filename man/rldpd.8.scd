@@ -11,12 +11,13 @@ rldpd - broadcast messages to every node of a Wi-Fi ad hoc or mesh network
 # DESCRIPTION
 
 *rldpd* takes messages from programs on its Unix socket, and delivers them to
-the programs on every other node, across several hops. Its frames are link-layer
-broadcasts with the EtherType 0x88B5, so no IP address is needed.
+the programs on every other node, across several hops. Its frames have the
+EtherType 0x88B5, so no IP address is needed. They are broadcast or, on a radio
+where that takes less air, copied to each neighbour.
 
 It stays in the foreground and logs to standard error. It needs CAP_NET_RAW, and
-for *--join* and *--tun* also CAP_NET_ADMIN. It waits for an interface that is
-missing, down or without a carrier, and *rldpctl status* says why.
+for *--join*, *--rate* and *--tun* also CAP_NET_ADMIN. It waits for an interface
+that is missing, down or without a carrier, and *rldpctl status* says why.
 
 # OPTIONS
 
@@ -25,8 +26,7 @@ option overrides the file.
 
 *-i*, *--interface* _IF_
 	Broadcast on this wireless or wired interface. Repeat it for up to 16. Its MTU
-	must be at least 256. Frames go on all interfaces, at the pace of the slowest;
-	one that takes nothing for a second is passed over until it does.
+	must be at least 256. Each sends at its own pace.
 
 *-k*, *--key-file* _FILE_
 	The network's key; see *KEYS*. The default is _/etc/rldp/key_. Give it twice
@@ -51,18 +51,40 @@ option overrides the file.
 
 *--join* *ibss*|*mesh*
 	Set each radio up as ad hoc or 802.11s, at the start and whenever it returns.
-	This turns off power saving and the flooding of 802.11s. Without it, interfaces
-	are used as they are.
+	This turns off power saving, the flooding of 802.11s and IPv6 router
+	advertisements. Ad hoc cells of one name merge. Without it, interfaces are used
+	as they are.
 
 *--ssid* _NAME_, *--frequency* _MHZ_
 	The network to join, and its channel, such as 2412. *--join* needs both.
 
-*--rate* _MBIT/S_
-	The rate of broadcasts, set on joining. The default is the band's slowest.
+*--channel* _NUMBER_
+	In place of *--frequency*: 1 to 14 at 2.4 GHz, or 32 to 177 at 5 GHz.
+
+*--rate* *auto*|_MBIT/S_
+	The rate of broadcasts. The default is the band's slowest. A number is set on
+	joining, and stays. *auto* picks the rate that takes the least air and keeps
+	the neighbours that need this node, and works without *--join* too. It has run
+	only on simulated radios.
+
+*--ipv6* *link-local*|*off*|*advertisements*
+	What the host offers on a radio that it joins, whose network is unencrypted.
+	With *link-local*, the default, anyone in range can reach its programs at the
+	link-local address, which babeld needs. *off* closes that. *advertisements*
+	also takes addresses and routes from anyone in range.
 
 *--tun* _NAME_
 	Make an interface whose IPv4 and IPv6 multicast and broadcast come out of every
-	other node's. Give it addresses as for any interface. Unicast is not carried.
+	other node's. Give it addresses, or put it in a bridge. Unicast is not carried.
+	It stays when *rldpd* stops; *ip link delete* _NAME_ removes it.
+
+*--tun-lifetime* _MS_
+	Drop that interface's packets once they are this old, from 1 to 86400000. By
+	default they are mended as far back as *--catch-up*.
+
+*--tun-dhcp*
+	Let DHCP and IPv6 router advertisements cross to and from a bridged LAN. The
+	nodes at both ends need it.
 
 *--catch-up* _SECONDS_
 	How far back a running node that was out of reach catches up, from 1 to 3600.

@@ -10,9 +10,9 @@ _/etc/rldp/rldpd.conf_ is in TOML. Each setting is named after an option of
 *rldpd*(8), which explains it, and the option overrides it. Either *--open* or
 *--key-file* overrides both *open* and *key-file*.
 
-An unknown setting or a wrong type is an error. *rldpd --check* finds it, and
-gives the line. A relative path starts at the file's own folder. Changes take
-effect when the daemon is restarted.
+An unknown setting, a bad value or one that would have no effect is an error.
+*rldpd --check* finds it, and gives the line. A relative path starts at the
+file's own folder. Changes take effect when the daemon is restarted.
 
 # SETTINGS
 
@@ -46,18 +46,44 @@ effect when the daemon is restarted.
 |  frequency
 :  MHz
 :  none
+|  channel
+:  its number, in place of frequency
+:  none
 |  rate
-:  Mbit/s
+:  "auto", or Mbit/s
 :  the band's slowest
+|  ipv6
+:  "link-local", "off", "advertisements"
+:  "link-local"
 |  tun
 :  text
 :  none
+|  tun-lifetime
+:  milliseconds
+:  none
+|  tun-dhcp
+:  true or false
+:  false
 |  catch-up
 :  seconds
 :  30
 |  log-level
 :  "error", "warning", "info", "debug"
 :  "info"
+
+# OTHER SPELLINGS
+
+These mean the same as the plain form:
+
+- Capitals, and *\_* for *-*, in a setting's name or in a word from a fixed list.
+- A word without quotes or in curly ones, and a list without brackets.
+- A number in quotes, or with its unit: *"2412 MHz"*.
+- *yes*, *on*, *no* and *off* for *true* and *false*.
+- *"adhoc"* for *"ibss"*, and *"802.11s"* for *"mesh"*.
+- A channel's number or GHz as the *frequency*, but for 5, which may be either.
+
+Spaces inside the quotes are dropped, except in *name*, *ssid* and paths. There
+they count, and draw a warning.
 
 # EXAMPLE
 
@@ -66,6 +92,7 @@ interface = ["wlan0", "eth0"]
 join = "ibss"
 ssid = "rldp"
 frequency = 2412
+rate = "auto"
 ```
 
 # SEE ALSO
