@@ -65,6 +65,8 @@ bool Interface::refresh(const LinkMonitor& monitor, bool check_radio) {
   if (!check_radio && !is_stale() && monitor.read(name_) == link_) return false;
   findings_ = membership_.maintain();
   const radio::Device earlier = std::exchange(link_, monitor.read(name_));
+  // A radio that came up between the two looks must not keep the findings of the first.
+  if (radio() && link_.carrier != membership_.state().carrier) findings_ = membership_.maintain();
   const InterfaceCondition earlier_condition = condition_;
   const bool reopen = std::exchange(broken_, false) || link_.index != earlier.index;
   if (reopen) close_socket();

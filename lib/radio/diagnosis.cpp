@@ -138,7 +138,7 @@ std::optional<Finding> check_link(const InterfaceState& state, const std::option
                    .cure = fmt::format("run `ip link set {} up`", name)};
   }
   if (state.carrier) return std::nullopt;
-  if (radio && radio->type == InterfaceType::ibss && radio->ssid && !radio->bssid) {
+  if (radio && radio->type == InterfaceType::ibss && radio->ssid) {
     return Finding{.code = "searching",
                    .cause = fmt::format("{} is looking for {}", name, quoted_ssid(*radio->ssid)),
                    .cure = "it starts the network itself if it finds none within 10 s"};

@@ -40,9 +40,13 @@ std::vector<Finding> Membership::examine(Clock::time_point now) {
   const auto ipv6_fault = restrict_ipv6(state_.name, network_->ipv6);
   if (std::exchange(has_company_, false)) alone_since_ = now;
   std::optional<MacAddress> cell;
-  if (is_set_to(*state_.radio, *network_)) cell = cells_.observe(*state_.radio, now);
+  if (is_set_to(*state_.radio, *network_)) {
+    cell = cells_.observe(*state_.radio, now);
+    if (state_.radio->abilities.soft_mac && state_.carrier) last_cell_ = state_.radio->bssid;
+  }
   if (cell || must_join(*network_, now)) {
-    const auto refusal = join(state_, *network_, cell);
+    if (cell) last_cell_ = cell;
+    const auto refusal = join(state_, *network_, last_cell_);
     refusal_.reset();
     if (refusal) refusal_ = explain(*refusal, state_.name, *network_);
     tried_index_ = state_.index;

@@ -46,6 +46,8 @@ class Membership {
   std::optional<Finding> refusal_;
   std::optional<Clock::time_point> down_since_;
   CellWatch cells_;
+  /// Returning to it saves a search of some seconds.
+  std::optional<MacAddress> last_cell_;
   bool has_company_ = false;
   Clock::time_point alone_since_;
 };

@@ -111,6 +111,7 @@ TEST_F(Diagnosis, SaysWhereARadioIsInstead) {
 
 TEST_F(Diagnosis, TellsACarrierlessRadioFromAPulledCable) {
   carrier_ = false;
+  radio_.ssid.reset();
   EXPECT_THAT(as_it_is(), ElementsAre(says("no_carrier", "wlan0", "--join")));
   EXPECT_THAT(diagnose({.name = "eth0", .index = 2, .up = true}, wanted_),
               ElementsAre(says("no_carrier", "eth0", "cable")));

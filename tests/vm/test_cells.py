@@ -55,7 +55,7 @@ class CellTest(unittest.TestCase):
         self.assertNotIn("warning", early.log.read_text())
 
     def test_cells_that_come_into_range_become_one(self) -> None:
-        """Simulated radios share one clock, so no cell is older and the daemons must do it."""
+        # Simulated radios share one clock, so no cell is older and the daemons must do it.
         ours, plain, first, second = nodes = [self.testbed.node(1 << place) for place in range(4)]
         start_like_firmware(plain)
         for node in (ours, first, second):

@@ -130,15 +130,14 @@ class JoiningTest(unittest.TestCase):
         on_cable.start(name="pi")
         both.await_neighbors(2)
         on_air.await_neighbors(1)
+        wait_for("its radios to meet", lambda: both.client.request("stats")["dropped_looped"])
         on_air.reaches(both, on_cable)
         on_cable.reaches(both, on_air)
         time.sleep(1)
 
         neighbors = {each["node"] for each in both.client.request("neighbors")["neighbors"]}
         self.assertEqual(neighbors, {on_air.status()["node"], on_cable.status()["node"]})
-        stats = both.client.request("stats")
-        self.assertGreater(stats["dropped_looped"], 0)
-        self.assertLess(stats["frames_sent"], 3 * 30)
+        self.assertLess(both.client.request("stats")["frames_sent"], 3 * 30)
         for node in (both, on_air, on_cable):
             self.assertEqual(len(node.client.texts), 2)
 
