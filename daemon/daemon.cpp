@@ -164,6 +164,10 @@ Status Daemon::status(Time now) const {
     const auto& warnings = interface.warnings();
     status.warnings.insert(status.warnings.end(), warnings.begin(), warnings.end());
   }
+  for (const InterfaceStatus& interface : status.interfaces) {
+    if (!interface.air || !interface.air->ignores_rate) continue;
+    status.warnings.push_back(to_string(radio::ignored_rate(interface.name)));
+  }
   const auto& sessions = service_.sessions();
   if (std::any_of(sessions.begin(), sessions.end(), [](auto& s) { return !s.ignored.empty(); })) {
     status.warnings.emplace_back("a client masks some links, until it disconnects");

@@ -33,6 +33,8 @@ InterfaceSet::InterfaceSet(EventLoop& loop, const Settings& settings, Engine& en
     };
     interfaces_.emplace_back(loop, name, settings, receive, counts);
   }
+  told_.resize(interfaces_.size());
+  told_.front().traits.emplace();  // The engine starts with this one.
   refresh(true);
   refuse_hopeless_start();
   announce();
@@ -61,11 +63,34 @@ void InterfaceSet::refresh(bool check_radios) {
   }
   engine_.set_mtu(mtu);
   const Time now = monotonic_now();
+  for (InterfaceIndex index = 0; index < interfaces_.size(); ++index) {
+    tell_traits(index, now);
+    tell_station_rates(index, now);
+  }
   if (came_up) engine_.handle_link_up(now);
   if (check_radios || any_radio != watching_radios_) {
     radio_timer_.set(any_radio ? now + radio::Membership::period : never);
   }
   watching_radios_ = any_radio;
+}
+
+void InterfaceSet::tell_traits(InterfaceIndex index, Time now) {
+  const auto traits = interfaces_[index].traits();
+  if (std::exchange(told_[index].traits, traits) == traits) return;
+  engine_.set_interface(index, traits, now);
+}
+
+void InterfaceSet::tell_station_rates(InterfaceIndex index, Time now) {
+  if (!interfaces_[index].radio() && told_[index].station_rates.empty()) return;
+  std::vector<MacAddress> neighbors;
+  for (const NeighborReport& neighbor : engine_.neighbors(now)) {
+    if (neighbor.port.interface == index) neighbors.push_back(neighbor.port.sender_address);
+  }
+  const StationRates rates = interfaces_[index].station_rates(neighbors);
+  for (const auto& [address, rate] : std::exchange(told_[index].station_rates, rates)) {
+    if (!rates.contains(address)) engine_.set_station_rate({index, address}, 0, now);
+  }
+  for (const auto& [address, rate] : rates) engine_.set_station_rate({index, address}, rate, now);
 }
 
 void InterfaceSet::announce() {
@@ -84,12 +109,13 @@ void InterfaceSet::follow(bool check_radios) {
 }
 
 void InterfaceSet::transmit(Time now) {
-  for (Interface& interface : interfaces_) interface.handle_time(now);
-  for (int sent = 0; sent < transmit_batch && has_room().any(); ++sent) {
-    const auto frame = engine_.poll_frame(now);
-    if (!frame) return;
-    for (Interface& interface : interfaces_) {
-      if (interface.has_room()) interface.send(*frame, now);
+  for (InterfaceIndex index = 0; index < interfaces_.size(); ++index) {
+    Interface& interface = interfaces_[index];
+    interface.handle_time(now);
+    for (int sent = 0; sent < transmit_batch && interface.has_room(); ++sent) {
+      const auto frame = engine_.poll_frame(now, index);
+      if (!frame) break;
+      interface.send(*frame, now);
     }
   }
 }
@@ -99,7 +125,11 @@ void InterfaceSet::mend() {
 }
 
 InterfaceMask InterfaceSet::has_room() const {
-  return InterfaceMask{}.set(0, std::ranges::any_of(interfaces_, &Interface::has_room));
+  InterfaceMask mask;
+  for (std::size_t index = 0; index < interfaces_.size(); ++index) {
+    mask[index] = interfaces_[index].has_room();
+  }
+  return mask;
 }
 
 Time InterfaceSet::deadline() const {

@@ -8,7 +8,7 @@
 
 namespace rldp::daemon {
 
-/// All the interfaces, as the one link that the engine sees.
+/// All the interfaces. It tells the engine what each can do, and sends on each at its own pace.
 class InterfaceSet {
  public:
   using Filter = std::function<bool(const MacAddress& sender)>;
@@ -32,10 +32,18 @@ class InterfaceSet {
 
  private:
   void refresh(bool check_radios);
+  void tell_traits(InterfaceIndex index, Time now);
+  void tell_station_rates(InterfaceIndex index, Time now);
   void refuse_hopeless_start() const;
   /// Tells the log and systemd.
   void announce();
   void follow(bool check_radios);
+
+  /// What the engine was last told of an interface.
+  struct Told {
+    std::optional<InterfaceTraits> traits;
+    StationRates station_rates;
+  };
 
   Engine& engine_;
   Filter ignores_;
@@ -44,6 +52,7 @@ class InterfaceSet {
   bool watching_radios_ = false;
   std::string summary_;
   std::deque<Interface> interfaces_;
+  std::vector<Told> told_;
 };
 
 }  // namespace rldp::daemon

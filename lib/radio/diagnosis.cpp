@@ -168,15 +168,6 @@ void check_cell(const std::string& name, const RadioState& radio, Findings& find
                "join the others again without one, as `--join ibss` does"});
 }
 
-void check_rate(const std::string& name, const RadioState& radio, const Wlan& wanted,
-                Findings& findings) {
-  if (!wanted.rate_mbps || radio.abilities.soft_mac) return;
-  findings.push_back({.severity = Severity::warning,
-                      .code = "rate_ignored",
-                      .cause = fmt::format("the firmware of {} picks its own broadcast rate", name),
-                      .cure = "leave `rate` out on this node"});
-}
-
 void check_settings(const std::string& name, const RadioState& radio, Findings& findings) {
   if (radio.mesh_forwarding == true) {
     findings.push_back(
@@ -251,6 +242,14 @@ Finding explain(const JoinRefusal& refusal, const std::string& interface, const 
   return finding;
 }
 
+Finding ignored_rate(std::string_view interface) {
+  return {
+      .severity = Severity::warning,
+      .code = "rate_ignored",
+      .cause = fmt::format("the driver or firmware of {} picks its own broadcast rate", interface),
+      .cure = "leave `rate` out on this node"};
+}
+
 Findings diagnose(const InterfaceState& state, const std::optional<Wlan>& wanted) {
   if (state.index == 0) {
     return {{.code = "missing",
@@ -271,7 +270,9 @@ Findings diagnose(const InterfaceState& state, const std::optional<Wlan>& wanted
   // Joining puts the settings right, so they matter only once it is done.
   if (state.radio && (!wanted || findings.empty())) {
     check_cell(state.name, *state.radio, findings);
-    if (wanted) check_rate(state.name, *state.radio, *wanted, findings);
+    if (wanted && wanted->rate_mbps && !state.radio->abilities.soft_mac) {
+      findings.push_back(ignored_rate(state.name));
+    }
     check_settings(state.name, *state.radio, findings);
   }
   return findings;

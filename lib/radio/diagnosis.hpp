@@ -41,6 +41,9 @@ bool is_set_to(const RadioState& radio, const Wlan& wanted);
 
 Finding explain(const JoinRefusal& refusal, const std::string& interface, const Wlan& wanted);
 
+/// For a radio that takes a request for a rate, and does not heed it.
+Finding ignored_rate(std::string_view interface);
+
 /// Everything wrong with an interface, the root cause first. Without `wanted`, the interface is
 /// judged as its owner set it up.
 std::vector<Finding> diagnose(const InterfaceState& state, const std::optional<Wlan>& wanted);

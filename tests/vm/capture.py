@@ -1,6 +1,8 @@
 """Our frames as they go on the air, from the driver's monitor of all radios."""
 
 import socket
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from testbed import run
@@ -9,12 +11,13 @@ ETH_P_ALL = 3
 SO_RCVBUFFORCE = 33
 OUR_PAYLOAD = b"\xaa\xaa\x03\x00\x00\x00\x88\xb5"
 RADIOTAP_RATE = 17
-QOS_DATA = 0x88
+BEACON, QOS_DATA = 0x80, 0x88
 FOUR_ADDRESSES = 3
 
 
 @dataclass(frozen=True)
 class Captured:
+    is_beacon: bool
     sender: bytes
     receiver: bytes
     mbps: float
@@ -31,6 +34,7 @@ def parse(packet: bytes) -> Captured:
     frame = packet[int.from_bytes(packet[2:4], "little") :]
     qos = 30 if frame[1] & FOUR_ADDRESSES == FOUR_ADDRESSES else 24
     return Captured(
+        is_beacon=frame[0] == BEACON,
         sender=frame[10:16],
         receiver=frame[4:10],
         mbps=packet[RADIOTAP_RATE] / 2,
@@ -52,13 +56,14 @@ class Capture:
         self._socket.close()
         run("ip", "link", "set", "hwsim0", "down")
 
+    def _packets(self) -> Iterator[bytes]:
+        with suppress(BlockingIOError):
+            while True:
+                yield self._socket.recv(4096)
+
     def take(self) -> list[Captured]:
-        """Those since the last call."""
-        frames = []
-        while True:
-            try:
-                packet = self._socket.recv(4096)
-            except BlockingIOError:
-                return frames
-            if OUR_PAYLOAD in packet:
-                frames.append(parse(packet))
+        """Our frames since the last call of this or take_beacons()."""
+        return [parse(packet) for packet in self._packets() if OUR_PAYLOAD in packet]
+
+    def take_beacons(self) -> list[Captured]:
+        return [frame for frame in map(parse, self._packets()) if frame.is_beacon]
