@@ -20,6 +20,8 @@ constexpr double least_bytes_a_second = 1e6;
 constexpr double rush_bytes = 50'000;
 /// A timer is no finer than this, so at a high pace more must.
 constexpr Duration least_rush = std::chrono::milliseconds(2);
+/// A datagram this old was held up in the network, which may now hand over many at once.
+constexpr Duration held_up_age = std::chrono::milliseconds(200);
 
 /// About what the kernel charges to a socket's buffer for it.
 std::size_t buffer_cost(const Datagram& datagram) {
@@ -50,6 +52,7 @@ void Resequencer::add(NodeId source, std::optional<FlowPlace> place, Arrival arr
                        catch_up_factor * flow.rate.add(cost, now));
   bytes_ += cost;
   if (flow.held.empty()) holding_.push_back(&flow);
+  if (now - arrival.datagram.born > held_up_age) flow.dammed = true;
   if (number > flow.awaited) {
     Time until = now + longest_hold;
     if (arrival.expires != never) {

@@ -89,6 +89,15 @@ TEST_F(TunnelOrder, ABacklogComesOutNoFasterThanASocketCanTakeIt) {
   EXPECT_EQ(at_once + out(400ms).size(), 8U) << "yet in half the time in which it came";
 }
 
+TEST_F(TunnelOrder, SoDoDatagramsThatOneRoundOfRepairCompletes) {
+  for (std::uint64_t number = 0; number < 8; ++number) {
+    order.add(NodeId{1}, FlowPlace{0, number}, {IpSample{.bytes = 30000}.datagram(now - 1s)}, now);
+  }
+  const std::size_t at_once = out(10ms).size();
+  EXPECT_LE(at_once, 2U);
+  EXPECT_EQ(at_once + out(400ms).size(), 8U);
+}
+
 TEST_F(TunnelOrder, ItsMemoryIsBounded) {
   std::size_t released = 0;
   const Datagram datagram = IpSample{.bytes = 60000}.datagram(now);

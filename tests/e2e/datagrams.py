@@ -59,6 +59,8 @@ class Listener:
         self.socket, index = open_socket(host, device, family, socket.SOCK_DGRAM)
         self.socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # The reader may get no processor for a while. The kernel caps this at its own limit.
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
         self.socket.bind(("", port))
         address = socket.inet_pton(family, group)
         if family == socket.AF_INET6:
