@@ -47,7 +47,8 @@ Table arrivals(const std::vector<SummaryRow>& rows) {
     const RunResult& run = row.runs.front();
     const auto offered = (run.flows.front().messages + run.flows.front().refused) / lines.size();
     for (std::size_t line = 0; line < lines.size(); ++line) {
-      const auto copies = std::ranges::count(run.texts_at_last_node, lines[line]);
+      const auto& texts = run.texts_at_last_node;
+      const auto copies = std::count(texts.begin(), texts.end(), lines[line]);
       if (copies > 0) table.rows[line].front() = lines[line];
       table.rows[line].push_back(fmt::format("{}/{}", copies, offered));
     }
