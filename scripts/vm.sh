@@ -37,6 +37,7 @@ prepare_vm() {
 # dpkg in the machine is told of one package, which provides all that is installed here.
 describe_installed_packages() {
   printf 'Package: host\nStatus: install ok installed\nVersion: 1\nArchitecture: amd64\n'
+  printf 'Multi-Arch: allowed\n'
   printf 'Maintainer: none\nDescription: what /usr holds\nProvides: '
   # shellcheck disable=SC2016
   dpkg-query -W -f '${db:Status-Status} ${Package} (= ${Version}), ${Provides}\n' |
