@@ -33,7 +33,7 @@ def role(node: Node) -> str:
 
 def doctor(node: Node) -> str:
     """All that it says, whether or not it finds a fault."""
-    return str(node.ask("status"))
+    return node.spawn("rldpctl", "doctor").communicate()[0].decode()
 
 
 class LanTest(DatagramTest):

@@ -40,9 +40,9 @@ class Bridge(LanTest):
             for size in (1316, full, 9000):
                 self.assert_one_copy(talker, listener, size=size)
         node = self.mesh.nodes[0]
-        self.assertRegex(doctor(node), "a port of br0.*VLAN.*MTU is 1500.*snooping.*DHCP")
+        self.assertRegex(doctor(node), "(?s)a port of br0.*VLAN.*MTU is 1500.*snooping.*DHCP")
         node.ip("link set rldp0 mtu 1400")
-        self.assertIn("ip link set rldp0 mtu 1500", str(node.ask("status")["warnings"]))
+        self.assertIn("ip link set rldp0 mtu 1500", doctor(node))
         node.ip("link set rldp0 mtu 1500")
         node.ip("link set rldp0 nomaster")
         wait_for(lambda: "mtu 1280" in node.ip("link show rldp0"), "the MTU to return")
