@@ -29,21 +29,6 @@ Finding finding_from(Severity severity, const char* code, std::string_view line)
           std::string(line.substr(std::min(split + 2, line.size())))};
 }
 
-/// For those of the daemon's warnings that only it can know of.
-const char* code_of(std::string_view warning) {
-  constexpr auto phrases = std::to_array<std::pair<std::string_view, const char*>>({
-      {"version 0.1 runs on", "outdated"},
-      {"more nodes are in range", "crowded"},
-      {"refused to broadcast at", "rate_refused"},
-      {"picks its own broadcast rate", "rate_ignored"},
-      {"rldpd cannot set", "ipv6"},
-  });
-  for (const auto& [phrase, code] : phrases) {
-    if (warning.find(phrase) != warning.npos) return code;
-  }
-  return "daemon";
-}
-
 std::string summary_of(const radio::InterfaceState& state) {
   if (state.index == 0) return "missing";
   std::string text = !state.up ? "down" : state.carrier ? "up" : "no carrier";
@@ -214,7 +199,7 @@ class Examination {
     for (const auto& name : others) examine(radio::read_state(name), std::nullopt);
     for (const auto& finding : findings_) std::erase(warnings, to_string(finding));
     for (const auto& line : warnings) {
-      findings_.push_back(finding_from(Severity::warning, code_of(line), line));
+      findings_.push_back(finding_from(Severity::warning, code_of_warning(line), line));
     }
     std::ranges::move(notes_in(status), std::back_inserter(notes_));
     if (status.contains("tunnel")) tunnel_ = status.at("tunnel");
@@ -282,6 +267,20 @@ class Examination {
 };
 
 }  // namespace
+
+const char* code_of_warning(std::string_view warning) {
+  constexpr auto phrases = std::to_array<std::pair<std::string_view, const char*>>({
+      {"version 0.1 runs on", "outdated"},
+      {"more nodes are in range", "crowded"},
+      {"refused to broadcast at", "rate_refused"},
+      {"picks its own broadcast rate", "rate_ignored"},
+      {"rldpd cannot set", "ipv6"},
+  });
+  for (const auto& [phrase, code] : phrases) {
+    if (warning.find(phrase) != warning.npos) return code;
+  }
+  return "daemon";
+}
 
 int doctor(const Globals& globals, const DoctorCommand& command) {
   const Examination examination(globals, command);

@@ -17,4 +17,7 @@ struct DoctorCommand {
 /// Finds why this node hears no one. Fails if it finds a problem, but not for a warning.
 int doctor(const Globals& globals, const DoctorCommand& command);
 
+/// The finding's code for a warning in the daemon's status that only the daemon can know of.
+const char* code_of_warning(std::string_view warning);
+
 }  // namespace rldp::cli
