@@ -2,6 +2,7 @@
 // interfaces.
 
 #include <algorithm>
+#include <utility>
 
 #include "lib/engine/layers.hpp"
 
@@ -63,13 +64,25 @@ void Engine::Layers::send_data(Time now) {
   if (!notes_to_send_.empty()) {
     body.notes.push_back({wire::NoteKind::survey, std::move(notes_to_send_.front())});
     notes_to_send_.pop_front();
-  } else if (!latest_.poll(body, room_in(envelope), now) &&
-             (algorithm_->deadline() > now || !algorithm_->poll(body, room_in(envelope), now))) {
-    if (outlets_.answer_deadline() > now) return;
-    body = {};
+  } else if (!compose(body, room_in(envelope), now) && outlets_.answer_deadline() > now) {
+    return;
   }
   notice_traffic(body, now);
   post(body, envelope, false, now);
+}
+
+/// The latest values' notes take turns with the algorithm's frames, so that neither starves.
+bool Engine::Layers::compose(wire::Body& body, std::size_t room, Time now) {
+  const auto poll_algorithm = [&] {
+    if (algorithm_->deadline() > now) return false;
+    if (algorithm_->poll(body, room, now)) return true;
+    body = {};
+    return false;
+  };
+  const bool algorithm_first = std::exchange(sent_value_note_, false);
+  if (algorithm_first && poll_algorithm()) return true;
+  sent_value_note_ = latest_.poll(body, room, now);
+  return sent_value_note_ || (!algorithm_first && poll_algorithm());
 }
 
 void Engine::Layers::post(wire::Body& body, const Link::Envelope& envelope, bool is_periodic,

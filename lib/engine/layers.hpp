@@ -31,6 +31,7 @@ class Engine::Layers {
   void send_data(Time now);
   /// Seals the body for every interface. The outlets may add notes to it.
   void post(wire::Body& body, const Link::Envelope& envelope, bool is_periodic, Time now);
+  bool compose(wire::Body& body, std::size_t room, Time now);
   Time data_deadline() const;
   Time frame_deadline(InterfaceMask with_room) const;
   /// Until then no neighbour would take our data.
@@ -53,7 +54,9 @@ class Engine::Layers {
 
   std::size_t mtu_ = max_mtu;
   bool is_listed_ = false;
+  /// The stranger for whom hellos are being repeated.
   std::optional<NodeId> greeted_;
+  bool sent_value_note_ = false;
   Time swept_at_;
   /// What the host last saw: for which priorities it may be holding messages back, and how many
   /// large ones were under way.

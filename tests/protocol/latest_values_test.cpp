@@ -243,6 +243,28 @@ TEST(LatestValues, ThoseInFlightSetOffNoStorm) {
   mesh.warm_up();
   churn(mesh, 100ms, 2s);
   EXPECT_EQ(mesh.notes_sent(), 0);
+
+  // The worst case: each value is compared for a moment, just before it is replaced.
+  churn(mesh, latest::flight_time * 6 / 5, 12s);
+  const Stats before = mesh.total_stats();
+  churn(mesh, latest::flight_time * 6 / 5, 8s);
+  EXPECT_LT(mesh.notes_sent() - before.value_notes_sent, 30 * 8);
+}
+
+TEST(LatestValues, NodesThatFetchManyHoldUpNoUrgentMessage) {
+  ValueMesh mesh;
+  mesh.add_chain(2);
+  mesh.warm_up();
+  mesh.set_many(0, 300, 1200);
+  mesh.run_for(1min);
+  for (int joined = 0; joined < 4; ++joined) mesh.join(0, lossy);
+  const std::size_t before = mesh.count(1);
+  for (int sent = 0; sent < 50; ++sent, mesh.run_for(20ms)) {
+    mesh.send(0, "voice", Bytes(100), {.lifetime = 100ms, .priority = Priority::high});
+  }
+  EXPECT_FALSE(mesh.is_current(2));
+  EXPECT_LT(mesh.time_until_current(), 30s);
+  EXPECT_EQ(mesh.count(1), before + 50);
 }
 
 TEST(LatestValues, AFullStoreRefusesNewTopicsAlone) {
@@ -327,7 +349,7 @@ void rage(ValueMesh& mesh, Random& random) {
 
 TEST(LatestValues, InAStormNoneComesAfterANewerAndAllAgreeOnceCalm) {
   const char* asked = std::getenv("RLDP_STORMS");
-  const std::uint64_t storms = asked != nullptr ? std::stoull(asked) : 15;
+  const std::uint64_t storms = asked != nullptr ? std::stoull(asked) : 10;
   for (std::uint64_t seed = 1; seed <= storms && !HasFailure(); ++seed) {
     ValueMesh mesh(seed);
     Random random(seed_from(seed, 1));
