@@ -13,6 +13,8 @@ constexpr Duration min_interval = milliseconds(250);
 constexpr Duration max_interval = milliseconds(16'000);
 /// A neighbour that was silent for this long may have been elsewhere.
 constexpr Duration absence = hello_interval * 5 / 2;
+/// Values that were in flight at a meeting show only in later hellos.
+constexpr Duration catch_up_time = flight_time + absence;
 /// About a query and its answer at 2 Mbit/s.
 constexpr Duration turn_slot = milliseconds(10);
 /// Each further try of a query waits this much longer for its answer.
@@ -36,7 +38,7 @@ void Fetcher::count_frame(ShortId from, Time now) {
   const auto found = peers_.find(from);
   if (found == peers_.end()) return;
   Peer& peer = found->second;
-  if (now - peer.heard_at > absence) peer.is_compared = false;
+  if (now - peer.heard_at > absence) peer.note_change(now);
   peer.heard_at = now;
 }
 
@@ -45,7 +47,7 @@ void Fetcher::hear(ShortId from, StoreSummary summary, bool is_fetching, Time no
     std::erase_if(peers_, [&](auto& each) { return !neighborhood_.table().contains(each.first); });
   }
   Peer& peer = peers_[from];
-  if (summary.revision != peer.summary.revision) peer.is_compared = false;
+  if (peer.heard_at == long_ago || summary.revision != peer.summary.revision) peer.note_change(now);
   peer.summary = summary;
   peer.heard_at = now;
   if (store_.had_root(summary.root)) {
@@ -84,7 +86,7 @@ void Fetcher::begin_round(Time now) {
       best = rank;
       round_ = Round{.peer = id,
                      .ask_at = now,
-                     .is_catching_up = !peer.is_compared,
+                     .is_catching_up = !peer.is_compared || now - peer.changed_at < catch_up_time,
                      .began_with = peer.summary};
     }
   }

@@ -39,10 +39,16 @@ class Fetcher {
   struct Peer {
     StoreSummary summary;
     Time heard_at = long_ago;
-    /// Whether the stores have been compared since it appeared or changed its revision.
+    /// When it appeared or changed its revision, and whether the stores were compared since.
+    Time changed_at = long_ago;
     bool is_compared = false;
     /// From when it may be asked, while its root is strange.
     Time due_at = never;
+
+    void note_change(Time now) {
+      changed_at = now;
+      is_compared = false;
+    }
   };
 
   struct Round {

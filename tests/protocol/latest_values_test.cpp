@@ -93,23 +93,23 @@ class ValueMesh : public Mesh {
   std::size_t early_ = 0;
 };
 
-constexpr lab::LinkModel lossy{.loss = 0.2};
+constexpr lab::LinkModel one_in_five_lost{.loss = 0.2};
 
 /// Ten groups of three in a ring, each linked to the next.
 void add_thirty(ValueMesh& mesh) {
-  for (NodeIndex group = 0; group < 10; ++group) mesh.add_cluster(3, lossy);
-  for (NodeIndex node = 0; node < 30; ++node) mesh.connect(node, (node + 3) % 30, lossy);
+  for (NodeIndex group = 0; group < 10; ++group) mesh.add_cluster(3, one_in_five_lost);
+  for (NodeIndex node = 0; node < 30; ++node) mesh.connect(node, (node + 3) % 30, one_in_five_lost);
 }
 
 TEST(LatestValues, ANodeThatStartsAMinuteLaterHasThirtyWithinThreeSecondsOverThreeLossyHops) {
   for (std::uint64_t seed = 1; seed <= 3; ++seed) {
     ValueMesh mesh(seed);
     add_thirty(mesh);
-    const NodeIndex second_hop = mesh.join(mesh.join(0, lossy), lossy);
+    const NodeIndex second_hop = mesh.join(mesh.join(0, one_in_five_lost), one_in_five_lost);
     mesh.warm_up();
     for (NodeIndex node = 0; node < 30; ++node) mesh.set(node, "pose");
     mesh.run_for(1min);
-    const NodeIndex late = mesh.join(second_hop, lossy);
+    const NodeIndex late = mesh.join(second_hop, one_in_five_lost);
     EXPECT_LT(mesh.time_until_current(late), 3s);
     EXPECT_EQ(mesh.given_from_before_start(), 30);
     for (const auto& value : mesh.engine(late).current_values(mesh.now())) {
@@ -125,7 +125,7 @@ TEST(LatestValues, CrossThreeLossyHopsThatAllStartLate) {
     mesh.add_chain(1);
     mesh.set_many(0, 30);
     mesh.run_for(1min);
-    for (NodeIndex hop = 0; hop < 3; ++hop) mesh.join(hop, lossy);
+    for (NodeIndex hop = 0; hop < 3; ++hop) mesh.join(hop, one_in_five_lost);
     EXPECT_LT(mesh.time_until_current(), 3s);
   }
 }
@@ -257,7 +257,7 @@ TEST(LatestValues, NodesThatFetchManyHoldUpNoUrgentMessage) {
   mesh.warm_up();
   mesh.set_many(0, 300, 1200);
   mesh.run_for(1min);
-  for (int joined = 0; joined < 4; ++joined) mesh.join(0, lossy);
+  for (int joined = 0; joined < 4; ++joined) mesh.join(0, one_in_five_lost);
   const std::size_t before = mesh.count(1);
   for (int sent = 0; sent < 50; ++sent, mesh.run_for(20ms)) {
     mesh.send(0, "voice", Bytes(100), {.lifetime = 100ms, .priority = Priority::high});
@@ -353,7 +353,7 @@ TEST(LatestValues, InAStormNoneComesAfterANewerAndAllAgreeOnceCalm) {
   for (std::uint64_t seed = 1; seed <= storms && !HasFailure(); ++seed) {
     ValueMesh mesh(seed);
     Random random(seed_from(seed, 1));
-    mesh.add_chain(3 + random.below(6), lossy);
+    mesh.add_chain(3 + random.below(6), one_in_five_lost);
     if (seed % 3 == 0) mesh.set_mtu(1, min_mtu + random.below(1000));
     rage(mesh, random);
     mesh.set_links(lab::Links(mesh.size()));
