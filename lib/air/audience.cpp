@@ -26,7 +26,9 @@ void address(Parcel& parcel, const wire::Body& body) {
   for (const wire::Nack& nack : body.nacks) parcel.addressees.push_back(nack.addressee);
   // Whoever sent us a message waits to overhear it, but no one does so for pieces.
   if (!has_only_pieces(body)) return;
-  parcel.is_for_callers = std::ranges::all_of(body.rows, &wire::Row::is_repair);
+  const auto repairs = std::ranges::count_if(body.rows, &wire::Row::is_repair);
+  if (repairs == 0) parcel.cargo = Parcel::Cargo::pieces;
+  if (repairs == std::ssize(body.rows)) parcel.cargo = Parcel::Cargo::repairs_of_pieces;
   for (const ShortId carrier : body.rows[0].carriers) {
     if (std::ranges::all_of(body.rows,
                             [&](auto& row) { return contains(row.carriers, carrier); })) {
@@ -46,11 +48,14 @@ Duration patience_of(const wire::Body& body, Duration at_most) {
   return std::max(at_most, Duration{});
 }
 
-bool calls_on(ShortId self, const wire::Body& body, ShortId from) {
-  return std::ranges::any_of(body.rows, [&](auto& row) { return contains(row.relays, self); }) ||
-         std::ranges::any_of(body.nacks, [&](const wire::Nack& nack) {
-           return nack.addressee == self || nack.addressee == from;
-         });
+bool names(const wire::Body& body, ShortId relay) {
+  return std::ranges::any_of(body.rows, [&](auto& row) { return contains(row.relays, relay); });
+}
+
+bool asks(const wire::Body& body, ShortId node, ShortId from) {
+  return std::ranges::any_of(body.nacks, [&](const wire::Nack& nack) {
+    return nack.addressee == node || nack.addressee == from;
+  });
 }
 
 void cut_nacks(wire::Body& body, std::size_t packets) {

@@ -10,8 +10,9 @@ namespace rldp {
 void address(Parcel& parcel, const wire::Body& body);
 /// How long it may wait once it is sealed, which the ages in it do not show.
 Duration patience_of(const wire::Body& body, Duration at_most);
-/// Whether it asks us to relay or to repair.
-bool calls_on(ShortId self, const wire::Body& body, ShortId from);
+bool names(const wire::Body& body, ShortId relay);
+/// Whether its sender, `from`, asks this node for repairs, alone or among all.
+bool asks(const wire::Body& body, ShortId node, ShortId from);
 /// Leaves NACKs for this many packets of each stream, the oldest.
 void cut_nacks(wire::Body& body, std::size_t packets);
 

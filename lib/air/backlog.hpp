@@ -14,6 +14,7 @@ namespace rldp {
 /// One sealed body. Every interface sends the same bytes, so a neighbour may hear it on any.
 struct Parcel {
   enum class Kind : std::uint8_t { hello, probe, data };
+  enum class Cargo : std::uint8_t { pieces, repairs_of_pieces, other };
 
   Kind kind = Kind::data;
   Priority priority = Priority::normal;
@@ -25,8 +26,7 @@ struct Parcel {
   bool is_for_all = false;
   /// Neighbours that are known to have all that it holds, and do not wait to overhear it.
   wire::NodeList holders;
-  /// It holds only repairs of pieces, which are of use to those who have asked.
-  bool is_for_callers = false;
+  Cargo cargo = Cargo::other;
   /// The token of the timing query that it holds.
   std::optional<std::uint8_t> query;
   /// After this the ages in it would be too far from the truth.

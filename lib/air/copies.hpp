@@ -5,6 +5,7 @@
 
 #include "lib/air/backlog.hpp"
 #include "lib/air/reach.hpp"
+#include "lib/base/token_bucket.hpp"
 #include "lib/link/air.hpp"
 #include "lib/neighbors/neighborhood.hpp"
 
@@ -12,7 +13,7 @@ namespace rldp {
 
 /// Chooses, for each frame on one radio, between a broadcast and an acknowledged copy for each
 /// neighbour. Every neighbour gets one, so that nothing is lost in overhearing, with two
-/// exceptions. Slow ones that a third node serves better are left out for good, and hellos say so.
+/// exceptions. Slow ones that other nodes serve better are left out for good, and hellos say so.
 /// Pieces of a large message go only to those who may lack them.
 class Copies {
  public:
@@ -23,25 +24,33 @@ class Copies {
     /// It takes every frame that it does not get for a loss.
     bool is_outdated = false;
     bool is_left_out = false;
-    /// When it last asked something of us, and when it last got a copy.
-    Time called_at = long_ago;
+    bool is_promising = false;
+    /// When it last named us as a relay, asked us for repairs, and got a copy.
+    Time named_us_at = long_ago;
+    Time asked_at = long_ago;
     Time served_at = long_ago;
+    TokenBucket trials{0.1, 64};
   };
 
   void set_station_rate(const LinkAddress& address, double rate, Time now);
   /// Looks at the neighbours again, and tells `reach` their rates and `air` what copies cost.
-  void plan(InterfaceIndex interface, const Neighborhood& neighborhood, Reach& reach, Air& air,
+  /// Returns whether `reach` has learnt something.
+  bool plan(InterfaceIndex interface, const Neighborhood& neighborhood, Reach& reach, Air& air,
             Time now);
-  /// A neighbour has asked something of us, and so listens for our frames.
-  void note_call(ShortId node, Time now);
+  void add_left_out(InterfaceIndex interface, const Neighborhood& neighborhood,
+                    std::vector<ShortId>& out) const;
+  /// Notes what a neighbour waits for, and takes out the NACKs that are not ours to answer.
+  void hear(wire::Body& body, ShortId from, ShortId self, Time now);
 
   /// Replaces `out` with who gets a copy of the parcel. With no one it is a broadcast.
   void choose(const Parcel& parcel, const Air& air, Time now, std::vector<Recipient>& out);
   /// When copies last passed a neighbour over, and when they last went at all.
   Time selected_at() const { return selected_at_; }
   Time sent_at() const { return sent_at_; }
-  /// A driver learns a station's rate only by sending to it, so a few slow ones get a spare copy.
-  void add_trials(const Air& air, std::vector<Recipient>& out);
+  /// A driver learns a station's rate only by sending to it, so slow ones get spare frames in turn:
+  /// many when they are new, and a few later.
+  Time trial_deadline() const { return trial_at_; }
+  std::optional<Recipient> take_trial(const Air& air, Time now);
   std::span<const Recipient> recipients() const { return recipients_; }
 
  private:
@@ -50,6 +59,8 @@ class Copies {
     Time told;
   };
 
+  bool list_recipients(InterfaceIndex interface, const Neighborhood& neighborhood, Reach& reach,
+                       const Air& air, Time now);
   static bool is_for(const Recipient& recipient, const Parcel& parcel, Time now);
   void leave_out_slow_ones(const Reach& reach, const Air& air, Time now);
 
@@ -57,7 +68,8 @@ class Copies {
   std::vector<Recipient> recipients_;
   Time selected_at_ = long_ago;
   Time sent_at_ = long_ago;
-  std::size_t trials_ = 0;
+  std::size_t trial_turn_ = 0;
+  Time trial_at_ = never;
 };
 
 /// From asking for the channel to the end of the acknowledgement.

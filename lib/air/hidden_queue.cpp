@@ -1,6 +1,7 @@
 #include "lib/air/hidden_queue.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace rldp {
@@ -11,9 +12,11 @@ using std::chrono::milliseconds;
 /// A frame goes in this early, so that a host that wakes late does not leave the air idle.
 constexpr Duration head_start = milliseconds(1);
 constexpr double least_stretch = 1.05;
-constexpr double most_stretch = 16;
+constexpr double most_stretch = 8;
 constexpr double slow_down = 1.3;
 constexpr double speed_up = 0.98;
+/// The greater the stretch, the faster it shrinks, as it is then seldom more than a bad moment's.
+constexpr double relaxation = 0.92;
 /// An answer is late beyond the hosts' own delays, and these frames' time in the two queues.
 constexpr Duration host_delay = milliseconds(15);
 constexpr int frames_in_round_trip = 4;
@@ -52,7 +55,7 @@ void HiddenQueue::handle_answer(std::uint8_t token, Duration held, Duration full
   const Time sent = std::exchange(query.sent, long_ago);
   const Duration late = now - sent - held - host_delay - frames_in_round_trip * full_frame;
   if (late <= Duration{}) {
-    stretch_ = std::max(least_stretch, stretch_ * speed_up);
+    stretch_ = std::max(least_stretch, std::pow(stretch_, relaxation) * speed_up);
   } else if (sent > slowed_at_) {
     // Queries from before this tell of a queue that the pause is already draining.
     slowed_at_ = now;

@@ -75,15 +75,12 @@ void Outlet::begin_parcel(Time now) {
   current_ = backlog_.pop();
   sent_ = 0;
   copies_.choose(*current_, air_, now, recipients_);
-  broadcasts_ = recipients_.empty();
-  if (current_->kind == Parcel::Kind::probe && current_->rate == 0) {
-    copies_.add_trials(air_, recipients_);
-  }
+  if (current_->kind == Parcel::Kind::probe && current_->rate == 0) spare_ = current_->frames[0];
   if (current_->query && traits_.hides_queue) hidden_.note_query(*current_->query, now);
 }
 
 std::optional<Frame> Outlet::poll(Time now) {
-  if (!has_frame()) return std::nullopt;
+  if (!has_frame()) return trial_deadline() <= now ? take_trial(now) : std::nullopt;
   if (!current_) begin_parcel(now);
   const Parcel& parcel = *current_;
   const std::size_t turn = sent_ / parcel.frames.size();
@@ -92,32 +89,39 @@ std::optional<Frame> Outlet::poll(Time now) {
   given_ = {current_, bytes.size(), now};
 
   Duration cost = air_.broadcast_time(bytes.size());
-  if (broadcasts_ && turn == 0) {
+  if (recipients_.empty()) {
     frame.rate = offered_rate(parcel.rate > 0 ? parcel.rate : chosen_rate_);
     if (frame.rate > 0 && !ignores_rate()) cost = radio_time(bytes.size(), frame.rate);
     given_->is_fast_broadcast = frame.rate > 0 && !traits_.hides_queue &&
                                 frame.rate >= clearly_faster * traits_.rates.front();
   } else {
-    const Copies::Recipient& recipient = recipients_[turn - (broadcasts_ ? 1 : 0)];
+    const Copies::Recipient& recipient = recipients_[turn];
     frame.to = recipient.address;
     cost = copy_time(bytes.size(), recipient.rate);
   }
   if (turn > 0) {
-    const bool is_data = parcel.kind == Parcel::Kind::data;
-    ++(is_data ? stats_->frames_sent : stats_->hellos_sent);
-    (is_data ? stats_->bytes_sent : stats_->hello_bytes_sent) += bytes.size();
+    ++stats_->frames_sent;
+    stats_->bytes_sent += bytes.size();
   }
-  count_sent(cost, now);
-  if (++sent_ == parcel.frames.size() * (recipients_.size() + (broadcasts_ ? 1 : 0))) {
+  count_sent(cost, parcel.kind != Parcel::Kind::probe, now);
+  if (++sent_ == parcel.frames.size() * std::max<std::size_t>(recipients_.size(), 1)) {
     current_.reset();
   }
   return frame;
 }
 
-void Outlet::count_sent(Duration cost, Time now) {
+std::optional<Frame> Outlet::take_trial(Time now) {
+  const auto station = copies_.take_trial(air_, now);
+  if (!station) return std::nullopt;
+  ++stats_->hellos_sent;
+  stats_->hello_bytes_sent += spare_.size();
+  count_sent(copy_time(spare_.size(), station->rate), false, now);
+  return Frame{spare_, Priority::low, station->address};
+}
+
+void Outlet::count_sent(Duration cost, bool is_own_need, Time now) {
   air_.count_time(traits_.hides_queue ? hidden_.count_sent(cost, now) : cost, now);
-  if (!traits_.is_radio && !traits_.hides_queue) return;
-  if (current_->kind == Parcel::Kind::probe) return;
+  if (!is_own_need || (!traits_.is_radio && !traits_.hides_queue)) return;
   own_share_ = own_share(now) + to_seconds(cost) / own_memory_seconds;
   own_counted_at_ = now;
 }

@@ -24,6 +24,7 @@ class Outlet {
   void note_room(Time now);
   Time ready_at() const { return traits_.hides_queue ? hidden_.ready_at() : long_ago; }
   bool has_frame() const { return current_ || !backlog_.empty(); }
+  Time trial_deadline() const { return spare_.empty() ? never : copies_.trial_deadline(); }
   std::size_t waiting() const { return backlog_.size(); }
   /// Whether a hello would have to wait.
   bool has_urgent_frame() const { return current_ || backlog_.has_urgent(); }
@@ -56,7 +57,9 @@ class Outlet {
   void begin_parcel(Time now);
   double offered_rate(double wanted) const;
   void update_rate();
-  void count_sent(Duration cost, Time now);
+  std::optional<Frame> take_trial(Time now);
+  /// Probes and trials are not among our own needs.
+  void count_sent(Duration cost, bool is_own_need, Time now);
 
   InterfaceIndex index_;
   Stats* stats_;
@@ -72,9 +75,10 @@ class Outlet {
   /// The parcel that is leaving: each of its frames to each recipient, in that order.
   std::shared_ptr<const Parcel> current_;
   std::vector<Copies::Recipient> recipients_;
-  bool broadcasts_ = false;
   std::size_t sent_ = 0;
   std::optional<Given> given_;
+  /// A short frame that has been broadcast, so that a copy of it changes nothing.
+  Bytes spare_;
   double own_share_ = 0;
   Time own_counted_at_ = long_ago;
 };

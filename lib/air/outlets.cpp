@@ -92,11 +92,11 @@ void Outlets::plan_copies(Time now) {
   bool has_choice_of_ways = false;
   for (Outlet& outlet : outlets_) {
     if (!outlet.traits().has_unicast || mode_ != wire::Mode::reliable) continue;
-    outlet.copies().plan(outlet.index(), neighborhood_, reach_, outlet.air(), now);
-    has_choice_of_ways = has_choice_of_ways || !outlet.copies().recipients().empty();
-    for (const Copies::Recipient& recipient : outlet.copies().recipients()) {
-      if (recipient.is_left_out) left_out.push_back(recipient.node);
+    if (outlet.copies().plan(outlet.index(), neighborhood_, reach_, outlet.air(), now)) {
+      volleys_.hurry(now);
     }
+    has_choice_of_ways = has_choice_of_ways || !outlet.copies().recipients().empty();
+    outlet.copies().add_left_out(outlet.index(), neighborhood_, left_out);
   }
   if (left_out != left_out_ || !left_out.empty()) neighborhood_.leave_out(left_out);
   left_out_ = std::move(left_out);
@@ -174,7 +174,7 @@ void Outlets::handle(wire::Body& body, ShortId from, const Port& port, Time now)
         std::ranges::find(recipients, from, &Copies::Recipient::node) == recipients.end()) {
       plan_copies(now);
     }
-    if (calls_on(self_, body, from)) outlet->copies().note_call(from, now);
+    outlet->copies().hear(body, from, self_, now);
   }
   // Answers are composed at the leader's pace. More than fit would crowd each other out, and those
   // that still wait here would be sent twice.

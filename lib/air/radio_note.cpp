@@ -11,8 +11,7 @@ namespace {
 enum class NoteType : std::uint8_t { probe = 1, query, answer, selective };
 
 constexpr unsigned tries_rates_flag = 1;
-constexpr unsigned settled_flag = 2;
-constexpr unsigned list_flag = 4;
+constexpr unsigned list_flag = 2;
 constexpr Duration probe_tick = std::chrono::milliseconds(250);
 constexpr Duration answer_tick = std::chrono::milliseconds(1);
 
@@ -24,15 +23,18 @@ void write_ticks(wire::Writer& out, Duration duration, Duration tick) {
 void write(wire::Writer& out, const Probe& probe) {
   out.fixed(NoteType::probe);
   out.fixed(static_cast<unsigned>(probe.mode) << 4 | (probe.tries_rates ? tries_rates_flag : 0) |
-                (probe.is_settled ? settled_flag : 0) | (probe.heard ? list_flag : 0),
+                (probe.heard ? list_flag : 0),
             1);
   out.fixed(probe.volley);
   out.fixed(probe.count);
   out.fixed(probe.strength);
   out.fixed(probe.rate_in_use);
   write_ticks(out, probe.interval, probe_tick);
-  out.fixed(probe.island);
-  write_ticks(out, probe.island_age, probe_tick);
+  for (const IslandNews& island : probe.islands) {
+    out.fixed(island.name);
+    write_ticks(out, island.age, probe_tick);
+    out.fixed(island.is_settled ? 1U : 0U, 1);
+  }
   if (!probe.heard) return;
   out.varint(probe.heard->size());
   for (const ListedStrength& listed : *probe.heard) {
@@ -62,14 +64,15 @@ Probe read_probe(wire::Reader& in) {
   const auto flags = in.fixed<std::uint8_t>();
   Probe probe{.mode = static_cast<wire::Mode>(flags >> 4),
               .tries_rates = (flags & tries_rates_flag) != 0,
-              .is_settled = (flags & settled_flag) != 0,
               .volley = in.fixed<std::uint8_t>(),
               .count = in.fixed<std::uint8_t>(),
               .strength = in.fixed<Strength>(),
               .rate_in_use = in.fixed<Strength>(),
-              .interval = in.fixed<std::uint8_t>() * probe_tick,
-              .island = in.fixed<ShortId>(),
-              .island_age = in.fixed<std::uint8_t>() * probe_tick};
+              .interval = in.fixed<std::uint8_t>() * probe_tick};
+  for (IslandNews& island : probe.islands) {
+    island = {in.fixed<ShortId>(), in.fixed<std::uint8_t>() * probe_tick,
+              in.fixed<std::uint8_t>() != 0};
+  }
   if ((flags & list_flag) == 0) return probe;
   for (ListedStrength& listed : probe.heard.emplace(in.varint(max_listed_strengths))) {
     listed = {in.fixed<std::uint16_t>(), in.fixed<Strength>()};

@@ -2,6 +2,7 @@
 
 // What neighbours tell each other about their radios. docs/protocol.md gives the bytes.
 
+#include <array>
 #include <optional>
 #include <variant>
 #include <vector>
@@ -24,19 +25,32 @@ struct ListedStrength {
   /// The upper half of a short id, which is enough among one node's neighbours.
   std::uint16_t tag = 0;
   Strength strength = 0;
+
+  friend bool operator==(const ListedStrength&, const ListedStrength&) = default;
 };
 
 inline std::uint16_t tag_of(ShortId node) {
   return static_cast<std::uint16_t>(static_cast<std::uint32_t>(node) >> 16);
 }
 
+/// Islands are joined by links of 6 Mbit/s, and again by those of 12.
+inline constexpr std::array<Strength, 2> island_strengths{12, 24};
+
+struct IslandNews {
+  ShortId name{};
+  /// Since the node that it is named after was known to be on it.
+  Duration age{};
+  /// The sender has been on it for long enough to trust it.
+  bool is_settled = false;
+};
+
+using Islands = std::array<IslandNews, island_strengths.size()>;
+
 /// One frame of a volley, which has one at each rate that its sender might choose.
 struct Probe {
   wire::Mode mode = wire::Mode::unnamed;
   /// Otherwise the sender's rate is fixed, and this is its volley's only frame.
   bool tries_rates = false;
-  /// The sender has been on its island for long enough to trust it.
-  bool is_settled = false;
   /// Both count round: the sender's volleys, and its probes up to this one.
   std::uint8_t volley = 0;
   std::uint8_t count = 0;
@@ -46,10 +60,7 @@ struct Probe {
   Strength rate_in_use = 0;
   /// The next volley comes within this time.
   Duration interval{};
-  /// The lowest id among the nodes that links above the slowest rate join to the sender, and how
-  /// old the news of that node is.
-  ShortId island{};
-  Duration island_age{};
+  Islands islands;
   /// How well the sender hears others, the strongest first. Only the frame at the rate in use has
   /// it.
   std::optional<std::vector<ListedStrength>> heard;

@@ -15,6 +15,9 @@ constexpr double least_step = 1.9;
 constexpr double least_ofdm_rate = 6e6;
 /// Fewer neighbours leave no second way when one moves or loses a frame.
 constexpr std::size_t least_neighbors = 4;
+/// Up to this rate a frame gains much more in time than it loses in range.
+constexpr double usual_rate = 12e6;
+constexpr std::size_t least_at_usual_rate = 2;
 /// Another rate must be this much cheaper than the one in use.
 constexpr double worth_changing = 0.9;
 constexpr Duration sure_after = seconds(2);
@@ -23,6 +26,29 @@ constexpr Duration hellos_catch_up = seconds(10);
 /// A link is in doubt when it carries less than this share of what our best one does.
 constexpr float doubtful_share = 0.5F;
 constexpr float hopeless_share = 0.2F;
+
+/// A link is good enough to serve a node alone from this quality up, both ways.
+constexpr float serving_quality = 0.6F;
+
+/// Of the nodes that could slow down for a far one, one is enough: the lowest id with a good link.
+bool is_served_by_another(ShortId far, double rate, const Reach& reach,
+                          const Neighborhood& neighborhood, Time now) {
+  const auto own = neighborhood.table().find(far);
+  const bool could_serve =
+      own != neighborhood.table().end() && own->second.is_two_way(now) &&
+      std::min(own->second.quality_out, own->second.quality_in.value()) >= serving_quality;
+  return std::ranges::any_of(neighborhood.table(), [&](const auto& entry) {
+    const auto& [id, other] = entry;
+    const auto peer = reach.peers().find(id);
+    if (peer == reach.peers().end() || peer->second.strength <= reach.strength_of(far) ||
+        to_rate(peer->second.rate_in_use) > rate || (could_serve && id > reach.self())) {
+      return false;
+    }
+    const wire::HelloLink* link = find_link(other.hello.links, far);
+    return link != nullptr && other.is_two_way(now) &&
+           std::min(link->quality_in, link->quality_out) >= serving_quality;
+  });
+}
 
 }  // namespace
 
@@ -44,7 +70,7 @@ void RateChoice::update(Reach& reach, const Neighborhood& neighborhood, std::siz
                         Time now) {
   if (ladder_.size() < 2) return;
   doubt_weak_links(reach, neighborhood, now);
-  Verdict verdict = decide(reach, frame_bytes, now);
+  Verdict verdict = decide(reach, neighborhood, frame_bytes, now);
   for (const auto& [id, neighbor] : neighborhood.table()) {
     // It cannot prove itself before it hears us.
     if (neighbor.is_outdated() && neighbor.is_present(now)) verdict = {0, Cause::outdated, id};
@@ -62,14 +88,17 @@ void RateChoice::update(Reach& reach, const Neighborhood& neighborhood, std::siz
   cause_node_ = verdict.node;
 }
 
-RateChoice::Verdict RateChoice::decide(const Reach& reach, std::size_t frame_bytes,
-                                       Time now) const {
+RateChoice::Verdict RateChoice::decide(const Reach& reach, const Neighborhood& neighborhood,
+                                       std::size_t frame_bytes, Time now) const {
   Verdict limit{ladder_.size() - 1, Cause::fastest};
   std::vector<std::size_t> reached(ladder_.size());
   for (const auto& [id, peer] : reach.peers()) {
     std::size_t top = 0;
     while (top + 1 < ladder_.size() && strength_of(top + 1) <= peer.strength) ++reached[++top];
-    if (top < limit.rung && reach.needs_us(id, now)) limit = {top, Cause::needed, id};
+    if (top < limit.rung && reach.needs_us(id, now) &&
+        !is_served_by_another(id, ladder_[top], reach, neighborhood, now)) {
+      limit = {top, Cause::needed, id};
+    }
   }
   if (limit.rung == 0) return limit;
   if (reached[1] == 0) return {};
@@ -77,11 +106,13 @@ RateChoice::Verdict RateChoice::decide(const Reach& reach, std::size_t frame_byt
   std::size_t best = 1;
   double least_cost = 0;
   for (std::size_t rung = 1; rung <= limit.rung; ++rung) {
-    if (reached[rung] < std::min(least_neighbors, reached[1])) break;
+    const std::size_t least = ladder_[rung] <= usual_rate ? least_at_usual_rate : least_neighbors;
+    if (reached[rung] < std::min(least, reached[1])) break;
     const double rate = ladder_[rung];
     const double cost = to_seconds(access_time(rate) + airtime(frame_bytes, rate)) /
                         static_cast<double>(reached[rung]) * (rung == rung_ ? worth_changing : 1);
-    if (rung == 1 || cost < least_cost) std::tie(best, least_cost) = std::pair(rung, cost);
+    if (rung == 1 || rate <= usual_rate || cost < least_cost)
+      std::tie(best, least_cost) = std::pair(rung, cost);
   }
   if (best == limit.rung) return limit;
   // The wait for the channel leaves little to gain at the top, so nothing is kept for its sake.

@@ -39,7 +39,8 @@ class RateChoice {
     ShortId node{};
   };
 
-  Verdict decide(const Reach& reach, std::size_t frame_bytes, Time now) const;
+  Verdict decide(const Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes,
+                 Time now) const;
   void doubt_weak_links(Reach& reach, const Neighborhood& neighborhood, Time now) const;
 
   std::vector<double> ladder_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <utility>
 
 namespace rldp {
 namespace {
@@ -14,10 +15,6 @@ constexpr int volleys_missed_at_most = 3;
 /// So that a lost hello or two never hide a node that is apart, and a false claim ends soon.
 constexpr Duration least_freshness = seconds(3);
 constexpr Duration most_freshness = seconds(15);
-/// News ages by a second or two a hop. A split is noticed after this long.
-constexpr Duration island_lifetime = seconds(40);
-/// News of a lower id crosses a few hops in this time.
-constexpr Duration island_settling = seconds(3);
 constexpr Duration cap_lifetime = seconds(20);
 constexpr int most_excuses = 8;
 constexpr std::uint64_t longest_gap = 1000;
@@ -67,15 +64,18 @@ bool Reach::handle_probe(ShortId from, const Probe& probe, std::uint64_t missed,
   if (probe.tries_rates) asked_until_ = now + peer_lifetime;
   judge(*peer, now);
 
-  const ShortId before = island_;
-  const Time news = now - probe.island_age;
-  if (peer->strength > 0 && probe.island_age < island_lifetime && probe.island < self_ &&
-      (probe.island < island_ || (probe.island == island_ && news > island_news_))) {
-    move_to(probe.island, news, now);
+  peer->islands = probe.islands;
+  peer->probed_at = now;
+  bool has_news = is_asked(now) != was_asked;
+  for (std::size_t tier = 0; tier < islands_.size(); ++tier) {
+    if (peer->strength < island_strengths.at(tier)) continue;
+    Island& island = islands_.at(tier);
+    has_news = island.hear(probe.islands.at(tier), now) || has_news;
+    has_news = has_news || probe.islands.at(tier).name != island.name();
   }
-  peer->is_apart = probe.island != island_ && probe.is_settled && is_settled(now);
-  return island_ != before || (probe.strength > 0 && probe.island != island_) ||
-         is_asked(now) != was_asked;
+  // A newcomer waits to hear how well it is heard.
+  return has_news ||
+         (probe.strength > 0 && peer->volleys_known == 2 && !probe.islands[0].is_settled);
 }
 
 void Reach::count_volley(Peer& peer, const Probe& probe) {
@@ -111,8 +111,13 @@ void Reach::note_selective(ShortId from, Time now) {
   if (Peer* peer = find_or_add(from, now)) peer->selective_at = now;
 }
 
-void Reach::set_station_rate(ShortId node, double rate, Time now) {
-  if (Peer* peer = find_or_add(node, now)) peer->station = coarse_strength(rate);
+bool Reach::set_station_rate(ShortId node, double rate, Time now) {
+  Peer* peer = find_or_add(node, now);
+  if (peer == nullptr) return false;
+  const Strength strength = coarse_strength(rate);
+  const bool is_news = std::exchange(peer->station, strength).value_or(0) != strength;
+  judge(*peer, now);
+  return is_news && !peer->tries_rates;
 }
 
 void Reach::cap(ShortId node, Strength strength, Time now) {
@@ -134,34 +139,28 @@ void Reach::judge(Peer& peer, Time now) const {
     out = find_listed(peer.heard, self_);
     if (!out && we_try_rates_ && peer.heard.size() < max_listed_strengths) out = 0;
   }
-  peer.strength = in && out ? std::min(*in, *out) : in.value_or(out.value_or(0));
+  if (!peer.tries_rates && !we_try_rates_) {
+    // Both are drivers' unicast rates, which start low and rise by chance.
+    peer.strength = in == std::nullopt ? 0 : std::max(*in, out.value_or(0));
+  } else {
+    peer.strength = in && out ? std::min(*in, *out) : in.value_or(out.value_or(0));
+  }
 }
 
 bool Reach::refresh(bool we_try_rates, Time now) {
   we_try_rates_ = we_try_rates;
   std::erase_if(peers_,
                 [&](const auto& each) { return now - each.second.touched > peer_lifetime; });
-  bool is_alone = true;
+  Strength strongest = 0;
   for (auto& [id, peer] : peers_) {
     judge(peer, now);
-    is_alone = is_alone && peer.strength == 0;
+    strongest = std::max(strongest, peer.strength);
   }
-  if (island_ == self_ || (!is_alone && now - island_news_ < island_lifetime)) return false;
-  move_to(self_, now, now);
-  return true;
-}
-
-void Reach::move_to(ShortId island, Time news, Time now) {
-  if (island != island_) {
-    island_changed_ = now;
-    for (auto& [id, peer] : peers_) peer.is_apart = false;
+  bool has_moved = false;
+  for (std::size_t tier = 0; tier < islands_.size(); ++tier) {
+    has_moved = islands_.at(tier).expire(strongest < island_strengths.at(tier), now) || has_moved;
   }
-  island_ = island;
-  island_news_ = news;
-}
-
-bool Reach::is_settled(Time now) const {
-  return now - island_changed_ >= island_settling;
+  return has_moved;
 }
 
 Strength Reach::detour(ShortId node, Time now) const {
@@ -173,16 +172,31 @@ Strength Reach::detour(ShortId node, Time now) const {
   return best;
 }
 
+std::span<const ListedStrength> Reach::list_of(ShortId node, Time now) const {
+  const auto peer = peers_.find(node);
+  if (peer == peers_.end() || now >= peer->second.heard_until) return {};
+  return peer->second.heard;
+}
+
+Strength Reach::strength_of(ShortId node) const {
+  const auto peer = peers_.find(node);
+  return peer == peers_.end() ? 0 : peer->second.strength;
+}
+
 bool Reach::needs_us(ShortId node, Time now) const {
   const Peer& peer = peers_.at(node);
-  if (peer.strength == 0 && !(peer.is_apart && now < peer.fresh_until)) return false;
+  for (std::size_t tier = 0; tier < islands_.size(); ++tier) {
+    if (peer.strength >= island_strengths.at(tier)) continue;
+    if (now >= peer.fresh_until) return false;
+    if (!islands_.at(tier).excludes(peer.islands.at(tier), peer.probed_at)) return false;
+  }
   return detour(node, now) <= peer.strength;
 }
 
 void Reach::describe(Probe& probe, Time now) const {
-  probe.island = island_;
-  probe.island_age = island_ == self_ ? Duration{} : now - island_news_;
-  probe.is_settled = is_settled(now);
+  for (std::size_t tier = 0; tier < islands_.size(); ++tier) {
+    probe.islands.at(tier) = islands_.at(tier).news(now);
+  }
 }
 
 std::vector<ListedStrength> Reach::list(Time now) const {

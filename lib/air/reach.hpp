@@ -2,16 +2,17 @@
 
 #include <array>
 #include <map>
+#include <span>
 
-#include "lib/air/radio_note.hpp"
+#include "lib/air/island.hpp"
 
 namespace rldp {
 
 /// The fastest rate at which each node in range is reached, and who needs its link with us.
 ///
 /// A link is not needed if a third node has stronger ones to both ends. Giving up all such links
-/// at once splits nothing, as in a relative neighbourhood graph. The slowest rate carries too far
-/// for that test alone, so a link that has no other is needed only between different islands.
+/// at once splits nothing, as in a relative neighbourhood graph. The slow rates carry too far
+/// for that test alone, so their links are needed only between the islands that faster ones form.
 class Reach {
  public:
   struct Peer {
@@ -20,7 +21,6 @@ class Reach {
     Strength rate_in_use = 0;
     /// Until then its probes count as fresh.
     Time fresh_until = long_ago;
-    bool is_apart = false;
 
    private:
     friend class Reach;
@@ -38,31 +38,36 @@ class Reach {
     Time cap_until = long_ago;
     /// Its frames that were missed, less those of them that were probes.
     int unexcused = 0;
+    Islands islands;
+    Time probed_at = long_ago;
     Time selective_at = long_ago;
     Time touched;
   };
 
-  Reach(ShortId self, Time now) : self_(self), island_(self), island_changed_(now) {}
+  Reach(ShortId self, Time now) : self_(self), islands_{{{self, now}, {self, now}}} {}
 
   /// Returns whether our next volley would tell its sender something new.
   bool handle_probe(ShortId from, const Probe& probe, std::uint64_t missed, Time now);
   /// How many of the frames missed before an ordinary one were meant for us.
   std::uint64_t excuse(ShortId from, std::uint64_t missed, Time now);
   void note_selective(ShortId from, Time now);
-  void set_station_rate(ShortId node, double rate, Time now);
+  /// Returns whether that changes the strength which our probes list.
+  bool set_station_rate(ShortId node, double rate, Time now);
   /// Real frames fare worse than the short probes: the link is taken for no stronger, for a while.
   void cap(ShortId node, Strength strength, Time now);
-  /// Brings the strengths up to date. Returns whether the island changed.
+  /// Brings the strengths up to date. Returns whether an island changed.
   bool refresh(bool we_try_rates, Time now);
 
   const std::map<ShortId, Peer>& peers() const { return peers_; }
-  /// The weaker link of the best way to a peer through another, or 0.
-  Strength detour(ShortId node, Time now) const;
+  ShortId self() const { return self_; }
+  Strength strength_of(ShortId node) const;
+  /// A peer's own links, if it has listed them lately.
+  std::span<const ListedStrength> list_of(ShortId node, Time now) const;
   bool needs_us(ShortId node, Time now) const;
   /// Whether someone near chooses its rate, and so wants to know how well it is heard.
   bool is_asked(Time now) const { return now < asked_until_; }
 
-  /// Fills in the island.
+  /// Fills in the islands.
   void describe(Probe& probe, Time now) const;
   std::vector<ListedStrength> list(Time now) const;
 
@@ -70,17 +75,15 @@ class Reach {
   Peer* find_or_add(ShortId node, Time now);
   static void count_volley(Peer& peer, const Probe& probe);
   static std::optional<Strength> strength_in(const Peer& peer, Time now);
+  /// The weaker link of the best way to a peer through another, or 0.
+  Strength detour(ShortId node, Time now) const;
   void judge(Peer& peer, Time now) const;
-  void move_to(ShortId island, Time news, Time now);
-  bool is_settled(Time now) const;
 
   ShortId self_;
   std::map<ShortId, Peer> peers_;
   bool we_try_rates_ = false;
   Time asked_until_ = long_ago;
-  ShortId island_;
-  Time island_news_;
-  Time island_changed_;
+  std::array<Island, island_strengths.size()> islands_;
 };
 
 }  // namespace rldp

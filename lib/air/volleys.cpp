@@ -1,6 +1,7 @@
 #include "lib/air/volleys.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "lib/link/airtime.hpp"
 
@@ -9,12 +10,12 @@ namespace {
 
 using std::chrono::milliseconds;
 
-constexpr double share_of_own_airtime = 0.04;
+constexpr double share_of_own_airtime = 0.025;
 constexpr Duration least_interval = milliseconds(500);
 constexpr Duration most_interval = milliseconds(5000);
 constexpr unsigned quick_volleys = 4;
 constexpr Duration hurried_wait = milliseconds(200);
-constexpr std::size_t probe_bytes = 50;
+constexpr std::size_t probe_bytes = 70;
 /// A probe at the slowest rate finds far groups. It is dear, so the nodes of a group share the job.
 constexpr Duration beacon_interval_per_node = milliseconds(4000);
 constexpr std::size_t most_sharing = 15;
@@ -65,6 +66,8 @@ std::vector<Volleys::Shot> Volleys::take(Probe common, const RateChoice& choice,
     const double affordable = to_seconds(cost) / std::max(own_share * share_of_own_airtime, 1e-9);
     interval = std::clamp(from_seconds(affordable), least_interval, most_interval);
   } else {
+    // News is said twice, as a broadcast may be lost.
+    if (std::exchange(last_heard_, heard) != heard) interval = least_interval;
     shots.emplace_back(Shot{common}).probe.heard = std::move(heard);
   }
   if (quick_left_ > 0 && --quick_left_ > 0) interval = least_interval;

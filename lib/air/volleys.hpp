@@ -35,6 +35,7 @@ class Volleys {
   unsigned quick_left_ = 0;
   std::uint8_t volley_ = 0;
   std::uint8_t count_ = 0;
+  std::vector<ListedStrength> last_heard_;
   TokenBucket hurries_{0.25, 8};
 };
 

@@ -42,7 +42,7 @@ Time Engine::Layers::frame_deadline(InterfaceMask with_room) const {
     if (!with_room[outlet.index()]) continue;
     Time due = long_ago;
     if (!outlet.has_frame()) {
-      due = std::min({hello_timer_.deadline(), outlets_.volley_deadline(),
+      due = std::min({hello_timer_.deadline(), outlets_.volley_deadline(), outlet.trial_deadline(),
                       outlets_.sets_pace(outlet) ? data_deadline() : never});
     }
     earliest = std::min(earliest, std::max(due, outlet.ready_at()));

@@ -16,8 +16,7 @@ TEST(RadioNote, ComesBackAsItWasWrittenAndNotAtAllWhenCutShort) {
                     .strength = to_strength(54e6),
                     .rate_in_use = to_strength(12e6),
                     .interval = 1500ms,
-                    .island = ShortId{0x12345678},
-                    .island_age = 2s,
+                    .islands = {{{ShortId{0x12345678}, 2s, true}, {ShortId{6}, 250ms}}},
                     .heard = std::vector<ListedStrength>{{0xabcd, 48}, {1, 12}}};
   for (const RadioNote& written :
        {RadioNote(probe), RadioNote(TimingQuery{ShortId{4}, 9}),
