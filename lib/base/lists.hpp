@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
+#include <iterator>
 #include <span>
 
 namespace rldp {
@@ -15,8 +16,11 @@ class ShortList : public boost::container::small_vector<Item, Usual> {
   ShortList() = default;
   explicit ShortList(std::span<const Item> items) { this->assign(items.begin(), items.end()); }
 
-  /// Boost's iterators do not count as contiguous, so std::span cannot take this by itself.
-  operator std::span<const Item>() const { return {this->data(), this->size()}; }
+  /// An old Boost's iterators do not count as contiguous, so std::span cannot take this by itself.
+  operator std::span<const Item>() const
+      requires(!std::contiguous_iterator<typename boost::container::vector<Item>::const_iterator>) {
+    return {this->data(), this->size()};
+  }
 };
 
 template <typename List, typename Item>
