@@ -12,7 +12,7 @@ void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& 
   const auto outcome = neighborhood_.handle_hello(sender, std::move(hello), port, now);
   if (outcome.newly_proven) link_.trust(sender);
   if (outcome.needs_usual_interval) hello_timer_.reset(now);
-  if (starting && (outcome.newly_proven || outcome.needs_echo)) {
+  if ((starting || outcome.is_urgent) && (outcome.newly_proven || outcome.needs_echo)) {
     hello_timer_.hurry(neighborhood_.table().size(), now);
   }
   // Latest values wait for whoever meets us, so our hellos are repeated until it is a neighbour.
@@ -22,6 +22,7 @@ void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& 
   } else if (greeted_ == sender && !outcome.needs_echo && !outcome.newly_proven) {
     greeted_.reset();
   }
+  if (outcome.is_urgent && !neighborhood_.has_urgent_handshake(now)) hello_timer_.stop_retrying();
   if (!neighborhood_.has_uninformed_neighbor(now)) {
     if (!greeted_) hello_timer_.stop_repeating();
   } else if (!was_mixed || outcome.newly_proven) {
@@ -51,6 +52,7 @@ void Engine::Layers::send_hello(Time now) {
                                                       .mode = algorithm_->mode(),
                                                       .slowdown = hello_timer_.slowdown()});
   neighborhood_.write_hello(hello, now);
+  if (neighborhood_.has_urgent_handshake(now)) hello_timer_.retry(now);
   latest_.extend_hello(body, now);
   const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
 

@@ -9,6 +9,7 @@ constexpr Duration start_up_time = std::chrono::milliseconds(1500);
 constexpr Duration answer_slot = std::chrono::milliseconds(4);
 constexpr unsigned news_repeats = 4;
 constexpr Duration least_repeat_wait = std::chrono::milliseconds(30);
+constexpr Duration retry_wait = std::chrono::milliseconds(100);
 }  // namespace
 
 HelloTimer::HelloTimer(Random& random, Time now)
@@ -40,6 +41,10 @@ void HelloTimer::hurry(std::size_t competitors, Time now) {
   extra_at_ = std::max(now, extras_.ready_at()) + random_.up_to(answer_slot * slots);
 }
 
+void HelloTimer::retry(Time now) {
+  retry_at_ = std::max(now + retry_wait, extras_.ready_at()) + random_.up_to(retry_wait);
+}
+
 void HelloTimer::announce(std::size_t competitors, Time now) {
   hurry(competitors, now);
   repeats_left_ = news_repeats;
@@ -50,7 +55,7 @@ void HelloTimer::announce(std::size_t competitors, Time now) {
 bool HelloTimer::take(unsigned max_slowdown, Time now) {
   if (repeats_left_ > 0 && repeat_at_ <= now) --repeats_left_;
   repeat_at_ = now + repeat_wait_;
-  extra_at_ = never;
+  extra_at_ = retry_at_ = never;
   if (now < periodic_at_) {
     extras_.take(now);
     return false;

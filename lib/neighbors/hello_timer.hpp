@@ -21,13 +21,16 @@ class HelloTimer {
   void reset(Time now);
   /// Asks for an extra hello soon, spread among this many others that may answer too.
   void hurry(std::size_t competitors, Time now);
+  /// Asks for another hello, in case the one that is going out draws no answer.
+  void retry(Time now);
   /// There is news for the whole network: an extra hello soon, and a few more in case it is lost.
   void announce(std::size_t competitors, Time now);
+  void stop_retrying() { retry_at_ = never; }
   /// Every neighbour has the news.
   void stop_repeating() { repeats_left_ = 0; }
 
   Time deadline() const {
-    return std::min({periodic_at_, extra_at_, repeats_left_ > 0 ? repeat_at_ : never});
+    return std::min({periodic_at_, extra_at_, retry_at_, repeats_left_ > 0 ? repeat_at_ : never});
   }
   /// Notes that a hello is going out. Returns whether it is the periodic one.
   bool take(unsigned max_slowdown, Time now);
@@ -41,6 +44,7 @@ class HelloTimer {
   Time reset_at_ = long_ago;
   unsigned slowdown_ = 1;
   Time extra_at_ = never;
+  Time retry_at_ = never;
   unsigned repeats_left_ = 0;
   Duration repeat_wait_{};
   Time repeat_at_ = never;

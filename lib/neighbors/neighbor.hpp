@@ -63,6 +63,8 @@ struct Neighbor {
   float quality_out = 0;
   /// Whether its hello lists us, which it does once we are proven to it.
   bool lists_us = false;
+  /// How many more of our hellos may be hurried to bring this link up.
+  unsigned handshake_tries = 0;
   /// Our data goes in a way that does not reach it, so no one may count on this link.
   bool is_left_out = false;
   /// Its last hello, with all the links that are known, sorted by id.

@@ -19,6 +19,10 @@ constexpr Duration short_echo_interval = std::chrono::seconds(10);
 constexpr Duration echo_overdue = std::chrono::seconds(70);
 /// A newcomer is sent the whole list twice, before it has to ask.
 constexpr unsigned whole_lists_for_newcomer = 2;
+/// A node with fewer neighbours than this hurries to link up with one that it has no other way to.
+/// Among more, links come and go too often, and matter too little.
+constexpr std::size_t few_neighbors = 5;
+constexpr unsigned max_handshake_tries = 10;
 /// Whole lists are spaced by this for each link that the neighbours list, so that a crowd's take at
 /// most 400 kbit/s. Else they would collide with the differences, and draw yet more whole lists.
 constexpr Duration whole_list_spacing = std::chrono::microseconds(100);
@@ -54,6 +58,7 @@ Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello
 
   neighbor.hear(port, now);
   const bool reshaped = neighbor.take_hello(std::move(hello));
+  if (is_new && is_urgent(neighbor, now)) neighbor.handshake_tries = max_handshake_tries;
   const wire::HelloLink* link = find_link(neighbor.hello.links, self_);
   neighbor.lists_us = link != nullptr;
   neighbor.quality_out = link != nullptr ? link->quality_in : echoed ? unknown_quality : 0;
@@ -63,8 +68,23 @@ Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello
   const bool is_waiting = neighbor.is_proven(now) && heed(neighbor, now);
   return {.newly_proven = newly_proven,
           .needs_echo = !neighbor.lists_us,
+          .is_urgent = neighbor.handshake_tries > 0,
           .needs_usual_interval =
               is_waiting || !is_two_way || !was_two_way || !neighbor.has_whole_list};
+}
+
+bool Neighborhood::is_urgent(const Neighbor& newcomer, Time now) const {
+  if (!is_sparing(newcomer.hello.mode) || newcomer.is_outdated()) return false;
+  const auto linked = std::ranges::count_if(
+      table_, [&](const auto& entry) { return entry.second.is_two_way(now); });
+  return std::cmp_less(linked, few_neighbors) && !view(now).find(short_id(newcomer.node));
+}
+
+bool Neighborhood::has_urgent_handshake(Time now) const {
+  return std::ranges::any_of(table_, [&](const auto& entry) {
+    const Neighbor& neighbor = entry.second;
+    return neighbor.handshake_tries > 0 && !(neighbor.lists_us && neighbor.is_proven(now));
+  });
 }
 
 bool Neighborhood::take_proof(Neighbor& neighbor, const wire::Hello& hello, Time now) {
@@ -190,6 +210,7 @@ void Neighborhood::write_links(wire::Hello& hello, Time now) {
 void Neighborhood::write_echoes(wire::Hello& hello, Time now) {
   std::vector<Neighbor*> owed;
   for (auto& [id, neighbor] : table_) {
+    if (neighbor.handshake_tries > 0) --neighbor.handshake_tries;
     // Without its whole list, we cannot tell whether it still lists us.
     const bool is_sure =
         neighbor.has_whole_list && is_sparing(hello.mode) && !neighbor.is_outdated();

@@ -24,6 +24,8 @@ class Neighborhood {
     bool newly_proven = false;
     /// The sender waits for an echo from us.
     bool needs_echo = false;
+    /// The sender is new, and may be our only way to a part of the network.
+    bool is_urgent = false;
     /// The sender is new, has traffic or has lost track, so our next hello should not be a slow
     /// one.
     bool needs_usual_interval = false;
@@ -45,6 +47,8 @@ class Neighborhood {
   Link::Envelope envelope(bool is_hello, std::span<const wire::KeyHint> keys, std::size_t mtu,
                           Time now) const;
 
+  /// Whether the link to an urgent newcomer has yet to come up.
+  bool has_urgent_handshake(Time now) const;
   /// Whether any neighbour takes our frames yet.
   bool is_listed() const;
   /// Whether a proven neighbour that is present runs version 0.1.
@@ -61,6 +65,7 @@ class Neighborhood {
   const TwoHopView& view(Time now) const;
 
  private:
+  bool is_urgent(const Neighbor& newcomer, Time now) const;
   bool take_proof(Neighbor& neighbor, const wire::Hello& hello, Time now);
   bool heed(Neighbor& neighbor, Time now);
   void write_links(wire::Hello& hello, Time now);

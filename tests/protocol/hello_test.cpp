@@ -104,6 +104,31 @@ TEST(Hellos, AQuietNeighborOnALossyLinkDoesNotFlap) {
   EXPECT_LE(seconds_without_neighbor({.loss = 0.2, .burst = 4}), 400);
 }
 
+TEST(Hellos, BringUpALossyLinkQuicklyWhereThereIsNoOtherWay) {
+  int slow = 0;
+  for (std::uint64_t seed = 1; seed <= 200; ++seed) {
+    Mesh mesh("reliable", seed);
+    mesh.add_node();
+    mesh.add_node();
+    mesh.run_for(10s);
+    mesh.connect(0, 1, {.loss = 0.4});
+    mesh.run_for(4s);
+    slow += two_way_count(mesh, 0) + two_way_count(mesh, 1) < 2 ? 1 : 0;
+  }
+  EXPECT_LE(slow, 2);
+}
+
+TEST(Hellos, ANodeThatNeverAnswersDrawsFewExtraOnes) {
+  Mesh mesh;
+  mesh.add_node();
+  mesh.add_node();
+  mesh.run_for(10s);
+  const auto before = mesh.stats(0).frames_sent;
+  mesh.set_link(1, 0);
+  mesh.run_for(100s);
+  EXPECT_LE(mesh.stats(0).frames_sent - before, 10);
+}
+
 TEST(Hellos, TellOfADepartureBeforeTheLinkIsDropped) {
   Mesh mesh;
   const Neighborhood& watcher = add_watched_node(mesh);
