@@ -15,6 +15,7 @@ class Air {
   /// The time of a frame that was sent or heard.
   void count_time(Duration taken, Time now);
 
+  bool is_radio() const { return is_radio_; }
   double rate() const { return rate_; }
   /// From asking for the channel to the end of a broadcast of this length.
   Duration broadcast_time(std::size_t bytes) const;

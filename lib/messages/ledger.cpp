@@ -8,6 +8,8 @@ namespace {
 constexpr std::size_t max_holes = 4096;
 /// A packet that is no longer awaited is still taken, for others, if its hole is one of these.
 constexpr std::size_t settled_holes_kept = 16;
+/// The packets of a hole are taken to have been sent at even steps, but no longer ones than this.
+constexpr Duration longest_step = std::chrono::milliseconds(100);
 }  // namespace
 
 bool Ledger::notice(const Stamp& stamp) {
@@ -30,6 +32,10 @@ bool Ledger::receive(const Stamp& stamp) {
   undo_false_claim(stamp);
   const bool awaited = stamp.seq > settled_;
   if (stamp.born >= latest_.born) latest_ = stamp;
+  if (newest_.seq != 0 && stamp.seq > newest_.seq + 1 && stamp.born > newest_.born) {
+    const auto steps = static_cast<Duration::rep>(stamp.seq - newest_.seq);
+    extend({stamp.seq - 1, stamp.born - std::min(longest_step, (stamp.born - newest_.born) / steps)});
+  }
   received_.insert(stamp.seq);
   extend(stamp);
   advance();

@@ -59,6 +59,7 @@ bool Composer::compose(wire::Body& body, std::size_t room, Time now) {
   }
   draft.room = add_control(body, draft.room + Congestion::max_bytes, now);
   add_parity(draft);
+  draft.room -= parts_.parity.advertise(body, draft.room, now);
   if (body.rows.empty()) ++context_.stats.requests_sent;
   return true;
 }
@@ -121,6 +122,7 @@ void Composer::add_repairs(wire::TrafficClass traffic_class, Draft& draft) {
     const Mixture packets = parts_.repairs.take(traffic_class, room, draft.now);
     if (packets.empty()) return;
     ++context_.stats.repairs_sent;
+    for (const PacketId id : packets) parts_.relays.note_repair(id, draft.now);
     add_row({.is_repair = true, .carriers = parts_.relays.carriers(packets[0])}, packets, draft);
   }
 }

@@ -25,6 +25,16 @@ constexpr double unknown_holds = 0.4;
 /// The same for the one that the stream last came through.
 constexpr double supplier_holds = 1.2;
 
+/// Whether no other neighbour of ours leads where this one does.
+bool is_sole_way(const TwoHopView& view, ShortId id) {
+  const auto way = view.find(id);
+  if (!way) return false;
+  for (TwoHopView::Index other = 0; other < view.neighbor_count(); ++other) {
+    if (other != *way && view.side(other) == view.side(*way)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 void Nacks::plan(StreamId stream, Pending& pending, Time holdoff_end) {
@@ -85,6 +95,25 @@ void Nacks::update(PacketId id, const Urgency& urgency, ShortId holder, bool arr
   if (id.seq > ledger->settled() && !contains(pending.holders, holder)) {
     if (pending.holders.size() == max_holders) pending.holders.erase(pending.holders.begin());
     pending.holders.push_back(holder);
+  }
+}
+
+void Nacks::overhear(const wire::Nack& nack, ShortId asker, Time now) {
+  const auto found = pending_.find(nack.stream);
+  const Ledger* ledger = context_.inbox.ledger(nack.stream);
+  if (found == pending_.end() || ledger == nullptr || ledger->is_complete()) return;
+  Pending& pending = found->second;
+  const Sequence oldest_hole = ledger->settled() + 1;
+  if (std::none_of(nack.ranges.begin(), nack.ranges.end(), [&](const wire::SequenceRange& range) {
+        return range.first <= oldest_hole && oldest_hole <= range.last;
+      })) {
+    return;
+  }
+  const TwoHopView& view = context_.neighborhood.view(now);
+  // On a busy stream the asker repeats itself, so our silence must end by itself.
+  if (asker == pending.supplier && nack.addressee != context_.self && is_sole_way(view, asker) &&
+      now - ledger->oldest_born() < tuning::wave_time) {
+    pending.due_at = std::max(pending.due_at, now + 4 * tempo_.round_trip(pending.urgency));
   }
 }
 

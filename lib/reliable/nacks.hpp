@@ -20,6 +20,8 @@ class Nacks {
   /// To be called whenever the inbox has learnt of a packet from a neighbour, with the urgency of
   /// that packet as far as it is known.
   void update(PacketId id, const Urgency& urgency, ShortId holder, bool arrived, Time now);
+  /// A neighbour that asks for what we lack cannot give it, but will pass it on when it can.
+  void overhear(const wire::Nack& nack, ShortId asker, Time now);
   /// A neighbour cannot give the stream up to this packet.
   void handle_squelch(PacketId through, ShortId from, Time now);
   /// Gives up what has been squelched, once no other neighbour has mended it either.

@@ -28,7 +28,8 @@ void Pace::set_rate(double rate, Time now) {
   bucket_.set_limits(rate, burst_at(rate), now);
 }
 
-void Pace::take(Time now) {
+void Pace::take(bool is_short_lived, Time now) {
+  if (is_short_lived && trickle_.try_take(now)) return;
   bucket_.take(now);
   used_rate_ = used_rate_ * std::exp(-to_seconds(now - used_at_)) + 1;
   used_at_ = now;

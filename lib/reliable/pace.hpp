@@ -10,7 +10,9 @@ namespace rldp::reliable {
 class Pace {
  public:
   Time ready_at() const { return bucket_.ready_at(); }
-  void take(Time now);
+  /// A trickle of short-lived packets is free: held back they would be worthless, and under
+  /// congestion it is better that relays drop them.
+  void take(bool is_short_lived, Time now);
   void adjust(Time congested_at, Time now);
 
  private:
@@ -21,6 +23,7 @@ class Pace {
   /// What the source has really sent lately, in packets a second.
   double used_rate_ = 0;
   Time used_at_ = long_ago;
+  TokenBucket trickle_{tuning::free_trickle, 2};
   Time cut_at_ = long_ago;
   /// Up to here the pace grows freely, as it was well below what last caused congestion.
   double safe_rate_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace rldp::reliable {
 namespace {
@@ -25,12 +26,19 @@ bool is_sent_plainly(const wire::Body& body, PacketId id) {
   });
 }
 
+bool names(const wire::Body& body, PacketId id) {
+  return std::any_of(body.rows.begin(), body.rows.end(), [&](const wire::Row& row) {
+    return std::any_of(row.members.begin(), row.members.end(),
+                       [&](const wire::Member& member) { return member.id == id; });
+  });
+}
+
 }  // namespace
 
 void Parity::add_packet(PacketId id, Time now) {
   if (lane_of(id.stream) == Lane::pieces) return;
   if (recent_.size() == max_recent) recent_.pop_front();
-  recent_.emplace_back(id, now);
+  recent_.push_back({id, now});
 }
 
 void Parity::owe(double misses, const Urgency& urgency) {
@@ -40,18 +48,44 @@ void Parity::owe(double misses, const Urgency& urgency) {
   debt_ = std::min(max_debt, debt_ + std::min(tuning::max_parity_per_row, rows) * share);
 }
 
+void Parity::review(Time now) {
+  if (std::exchange(reviewed_at_, now) == now) return;
+  std::erase_if(recent_, [&](Recent& packet) {
+    if (to_seconds(now - packet.arrived) > tuning::parity_window_s) return true;
+    const auto lacking = relays_.lacking(packet.id, now);
+    packet.lacking = lacking.value_or(0);
+    return lacking && *lacking < tuning::least_parity_score;
+  });
+}
+
+std::size_t Parity::advertise(wire::Body& body, std::size_t room, Time now) {
+  review(now);
+  std::size_t used = 0;
+  for (Recent& packet : recent_) {
+    if (to_seconds(now - packet.arrived) < tuning::advert_wait_s) break;
+    if (packet.lacking < tuning::least_advert_score || packet.adverts >= tuning::max_adverts ||
+        names(body, packet.id))
+      continue;
+    const Store::Held* held = store_.find(packet.id);
+    if (held == nullptr || held->expires < now + tuning::nack_time) continue;
+    const wire::Advert advert{packet.id, now - held->born};
+    if (used + wire::size_bound(advert) > room) break;
+    used += wire::size_bound(advert);
+    body.adverts.push_back(advert);
+    ++packet.adverts;
+  }
+  return used;
+}
+
 Mixture Parity::take(const wire::Body& body, std::size_t room, Time now) {
   if (debt_ < 1) return {};
-  while (!recent_.empty() && to_seconds(now - recent_.front().second) > tuning::parity_window_s)
-    recent_.pop_front();
+  review(now);
   ShortList<Candidate, max_recent> candidates;
-  for (const auto& [id, arrived] : recent_) {
-    const Store::Held* held = store_.find(id);
+  for (const auto& [id, arrived, adverts, lacking] : recent_) {
+    const Store::Held* held = lacking < tuning::least_parity_score ? nullptr : store_.find(id);
     if (held == nullptr || held->expires <= now || held->bytes.size() + 2 * member_bytes > room ||
         is_sent_plainly(body, id))
       continue;
-    const double lacking = relays_.lacking(id, now);
-    if (lacking < tuning::least_parity_score) continue;
     candidates.push_back(
         {id, held->bytes.size(), lacking * (1 + 4 * urgency_of(id, *held).haste())});
   }
@@ -72,6 +106,7 @@ Mixture Parity::take(const wire::Body& body, std::size_t room, Time now) {
     relays_.note_parity(candidate.id);
   }
   debt_ -= 1;
+  reviewed_at_ = long_ago;
   // In order, ids take fewer bytes.
   std::sort(mixture.begin(), mixture.end());
   return mixture;

@@ -26,13 +26,28 @@ class Parity {
   void owe(double misses, const Urgency& urgency);
   /// The packets for a row of at most `room` bytes, if one is owed, leaving out those in `body`.
   Mixture take(const wire::Body& body, std::size_t room, Time now);
+  /// Names the packets that are in doubt, so that whoever lacks one need not wait for a hello to
+  /// learn of it. Returns the bytes taken.
+  std::size_t advertise(wire::Body& body, std::size_t room, Time now);
 
  private:
+  struct Recent {
+    PacketId id;
+    Time arrived;
+    unsigned adverts = 0;
+    /// The neighbours that are expected to lack it.
+    double lacking = 0;
+  };
+
+  /// Keeps in the window only what some neighbour may still lack.
+  void review(Time now);
+
   const Store& store_;
   Relays& relays_;
   const Tempo& tempo_;
-  /// The sliding window, with the times of arrival.
-  std::deque<std::pair<PacketId, Time>> recent_;
+  /// The sliding window.
+  std::deque<Recent> recent_;
+  Time reviewed_at_ = long_ago;
   double debt_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "lib/base/lists.hpp"
 
@@ -15,6 +16,7 @@ constexpr std::size_t max_known_nodes = 24;
 constexpr std::size_t carriers_listed = 3;
 /// With this much waiting, a pause would fill the frame no further.
 constexpr std::size_t frame_full_bytes = 1000;
+constexpr std::size_t max_resends_looked_at = 4;
 
 void add_node(wire::NodeList& nodes, ShortId node) {
   if (nodes.size() < max_known_nodes && !contains(nodes, node)) nodes.push_back(node);
@@ -22,6 +24,10 @@ void add_node(wire::NodeList& nodes, ShortId node) {
 
 wire::NodeList latest_of(std::span<const ShortId> carriers) {
   return wire::NodeList(carriers.last(std::min(carriers.size(), carriers_listed)));
+}
+
+double tolerated_risk(const Urgency& urgency) {
+  return std::lerp(tuning::worth_resending, tuning::hurried_worth_resending, urgency.haste());
 }
 
 }  // namespace
@@ -94,6 +100,11 @@ void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
       lane_of(packet.id.stream) == Lane::messages && !contains(wave->carriers, from)) {
     tempo_.count_acknowledgement(now - wave->first_sent);
   }
+  Queue& queue = queues_.at(wave->urgency.traffic_class);
+  if (queue.last_piece == packet.id && contains(wave->relays, from) && wave->relays.back() == from) {
+    queue.held_until = std::min(queue.held_until,
+                                now + (row.relays.empty() ? Duration{} : tempo_.piece_rest(wave->bytes)));
+  }
   for (const ShortId carrier : row.carriers) {
     if (carrier != context_.self) add_node(wave->carriers, carrier);
   }
@@ -125,6 +136,14 @@ void Relays::note_holder(PacketId id, ShortId holder) {
     add_node(wave->second.holders, holder);
 }
 
+void Relays::note_repair(PacketId id, Time now) {
+  const auto found = waves_.find(id);
+  if (found == waves_.end() || found->second.first_sent == never) return;
+  Wave& wave = found->second;
+  wave.sends = 1;
+  consider_resending(id, wave, coverage(id, now), now);
+}
+
 void Relays::note_parity(PacketId id) {
   if (const auto wave = waves_.find(id); wave != waves_.end())
     wave->second.sends += tuning::parity_as_send;
@@ -144,7 +163,7 @@ void Relays::consider_volunteering(PacketId id, Wave& wave, bool by_repair, Time
 
 Time Relays::deadline(wire::TrafficClass traffic_class) const {
   const Queue& queue = queues_.at(traffic_class);
-  return std::min(queue.firsts.empty() ? never : queue.firsts.begin()->first,
+  return std::min(queue.firsts.empty() ? never : std::max(queue.firsts.begin()->first, queue.held_until),
                   queue.resends.empty() ? never : queue.resends.begin()->first);
 }
 
@@ -155,15 +174,21 @@ std::optional<PacketId> Relays::next(wire::TrafficClass traffic_class, bool fram
       (queue.firsts.empty() || *queue.resends.begin() < *queue.firsts.begin())) {
     return queue.resends.begin()->second;
   }
-  if (queue.firsts.empty() || (queue.firsts.begin()->first > now && !frame_goes))
-    return std::nullopt;
-  return queue.firsts.begin()->second;
+  if (!queue.firsts.empty() && queue.held_until <= now &&
+      (queue.firsts.begin()->first <= now || frame_goes)) {
+    return queue.firsts.begin()->second;
+  }
+  if (!frame_goes) return std::nullopt;
+  for (const auto& [due, id] : queue.resends | std::views::take(max_resends_looked_at)) {
+    if (waves_.at(id).rides_from <= now) return id;
+  }
+  return std::nullopt;
 }
 
 double Relays::worth(const Urgency& urgency, Time now) const {
   const auto neighbors = static_cast<double>(context_.neighborhood.view(now).neighbor_count());
   const double rise = std::min(tempo_.load(urgency) * tuning::worth_per_load,
-                               neighbors * tuning::worth_per_neighbor);
+                               neighbors * (tempo_.is_congested(urgency) && urgency.haste() > 0.5 ? tuning::congested_worth : tuning::worth_per_neighbor));
   const double haste = urgency.haste() * (1 - tempo_.squeeze(urgency));
   return std::max(tuning::least_worth, rise * std::lerp(1.0, tuning::hurried_worth, haste));
 }
@@ -173,7 +198,7 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
   if (wave.duty == Duty::own) return true;
   if (wave.duty == Duty::resend) {
     return !tempo_.is_congested(wave.urgency) &&
-           coverage.exposure(wave.relays, wave.holders, wave.sends).risk > tuning::worth_resending;
+           coverage.exposure(wave.relays, wave.holders, wave.sends).risk > tolerated_risk(wave.urgency);
   }
   if (coverage.is_only_way()) return true;
   const double bar = worth(wave.urgency, now);
@@ -187,9 +212,13 @@ void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, 
   // Lost pieces are cheaper to mend in rounds.
   if (lane_of(id.stream) == Lane::pieces || wave.sends >= tuning::max_sends) return;
   const Coverage::Exposure exposure = known.exposure(wave.relays, wave.holders, wave.sends);
-  if (exposure.risk <= tuning::worth_resending) return;
+  if (exposure.risk <= tolerated_risk(wave.urgency)) return;
   Duration wait = tempo_.acknowledgement_time(wave.urgency, wave.bytes, wave.relays.size());
-  if (!exposure.can_be_acknowledged) wait = std::max(wait, tempo_.leaf_wait(wave.urgency));
+  wave.rides_from = now + wait;
+  if (!exposure.can_be_acknowledged) {
+    wait = std::max(wait, tempo_.leaf_wait(wave.urgency));
+    wave.rides_from = now + from_seconds(to_seconds(wait) * tuning::ride_share);
+  }
   // At random, as two senders that are hidden from each other would otherwise collide again.
   schedule(id, wave, Duty::resend, now + wait + context_.random.up_to(wait / 4));
 }
@@ -226,7 +255,12 @@ Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
   if (duty != Duty::resend) {
     wave.relays = known.choose_relays(worth(wave.urgency, now));
     wave.first_sent = now;
-    decision.misses = lacking(id, now);
+    if (lane_of(id.stream) == Lane::pieces) {
+      Queue& queue = queues_.at(wave.urgency.traffic_class);
+      queue.last_piece = id;
+      queue.held_until = now + tempo_.piece_gap(wave.bytes, wave.relays.size());
+    }
+    decision.misses = lacking(id, now).value_or(0);
   }
   consider_resending(id, wave, known, now);
   decision.row = wire::Row{.relays = wave.relays, .carriers = latest_of(wave.carriers)};
@@ -239,11 +273,11 @@ Coverage Relays::coverage(PacketId id, Time now) const {
           wave == waves_.end() ? std::span<const ShortId>{} : wave->second.carriers};
 }
 
-double Relays::lacking(PacketId id, Time now) const {
+std::optional<double> Relays::lacking(PacketId id, Time now) const {
   const auto found = waves_.find(id);
   if (found == waves_.end()) return 0;
   const Wave& wave = found->second;
-  if (wave.duty != Duty::none && wave.duty != Duty::resend) return 0;
+  if (wave.duty != Duty::none && wave.duty != Duty::resend) return std::nullopt;
   return expected_lacking(context_.neighborhood.view(now), wave.carriers, wave.holders, wave.sends);
 }
 

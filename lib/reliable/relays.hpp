@@ -25,6 +25,8 @@ class Relays {
   void note_decoded(PacketId id, Duration age, ShortId from, Time now);
   /// A neighbour has shown that it holds a packet.
   void note_holder(PacketId id, ShortId holder);
+  /// The packet has gone out in answer to a NACK, which showed that our earlier frames were lost.
+  void note_repair(PacketId id, Time now);
   /// The packet has gone out in a parity row.
   void note_parity(PacketId id);
 
@@ -51,8 +53,9 @@ class Relays {
   double worth(const Urgency& urgency, Time now) const;
   /// Valid until the neighbourhood's view changes.
   Coverage coverage(PacketId id, Time now) const;
-  /// The neighbours that one more frame with the packet is expected to mend.
-  double lacking(PacketId id, Time now) const;
+  /// The neighbours that one more frame with the packet is expected to mend. Nothing while we
+  /// have yet to decide on relaying it.
+  std::optional<double> lacking(PacketId id, Time now) const;
   wire::NodeList carriers(PacketId id) const;
   void expire(Time now);
 
@@ -69,6 +72,8 @@ class Relays {
     std::size_t bytes = 0;
     Duty duty = Duty::none;
     Time due = never;
+    /// From when a resend may go in a frame that goes out anyway.
+    Time rides_from = never;
     Time first_sent = never;
     /// How often we have sent it, where parity counts for less than one.
     double sends = 0;
@@ -81,6 +86,10 @@ class Relays {
     Schedule resends;
     std::size_t own_bytes = 0;
     std::size_t bytes = 0;
+    /// On a radio each piece waits until the last has moved on. Otherwise the nodes ahead would
+    /// not get the air.
+    PacketId last_piece;
+    Time held_until = long_ago;
   };
 
   Wave& open(PacketId id, Time now);

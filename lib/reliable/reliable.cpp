@@ -37,8 +37,8 @@ Time Reliable::ready_at(Lane lane, Priority priority) const {
 }
 
 void Reliable::originate(OwnPacket packet, Time now) {
-  paces_.at(wire::traffic_class(packet.options.message.priority, lane_of(packet.id.stream)))
-      .take(now);
+  const Urgency urgency = Urgency::of(packet.options.message, lane_of(packet.id.stream));
+  paces_.at(urgency.traffic_class).take(packet.options.message.lifetime < tuning::wave_time && packet.options.message.lifetime, now);
   const wire::Packet parsed = wire::parse_packet(packet.bytes).value_or(wire::Packet{});
   store_.put(parsed, std::move(packet.bytes), now, std::move(packet.options), now);
   parity_.add_packet(packet.id, now);
@@ -66,6 +66,7 @@ void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
   for (const wire::Advert& squelch : body.squelches) nacks_.handle_squelch(squelch.id, from, now);
   for (const wire::Nack& nack : body.nacks) {
     repairs_.handle(nack, from, now);
+    nacks_.overhear(nack, from, now);
     forwarder_.handle(nack, from, now);
   }
   for (const wire::CongestionEvent& event : body.congestion) congestion_.hear(event, now);

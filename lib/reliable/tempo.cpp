@@ -90,17 +90,29 @@ Duration Tempo::acknowledgement_time(const Urgency& urgency, std::size_t bytes,
   return wait + share_of(urgency.budget, 0.005);
 }
 
+Duration Tempo::piece_gap(std::size_t bytes, std::size_t relays) const {
+  // Unicast copies are not overheard.
+  if (!air_.is_radio() || relays == 0 || air_.frame_time(bytes) < air_.broadcast_time(bytes)) return {};
+  return share_of(air_.frame_time(bytes + 64), relays == 1 ? tuning::sole_gap : tuning::multi_gap + tuning::gap_per_relay * static_cast<double>(relays));
+}
+
+Duration Tempo::piece_rest(std::size_t bytes) const {
+  return share_of(air_.frame_time(bytes + 64), tuning::piece_rest);
+}
+
 Duration Tempo::leaf_wait(const Urgency& urgency) const {
   return share_of(urgency.budget, std::lerp(tuning::leaf_wait_share,
                                             tuning::hurried_leaf_wait_share, urgency.haste()));
 }
 
 Duration Tempo::holdoff(const Urgency& urgency) const {
+  // What is short-lived is not worth a NACK when fresh packets find no air.
+  if (urgency.haste() > 0.5 && is_congested(urgency)) return share_of(urgency.budget, tuning::congested_holdoff);
   return scaled(urgency, tuning::min_holdoff, tuning::holdoff_per_load, tuning::holdoff_share);
 }
 
 Duration Tempo::ride_wait(const Urgency& urgency) const {
-  return scaled(urgency, tuning::min_ride_wait, tuning::ride_wait_per_load,
+  return scaled(urgency, from_seconds(tuning::min_ride_wait_s), tuning::ride_wait_per_load,
                 tuning::ride_wait_share) +
          pause(urgency);
 }
@@ -110,7 +122,8 @@ Duration Tempo::gather_time(const Urgency& urgency) const {
 }
 
 Duration Tempo::round_trip(const Urgency& urgency) const {
-  return std::min<Duration>(std::chrono::milliseconds(25), urgency.budget / 25) +
+  const Duration turnaround = from_seconds(tuning::turnaround_s + 2 * acknowledgement_seconds_);
+  return std::min(turnaround, urgency.budget / 25) +
          air_.frame_time(64) + air_.frame_time(400) + gather_time(urgency);
 }
 

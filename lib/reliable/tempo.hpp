@@ -41,6 +41,10 @@ class Tempo {
   /// By when one of this many relays should have been overheard.
   Duration acknowledgement_time(const Urgency& urgency, std::size_t bytes,
                                 std::size_t relays) const;
+  /// How long the next piece waits for these relays to pass on the last.
+  Duration piece_gap(std::size_t bytes, std::size_t relays) const;
+  /// And how long after that, for their own relays, which may be hidden from us.
+  Duration piece_rest(std::size_t bytes) const;
   Duration leaf_wait(const Urgency& urgency) const;
   Duration holdoff(const Urgency& urgency) const;
   Duration ride_wait(const Urgency& urgency) const;

@@ -52,6 +52,7 @@ KNOB(relay_wait_share, 0.02);
 
 /// A packet is sent again while those who depend on us lack it with more than this chance.
 KNOB(worth_resending, 0.06);
+KNOB(hurried_worth_resending, 0.06);
 KNOB(max_sends, 6);
 /// Leaves cannot acknowledge. Their resend waits this share of the budget, for parity to spare it.
 KNOB(leaf_wait_share, 0.05);
@@ -68,6 +69,11 @@ KNOB(least_parity_score, 0.03);
 /// What a parity row counts for, beside a resend.
 KNOB(parity_as_send, 0.7);
 
+KNOB(advert_wait_s, 0.03);
+KNOB(least_advert_score, 0.2);
+KNOB(max_adverts, 2);
+inline constexpr Duration nack_time = milliseconds(200);
+
 // Repair. Each wait is in seconds for each unit of load, and at most a share of the budget.
 
 /// How long a missing packet may still be on its way.
@@ -77,7 +83,7 @@ inline constexpr Duration min_holdoff = milliseconds(20);
 /// How long a NACK waits for a frame to ride on, before it gets one of its own.
 KNOB(ride_wait_per_load, 0.003);
 KNOB(ride_wait_share, 0.05);
-inline constexpr Duration min_ride_wait = milliseconds(15);
+KNOB(min_ride_wait_s, 0.015);
 /// How long a repair waits for others to be coded with.
 KNOB(gather_per_load, 0.001);
 KNOB(gather_share, 0.02);
@@ -102,6 +108,16 @@ inline constexpr double ride_risk = 0.3;
 inline constexpr std::size_t max_riders = 2;
 /// Whoever asks for a packet older than this is catching up, from the air that is left over.
 inline constexpr Duration catch_up_age = milliseconds(4000);
+
+KNOB(turnaround_s, 0.005);
+KNOB(congested_holdoff, 1);
+KNOB(sole_gap, 6);
+KNOB(multi_gap, 2);
+KNOB(gap_per_relay, 1);
+KNOB(piece_rest, 0.5);
+KNOB(free_trickle, 16);
+KNOB(congested_worth, 0.15);
+KNOB(ride_share, 0.3);
 
 // Adverts.
 
