@@ -83,6 +83,7 @@ bool Inbox::accept(const wire::Packet& packet, const Arrival& arrival, Time now)
   if (in_turn) stream.last_in_gap = std::min(stream.last_in_gap, id.seq - 1);
   if (!heard_before && !repaired_) stream.first_heard = id.seq;
   stream.node = packet.node;
+  stream.is_introduced = true;
   stream.last_active = now;
   if (packet.kind < wire::PacketKind::piece) stream.source = packet.source;
 
@@ -174,6 +175,14 @@ void Inbox::dismiss(StreamId id, Ledger::Range range, Time now) {
   release(found->second, found->second.ledger.settled());
 }
 
+void Inbox::introduce(const wire::Source& source) {
+  const auto found = streams_.find(stream_of(short_id(source.node), Lane::messages));
+  if (found == streams_.end() || found->second.is_introduced) return;
+  found->second.node = source.node;
+  found->second.source = source.name;
+  found->second.is_introduced = true;
+}
+
 void Inbox::abandon(PacketId through, Time now) {
   now_ = now;
   const auto found = streams_.find(through.stream);
@@ -197,6 +206,7 @@ void Inbox::handle_time(Time now) {
 }
 
 void Inbox::deliver_own(const std::shared_ptr<const Message>& message) {
+  if (!own_source_) own_source_ = {message->node, message->source};
   events_.emplace_back(Delivery{message});
   events_.emplace_back(OrderedDelivery{message});
 }
@@ -321,9 +331,11 @@ bool Inbox::has(PacketId id) const {
   return owner_of(id.stream) == self_ || (known != nullptr && known->has(id.seq));
 }
 
-std::string Inbox::source_name(StreamId stream) const {
+std::optional<wire::Source> Inbox::source_of(StreamId stream) const {
+  if (owner_of(stream) == self_) return own_source_;
   const auto found = streams_.find(stream_of(owner_of(stream), Lane::messages));
-  return found == streams_.end() ? "" : found->second.source;
+  if (found == streams_.end() || !found->second.is_introduced) return std::nullopt;
+  return wire::Source{found->second.node, found->second.source};
 }
 
 }  // namespace rldp

@@ -8,6 +8,7 @@
 #include "lib/messages/assembly.hpp"
 #include "lib/messages/ledger.hpp"
 #include "lib/messages/perishing.hpp"
+#include "lib/wire/body.hpp"
 
 namespace rldp {
 
@@ -33,6 +34,8 @@ class Inbox {
   void dismiss(StreamId id, Ledger::Range range, Time now);
   /// No neighbour can mend the stream up to this packet.
   void abandon(PacketId through, Time now);
+  /// Learns who a source is of which nothing has arrived, so that its gaps can say.
+  void introduce(const wire::Source& source);
   /// Forgets a stream that has fallen silent if this other node has its id. Returns whether it did.
   bool hand_over(StreamId id, NodeId node, Time born, Time now);
   void deliver_own(const std::shared_ptr<const Message>& message);
@@ -50,12 +53,14 @@ class Inbox {
   Time horizon(Lane lane, Time now) const {
     return lane == Lane::pieces ? started_ : std::max(started_, now - patience_);
   }
-  std::string source_name(StreamId stream) const;
+  /// Nothing while only its short id is known.
+  std::optional<wire::Source> source_of(StreamId stream) const;
 
  private:
   struct Stream {
     NodeId node{};
     std::string source;
+    bool is_introduced = false;
     Ledger ledger;
     /// Delivered, but behind a hole. A large message that is still coming is null.
     std::map<Sequence, std::shared_ptr<const Message>> waiting;
@@ -87,6 +92,7 @@ class Inbox {
   void report_gap(StreamId id, Stream& stream, Ledger::Range range);
 
   ShortId self_;
+  std::optional<wire::Source> own_source_;
   Time started_;
   Stats& stats_;
   /// The time of the call under way.

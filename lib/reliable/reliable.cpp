@@ -63,6 +63,7 @@ void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
   if (!is_mixed) {
     for (const wire::Perished& perished : body.perished) receiver_.handle(perished, now);
   }
+  for (const wire::Source& source : body.sources) context_.inbox.introduce(source);
   for (const wire::Advert& squelch : body.squelches) nacks_.handle_squelch(squelch.id, from, now);
   for (const wire::Nack& nack : body.nacks) {
     repairs_.handle(nack, from, now);
@@ -110,7 +111,7 @@ std::vector<GenerationReport> Reliable::generations() const {
     GenerationReport report{.id = window.packets.rbegin()->first,
                             .group = owner_of(stream) == context_.self
                                          ? "this node"
-                                         : context_.inbox.source_name(stream),
+                                         : context_.inbox.source_of(stream).value_or(wire::Source{}).name,
                             .members = window.packets.size(),
                             .rank = window.packets.size(),
                             .decoded = window.packets.size(),

@@ -76,11 +76,14 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
     std::size_t size = perished.ranges.empty() ? 0 : wire::size_bound(perished);
     for (const wire::Advert& advert : adverts) size += wire::size_bound(advert);
     if (!adverts.empty()) size += wire::size_bound(adverts.back());
+    const auto source = adverts.empty() ? std::nullopt : context_.inbox.source_of(stream);
+    if (source) size += wire::size_bound(*source);
     if (used + size > room && !(is_first && used == 0)) break;
 
     used += size;
     if (!perished.ranges.empty()) body.perished.push_back(perished);
     if (!adverts.empty()) body.squelches.push_back(adverts.back());
+    if (source) body.sources.push_back(*source);
     body.adverts.insert(body.adverts.end(), adverts.begin(), adverts.end());
     replies_.erase(replies_.begin());
   }

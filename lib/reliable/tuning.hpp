@@ -52,7 +52,7 @@ KNOB(relay_wait_share, 0.02);
 
 /// A packet is sent again while those who depend on us lack it with more than this chance.
 KNOB(worth_resending, 0.06);
-KNOB(hurried_worth_resending, 0.06);
+KNOB(hurried_worth_resending, 0.015);
 KNOB(max_sends, 6);
 /// Leaves cannot acknowledge. Their resend waits this share of the budget, for parity to spare it.
 KNOB(leaf_wait_share, 0.05);
@@ -81,11 +81,11 @@ KNOB(holdoff_per_load, 0.0008);
 KNOB(holdoff_share, 0.15);
 inline constexpr Duration min_holdoff = milliseconds(20);
 /// How long a NACK waits for a frame to ride on, before it gets one of its own.
-KNOB(ride_wait_per_load, 0.003);
+KNOB(ride_wait_per_load, 0.0025);
 KNOB(ride_wait_share, 0.05);
-KNOB(min_ride_wait_s, 0.015);
+KNOB(min_ride_wait_s, 0.005);
 /// How long a repair waits for others to be coded with.
-KNOB(gather_per_load, 0.001);
+KNOB(gather_per_load, 0.0008);
 KNOB(gather_share, 0.02);
 /// Timers stop growing at this load: a link that carries more is a fast one.
 inline constexpr double max_load = 250;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "lib/base/limits.hpp"
+#include "lib/base/limits.hpp"
 #include "lib/wire/fields.hpp"
 #include "lib/wire/list_codec.hpp"
 #include "lib/wire/packed_rows.hpp"
@@ -24,6 +25,7 @@ enum class Section : std::uint8_t {
   options,
   perished,
   squelches,
+  source,
   note = 15
 };
 
@@ -234,6 +236,11 @@ void write(Writer& out, const PackedRows& packed) {
   write_packed_rows(out, packed.rows);
 }
 
+void write(Writer& out, const Source& source) {
+  out.fixed(source.node);
+  out.text(source.name);
+}
+
 void write(Writer& out, const Note& note) {
   out.varint(static_cast<std::uint16_t>(note.kind));
   out.bytes(note.bytes);
@@ -275,6 +282,9 @@ void read_section(Reader& in, Section type, Section before, Body& body) {
       return read(in, body.perished.emplace_back());
     case Section::squelches:
       return read(in, body.squelches);
+    case Section::source:
+      body.sources.push_back({in.fixed<NodeId>(), std::string(in.text(max_name_bytes))});
+      return;
     case Section::note:
       body.notes.push_back(
           {static_cast<NoteKind>(in.varint<std::uint16_t>(UINT16_MAX)), to_bytes(in.rest())});
@@ -305,6 +315,7 @@ void encode(const Body& body, Bytes& out) {
   if (!body.adverts.empty()) write_section(out, Section::adverts, body.adverts);
   for (const auto& perished : body.perished) write_section(out, Section::perished, perished);
   if (!body.squelches.empty()) write_section(out, Section::squelches, body.squelches);
+  for (const Source& source : body.sources) write_section(out, Section::source, source);
   if (!body.congestion.empty()) write_section(out, Section::congestion, body.congestion);
   for (const Note& note : body.notes) write_section(out, Section::note, note);
 }
@@ -357,6 +368,10 @@ std::size_t size_bound(const Perished& perished) {
 std::size_t size_bound(const Advert& advert) {
   return section_header_bytes + sizeof(StreamId) + varint_bytes(advert.id.seq << 1) +
          varint_bytes(whole_ms(advert.age));
+}
+
+std::size_t size_bound(const Source& source) {
+  return section_header_bytes + sizeof(NodeId) + 1 + source.name.size();
 }
 
 std::size_t size_bound(const Note& note) {

@@ -105,6 +105,12 @@ struct Perished {
   std::vector<SequenceRange> ranges;
 };
 
+/// Who a squelched stream's source is, for an asker that has none of its packets.
+struct Source {
+  NodeId node{};
+  std::string name;
+};
+
 /// Packets share the air by class: by priority, and within it messages before pieces.
 using TrafficClass = std::uint8_t;
 inline constexpr TrafficClass traffic_class_count = 6;
@@ -136,6 +142,7 @@ struct Body {
   std::vector<Advert> adverts;
   /// "I cannot give you this packet, nor any before it that you ask for."
   std::vector<Advert> squelches;
+  std::vector<Source> sources;
   std::vector<Perished> perished;
   /// The latest first, and then earlier ones of more urgent classes.
   ShortList<CongestionEvent, 2> congestion;
@@ -163,6 +170,7 @@ std::size_t size_bound(const Row& row);
 std::size_t size_bound(const Nack& nack);
 std::size_t size_bound(const Advert& advert);
 std::size_t size_bound(const Perished& perished);
+std::size_t size_bound(const Source& source);
 std::size_t size_bound(const Note& note);
 
 }  // namespace rldp::wire

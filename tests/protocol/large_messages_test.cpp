@@ -47,6 +47,37 @@ TEST(LargeMessages, TheLargestCrossesFiveLossyHopsAndSmallOnesOvertakeIt) {
   EXPECT_EQ(mesh.heard(5).in_order.size(), 11);
 }
 
+TEST(LargeMessages, ResumeAfterTheCarrierOrALinkWasGone) {
+  for (const bool at_source : {true, false}) {
+    Mesh mesh;
+    mesh.add_chain(3);
+    for (NodeIndex node = 0; node < 3; ++node) mesh.set_rate(node, 1e6);
+    mesh.warm_up();
+    mesh.post(0, max_message_bytes);
+    mesh.run_for(20s);
+    if (at_source) {
+      mesh.set_interface(0, {.rate = 1e6, .up = false});
+      mesh.run_for(6s);
+      mesh.set_interface(0, {.rate = 1e6});
+    } else {
+      mesh.disconnect(1, 2);
+      mesh.run_for(28s);
+      mesh.connect(1, 2);
+    }
+    EXPECT_TRUE(mesh.all_arrive_within(110s)) << at_source;
+  }
+}
+
+TEST(LargeMessages, AShortOneDoesNotWaitBehindTheLargest) {
+  Mesh mesh;
+  mesh.add_chain(3);
+  mesh.warm_up();
+  mesh.post(0, max_message_bytes);
+  mesh.run_for(2s);
+  mesh.post_many(0, 5, 500ms, 1500);
+  EXPECT_EQ(mesh.share_within(2, 200ms, 1500), 1);
+}
+
 TEST(LargeMessages, OneWhoseSourceDiesIsAGap) {
   Mesh mesh;
   mesh.add_chain(3);

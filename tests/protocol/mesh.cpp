@@ -40,19 +40,39 @@ Bytes Mesh::draw_payload(std::size_t bytes) {
   return payload;
 }
 
-void Mesh::post(NodeIndex node, std::size_t bytes) {
-  send_when_able(node, "t", draw_payload(bytes));
+void Mesh::post(NodeIndex node, std::size_t bytes, const MessageOptions& options) {
+  send_when_able(node, "t", draw_payload(bytes), options);
 }
 
-void Mesh::post_many(NodeIndex node, int count, Duration interval, std::size_t bytes) {
+void Mesh::post_many(NodeIndex node, int count, Duration interval, std::size_t bytes, const MessageOptions& options) {
   for (int posted = 0; posted < count; ++posted) {
-    post(node, bytes);
+    post(node, bytes, options);
     run_for(interval);
   }
 }
 
-bool Mesh::offer(NodeIndex node, std::size_t bytes) {
-  return send(node, "t", draw_payload(bytes)).status == SendStatus::accepted;
+bool Mesh::offer(NodeIndex node, std::size_t bytes, const MessageOptions& options) {
+  return send(node, "t", draw_payload(bytes), options).status == SendStatus::accepted;
+}
+
+bool Mesh::Heard::is_in_gap(MessageId id) const {
+  return std::any_of(gaps.begin(), gaps.end(), [&](const Gap& gap) {
+    return short_id(gap.node) == short_id(id.first) && gap.first <= id.second && id.second <= gap.last;
+  });
+}
+
+double Mesh::share_within(NodeIndex node, Duration limit, std::optional<std::size_t> bytes) {
+  const auto& delivered = heard(node).delivered;
+  double all = 0;
+  double in_time = 0;
+  for (const auto& [id, accepted_at] : sent_) {
+    const Message& message = original(id);
+    if (bytes && message.data.size() != bytes) continue;
+    const auto arrival = delivered.find(id);
+    all += 1;
+    in_time += arrival != delivered.end() && arrival->second - message.born <= limit ? 1 : 0;
+  }
+  return in_time / all;
 }
 
 Mesh::Heard& Mesh::life_of(NodeIndex node) {
@@ -79,13 +99,18 @@ void Mesh::check(NodeIndex node, const Event& event) {
                 message.source == sent.source && message.channel == sent.channel)
         << "node " << node << " got a wrong message";
     EXPECT_TRUE(life.delivered.emplace(id, now()).second) << "node " << node << " got one twice";
+    EXPECT_FALSE(life.is_in_gap(id)) << "node " << node << " got one after its gap";
+    EXPECT_LE(now() - age_error, sent.expiry()) << "node " << node << " got one that had expired";
   } else if (const auto* ordered = std::get_if<OrderedDelivery>(&event)) {
     const MessageId id{ordered->message->node, ordered->message->seq};
     EXPECT_GT(id.second, life.last_in_order[id.first]) << "node " << node << " broke the order";
     life.last_in_order[id.first] = id.second;
     life.in_order.push_back(id);
   } else {
-    life.gaps.push_back(std::get<Gap>(event));
+    const Gap& gap = life.gaps.emplace_back(std::get<Gap>(event));
+    EXPECT_EQ(life.delivered.lower_bound({gap.node, gap.first}),
+              life.delivered.upper_bound({gap.node, gap.last}))
+        << "node " << node << " has a gap for what it got";
   }
 }
 

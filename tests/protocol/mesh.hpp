@@ -12,8 +12,8 @@ namespace rldp::test {
 using namespace std::chrono_literals;
 using lab::NodeIndex;
 
-/// A simulated network that checks every event: a message that is wrong, comes twice or comes out
-/// of order fails the test, whatever else the test asks.
+/// A simulated network that checks every event: a message that is wrong, comes twice, out of order,
+/// after its lifetime or beside a gap that names it fails the test, whatever else the test asks.
 class Mesh : public lab::Simulator {
  public:
   using MessageId = std::pair<NodeId, Sequence>;
@@ -24,28 +24,36 @@ class Mesh : public lab::Simulator {
     std::vector<MessageId> in_order;
     std::map<NodeId, Sequence> last_in_order;
     std::vector<Gap> gaps;
+
+    bool is_in_gap(MessageId id) const;
   };
 
   explicit Mesh(std::string_view mode = "reliable", std::uint64_t seed = 1);
 
   /// New nodes take this.
   EngineConfig config;
+  /// How far past its lifetime a message may come: the time in transit that no node can see.
+  Duration age_error = 10ms;
   /// Each adds nodes, linked only to each other, and returns the first one's index.
   NodeIndex add_chain(std::size_t count, const lab::LinkModel& link = {});
   NodeIndex add_cluster(std::size_t count, const lab::LinkModel& link = {});
   void warm_up() { run_for(5s); }
 
   /// Sends bytes of this length as soon as the node can take them.
-  void post(NodeIndex node, std::size_t bytes = 100);
+  void post(NodeIndex node, std::size_t bytes = 100, const MessageOptions& options = {});
   /// Posts at even intervals, running the network in between.
-  void post_many(NodeIndex node, int count, Duration interval, std::size_t bytes = 100);
+  void post_many(NodeIndex node, int count, Duration interval, std::size_t bytes = 100,
+ const MessageOptions& options = {});
   /// Sends now, if the node can take it.
-  bool offer(NodeIndex node, std::size_t bytes = 100);
+  bool offer(NodeIndex node, std::size_t bytes = 100, const MessageOptions& options = {});
 
   const Heard& heard(NodeIndex node);
   std::size_t count(NodeIndex node) { return heard(node).delivered.size(); }
   /// Every message that a node has taken since forget_sent().
   const std::map<MessageId, Time>& sent() const { return sent_; }
+  const Message& original(MessageId id) const { return *originals_.at(id); }
+  /// The share of sent() that a node got within this time of being posted. A test may pick by size.
+  double share_within(NodeIndex node, Duration limit, std::optional<std::size_t> bytes = {});
   void forget_sent() { sent_.clear(); }
   /// Whether every running node has all of sent(), and nothing waits to be sent.
   bool all_arrived();
