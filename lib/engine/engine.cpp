@@ -11,6 +11,10 @@ namespace {
 /// Tables are swept at most this often, whenever the engine is awake. Hellos see to it that it is.
 constexpr Duration sweep_interval = std::chrono::milliseconds(500);
 
+/// What a held message must have left, or half of its lifetime. A host's queue would otherwise give
+/// only messages that are about to expire, and none would arrive.
+constexpr Duration least_life_left = std::chrono::milliseconds(200);
+
 constexpr std::size_t max_waiting_notes = 64;
 
 NodeId draw_id(Random& random) {
@@ -145,7 +149,10 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   Layers& own = *layers_;
   const std::size_t bytes = topic.size() + data.size();
   if (options.latest && !options.lifetime) options.lifetime = default_latest_lifetime;
-  if (options.lifetime && waited >= *options.lifetime) return {SendStatus::expired};
+  if (options.lifetime &&
+      *options.lifetime - waited < std::min(*options.lifetime / 2, least_life_left)) {
+    return {SendStatus::expired};
+  }
   if (topic.size() > max_topic_bytes) return {SendStatus::topic_too_long};
   if (data.size() > max_message_bytes || (options.latest && own.outbox_.is_large(bytes)))
     return {SendStatus::too_large};

@@ -34,7 +34,8 @@ bool Ledger::receive(const Stamp& stamp) {
   if (stamp.born >= latest_.born) latest_ = stamp;
   if (newest_.seq != 0 && stamp.seq > newest_.seq + 1 && stamp.born > newest_.born) {
     const auto steps = static_cast<Duration::rep>(stamp.seq - newest_.seq);
-    extend({stamp.seq - 1, stamp.born - std::min(longest_step, (stamp.born - newest_.born) / steps)});
+    extend(
+        {stamp.seq - 1, stamp.born - std::min(longest_step, (stamp.born - newest_.born) / steps)});
   }
   received_.insert(stamp.seq);
   extend(stamp);

@@ -52,10 +52,11 @@ void Advertiser::write(wire::Body& body, std::size_t room, Time now) {
   std::vector<wire::Advert> gone;
   for (const auto& [stream, window] : store_.windows()) {
     const Stamp newest = store_.newest(window, now);
-    if (newest.seq == 0) continue;
+    const auto last = window.packets.find(newest.seq);
+    if (newest.seq == 0 || (last != window.packets.end() && last->second.passed == never)) continue;
     const wire::Advert advert{{stream, newest.seq}, now - newest.born};
     const bool is_news = now - window.changed_at < fresh_time;
-    const bool is_gone = advert.age > store_.retention() && !window.packets.contains(newest.seq);
+    const bool is_gone = advert.age > store_.retention() && last == window.packets.end();
     if (is_gone && lane_of(stream) == Lane::pieces) continue;
     if (is_gone && !is_news) {
       gone.push_back(advert);

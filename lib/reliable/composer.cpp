@@ -14,6 +14,15 @@ bool is_for_pieces(wire::TrafficClass traffic_class) {
   return traffic_class % 2 == 1 || traffic_class == leftover_class;
 }
 
+/// Where the age decides, it includes the frame's own time, and is rounded to the nearest.
+void add_transit(wire::Body& body, Duration frame_time) {
+  for (wire::Row& row : body.rows) {
+    for (wire::Member& member : row.members) {
+      if (member.options.message.lifetime) member.age += frame_time + Duration{500};
+    }
+  }
+}
+
 }  // namespace
 
 Time Composer::deadline() const {
@@ -48,7 +57,7 @@ bool Composer::compose(wire::Body& body, std::size_t room, Time now) {
     }
   }
   for (std::size_t queue = 0; queue < queues.size(); ++queue) add_from(queue, draft);
-  if (!draft.goes() && body.squelches.empty() && body.perished.empty()) return false;
+  if (!draft.goes() && body.adverts.empty() && body.perished.empty()) return false;
 
   // Messages that were not yet due ride along.
   for (std::size_t queue = 0; queue < queues.size(); ++queue) {
@@ -60,6 +69,7 @@ bool Composer::compose(wire::Body& body, std::size_t room, Time now) {
   draft.room = add_control(body, draft.room + Congestion::max_bytes, now);
   add_parity(draft);
   draft.room -= parts_.parity.advertise(body, draft.room, now);
+  add_transit(body, context_.air.frame_time(room - std::min(room, draft.room)));
   if (body.rows.empty()) ++context_.stats.requests_sent;
   return true;
 }
@@ -82,12 +92,6 @@ void Composer::add_from(std::size_t queue, Draft& draft) {
     draft.body.priority = std::min(draft.body.priority, Urgency{traffic_class}.priority());
 }
 
-void Composer::note_lateness(Duration lateness, const Urgency& urgency, Time now) {
-  const bool is_late = to_seconds(lateness) > tuning::congestion_wait_s ||
-                       (lateness > urgency.budget / 2 && !expiries_allowed_.try_take(now));
-  if (is_late) parts_.congestion.note(urgency.traffic_class, now);
-}
-
 void Composer::add_relayed(wire::TrafficClass traffic_class, Draft& draft) {
   const Time now = draft.now;
   while (const auto id = parts_.relays.next(traffic_class,
@@ -98,7 +102,7 @@ void Composer::add_relayed(wire::TrafficClass traffic_class, Draft& draft) {
     Relays::Decision decision = parts_.relays.take(*id, draft.goes(), now);
     if (held == nullptr) continue;
     const Urgency urgency = urgency_of(*id, *held);
-    note_lateness(decision.lateness, urgency, now);
+    parts_.congestion.count_wait(urgency.traffic_class, decision.lateness, urgency.budget, now);
     if (!is_for_pieces(traffic_class)) parts_.parity.owe(decision.misses, urgency);
     if (!decision.row) continue;
 
@@ -140,10 +144,7 @@ void Composer::add_row(wire::Row&& row, std::span<const PacketId> packets, Draft
   for (const PacketId id : packets) {
     const Store::Held& held = *parts_.store.find(id);
     const std::uint8_t coefficient = packets.size() == 1 ? 1 : context_.random.coefficient();
-    Duration age = draft.now - held.born;
-    // Where the age decides, it includes the frame's own time and is rounded to the nearest.
-    if (held.expires != never) age += context_.air.frame_time(held.bytes.size()) + Duration{500};
-    row.members.push_back({id, age, coefficient, held.options});
+    row.members.push_back({id, draft.now - held.born, coefficient, held.options});
     if (packets.size() == 1) {
       row.payload = held.bytes;
     } else {

@@ -70,14 +70,11 @@ class Composer {
   void add_repairs(wire::TrafficClass traffic_class, Draft& draft);
   void add_parity(Draft& draft);
   void add_row(wire::Row&& row, std::span<const PacketId> packets, Draft& draft);
-  void note_lateness(Duration lateness, const Urgency& urgency, Time now);
 
   Context context_;
   Parts parts_;
   /// For each queue, the frames that have gone out since it was due and got nothing.
   std::array<unsigned, queues.size()> passed_over_{};
-  /// Packets with little time run out of it now and then without any congestion.
-  TokenBucket expiries_allowed_{10, 10};
 };
 
 }  // namespace rldp::reliable

@@ -8,8 +8,28 @@ namespace {
 constexpr Duration news_lifetime = std::chrono::seconds(2);
 /// Added at each hop, so that the news cannot renew itself by going round.
 constexpr Duration hop_time = std::chrono::milliseconds(40);
+constexpr Duration wait_span = std::chrono::milliseconds(200);
+constexpr Duration longest_drain = std::chrono::seconds(2);
 
 }  // namespace
+
+void Congestion::count_wait(wire::TrafficClass traffic_class, Duration waited, Duration budget,
+                            Time now) {
+  Waits& waits = waits_.at(traffic_class);
+  if (now - waits.since > wait_span) {
+    // A queue that is draining needs no further cut.
+    const bool drains =
+        waits.longest < waits.longest_before - wait_span / 10 && waits.longest < longest_drain;
+    if (to_seconds(waits.longest) > tuning::congestion_wait_s && !drains && waited > Duration{})
+      note(traffic_class, now);
+    waits = {now, {}, waits.longest};
+  }
+  waits.longest = std::max(waits.longest, waited);
+  if (budget < tuning::ordinary_budget &&
+      to_seconds(waited) > to_seconds(budget) * tuning::late_share &&
+      !shortages_allowed_.try_take(now))
+    note(traffic_class, now);
+}
 
 void Congestion::note(wire::TrafficClass late_class, Time at) {
   for (std::size_t each = late_class; each < at_.size(); ++each)

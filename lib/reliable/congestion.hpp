@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "lib/base/token_bucket.hpp"
 #include "lib/reliable/tuning.hpp"
 #include "lib/wire/body.hpp"
 
@@ -14,7 +15,8 @@ class Congestion {
  public:
   Congestion() { at_.fill(long_ago); }
 
-  void note(wire::TrafficClass late_class, Time at);
+  /// Another node's packet has waited this long for our link.
+  void count_wait(wire::TrafficClass traffic_class, Duration waited, Duration budget, Time now);
   void hear(const wire::CongestionEvent& event, Time now);
   Time at(wire::TrafficClass traffic_class) const { return at_.at(traffic_class); }
   void write(wire::Body& body, Time now) const;
@@ -22,6 +24,18 @@ class Congestion {
   static constexpr std::size_t max_bytes = 2 + 2 * 3;
 
  private:
+  /// The longest wait of a class in this span of time, and in the one before.
+  struct Waits {
+    Time since = long_ago;
+    Duration longest{};
+    Duration longest_before{};
+  };
+
+  void note(wire::TrafficClass late_class, Time at);
+
+  std::array<Waits, wire::traffic_class_count> waits_;
+  /// Packets with little time run short of it now and then without any congestion.
+  TokenBucket shortages_allowed_{10, 10};
   /// Never earlier for a less urgent class.
   std::array<Time, wire::traffic_class_count> at_;
 };

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lib/reliable/tuning.hpp"
-
 namespace rldp::reliable {
 namespace {
 
@@ -12,7 +10,7 @@ namespace {
 constexpr float faint_link = 0.1F;
 
 /// A chance of loss that is not worth watching for.
-constexpr float rare_miss = 0.004F;
+constexpr float rare_miss = 0.001F;
 /// A relay that has the packet often sends it more than once, so it stays unheard less often.
 constexpr float silent_share = 0.65F;
 
@@ -20,14 +18,14 @@ float loss(float quality) {
   return std::max(0.F, 1 - quality);
 }
 
-float trust(float quality) {
-  return std::min(1.F, quality / static_cast<float>(tuning::good_link));
-}
-
 }  // namespace
 
-Coverage::Coverage(const TwoHopView& view, std::span<const ShortId> carriers)
-    : view_(view), need_(view.size(), 1), side_reached_(view.size()) {
+Coverage::Coverage(const TwoHopView& view, std::span<const ShortId> carriers,
+                   double trusted_quality)
+    : view_(view),
+      trusted_quality_(static_cast<float>(trusted_quality)),
+      need_(view.size(), 1),
+      side_reached_(view.size()) {
   for (const ShortId id : carriers) {
     const auto carrier = view.find(id);
     if (!carrier) continue;
@@ -131,7 +129,10 @@ Coverage::Exposure Coverage::exposure(std::span<const ShortId> relays,
       is_safe[view_.side(*holder)] = true;
   }
   const auto missed = [&](Index neighbor) {
-    return std::pow(loss(view_.quality_out(neighbor)), static_cast<float>(sends));
+    // A link that seems clean one way and lossy the other has mostly been lucky so far.
+    const float out = loss(view_.quality_out(neighbor));
+    const float likely = std::max(out, (out + loss(view_.quality_in(neighbor))) / 2);
+    return std::pow(likely, static_cast<float>(sends));
   };
 
   struct Relayed {

@@ -1,15 +1,19 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "lib/neighbors/two_hop_view.hpp"
+#include "lib/reliable/tuning.hpp"
 
 namespace rldp::reliable {
 
 /// Who, within two hops, probably still lacks one packet, given who is known to have sent it.
 class Coverage {
  public:
-  Coverage(const TwoHopView& view, std::span<const ShortId> carriers);
+  /// A link of `trusted_quality` or better is counted on to carry the packet.
+  Coverage(const TwoHopView& view, std::span<const ShortId> carriers,
+           double trusted_quality = tuning::good_link);
 
   /// Counts on a relay that has been named but not yet heard.
   void expect(ShortId relay);
@@ -41,8 +45,10 @@ class Coverage {
   using PerNode = ShortList<Value, 32>;
 
   void reach(Index sender);
+  float trust(float quality) const { return std::min(1.F, quality / trusted_quality_); }
 
   const TwoHopView& view_;
+  float trusted_quality_;
   ShortList<Index, 8> carriers_;
   /// For each node, from 1 down to 0: how much it still needs a frame over a trusted link.
   PerNode<float> need_;

@@ -10,6 +10,7 @@ namespace {
 /// Past this, only streams of which something has come are asked for.
 constexpr std::size_t max_pending_on_hearsay = 256;
 constexpr std::size_t max_holders = 4;
+constexpr std::size_t max_fellows = 6;
 /// Half of the decoder's columns, since rows for others bring in more.
 constexpr std::size_t max_wanted = Decoder::max_columns / 2;
 constexpr Duration retry_step = std::chrono::milliseconds(50);
@@ -89,6 +90,7 @@ void Nacks::update(PacketId id, const Urgency& urgency, ShortId holder, bool arr
   if (ledger->settled() != pending.settled) {
     pending.settled = ledger->settled();
     pending.tries = 0;
+    pending.fellows.clear();
     if (pending.settled >= pending.squelched_through) pending.squelchers.clear();
     pending.squelched_at = pending.squelchers.empty() ? never : now;
   }
@@ -109,6 +111,8 @@ void Nacks::overhear(const wire::Nack& nack, ShortId asker, Time now) {
       })) {
     return;
   }
+  if (pending.fellows.size() < max_fellows && !contains(pending.fellows, asker))
+    pending.fellows.push_back(asker);
   const TwoHopView& view = context_.neighborhood.view(now);
   // On a busy stream the asker repeats itself, so our silence must end by itself.
   if (asker == pending.supplier && nack.addressee != context_.self && is_sole_way(view, asker) &&
@@ -194,6 +198,9 @@ std::optional<ShortId> Nacks::choose_addressee(const wire::Nack& nack, const Pen
     const double link = view.quality_out(neighbor) * view.quality_in(neighbor);
     double score = at_random ? context_.random.unit() + (holders_first && holds > 0 ? 1 : 0)
                              : link * std::max(holds, unknown_holds);
+    // A fellow may have been mended since, so after many tries it is asked like any other.
+    if (contains(pending.fellows, id) && pending.tries < tuning::patient_tries)
+      score *= id == pending.supplier ? 0.1 : 0.01;
     if (contains(pending.squelchers, id)) score = -1;
     if (score > best_score) std::tie(best, best_score) = std::pair(id, score);
   }

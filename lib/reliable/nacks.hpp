@@ -49,6 +49,8 @@ class Nacks {
     std::optional<ShortId> supplier;
     /// Neighbours that have lately shown a packet of the stream, the latest last.
     wire::NodeList holders;
+    /// Neighbours that have asked for the oldest hole themselves.
+    wire::NodeList fellows;
     /// Neighbours that cannot give the oldest hole, up to where none of them can, and since when.
     wire::NodeList squelchers;
     Sequence squelched_through = 0;

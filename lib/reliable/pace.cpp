@@ -38,7 +38,8 @@ void Pace::take(bool is_short_lived, Time now) {
   if (now - cut_at_ < cut_interval || !holds_back) return;
   // A share of the rate a second is a fixed amount a packet.
   const bool careful = now - cut_at_ < careful_time && rate > safe_rate_;
-  set_rate(rate + (careful ? tuning::careful_growth : free_growth), now);
+  set_rate(rate + (careful ? tuning::careful_growth / std::sqrt(std::sqrt(rate)) : free_growth),
+           now);
 }
 
 void Pace::adjust(Time congested_at, Time now) {

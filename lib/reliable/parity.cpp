@@ -12,7 +12,7 @@ constexpr double max_debt = 3;
 /// A member's id, age, coefficient and usual options.
 constexpr std::size_t member_bytes = 16;
 /// The share of parity that is left when the air is full.
-KNOB(squeezed_share, 0.1);
+KNOB(squeezed_share, 0.15);
 
 struct Candidate {
   PacketId id;

@@ -26,8 +26,13 @@ wire::NodeList latest_of(std::span<const ShortId> carriers) {
   return wire::NodeList(carriers.last(std::min(carriers.size(), carriers_listed)));
 }
 
-double tolerated_risk(const Urgency& urgency) {
-  return std::lerp(tuning::worth_resending, tuning::hurried_worth_resending, urgency.haste());
+/// A resend that can be acknowledged is seldom needless, so it is made for a smaller risk.
+bool is_worth_a_resend(const Coverage::Exposure& exposure, const Urgency& urgency,
+                       const Tempo& tempo) {
+  const double ordinary =
+      exposure.can_be_acknowledged ? tuning::relay_risk : tuning::worth_resending;
+  return exposure.risk > std::lerp(ordinary, tuning::hurried_worth_resending, urgency.haste()) +
+                             tuning::shed_risk * tempo.shedding(urgency);
 }
 
 }  // namespace
@@ -74,6 +79,7 @@ void Relays::schedule(PacketId id, Wave& wave, Duty duty, Time due) {
 void Relays::schedule_first(PacketId id, Wave& wave, Duty duty, Time due) {
   const bool fills_frame =
       queues_.at(wave.urgency.traffic_class).bytes + wave.bytes >= frame_full_bytes;
+  if (duty != Duty::volunteer) store_.set_passed(id, never);
   schedule(id, wave, duty, fills_frame ? due : std::max(due, tempo_.next_frame(wave.urgency)));
 }
 
@@ -101,9 +107,10 @@ void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
     tempo_.count_acknowledgement(now - wave->first_sent);
   }
   Queue& queue = queues_.at(wave->urgency.traffic_class);
-  if (queue.last_piece == packet.id && contains(wave->relays, from) && wave->relays.back() == from) {
-    queue.held_until = std::min(queue.held_until,
-                                now + (row.relays.empty() ? Duration{} : tempo_.piece_rest(wave->bytes)));
+  if (queue.last_piece == packet.id && contains(wave->relays, from) &&
+      wave->relays.back() == from) {
+    queue.held_until = std::min(
+        queue.held_until, now + (row.relays.empty() ? Duration{} : tempo_.piece_rest(wave->bytes)));
   }
   for (const ShortId carrier : row.carriers) {
     if (carrier != context_.self) add_node(wave->carriers, carrier);
@@ -121,6 +128,13 @@ void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
     wave->relays = row.relays;
     consider_volunteering(packet.id, *wave, row.is_repair && packet.age < tuning::wave_time, now);
   }
+}
+
+bool Relays::owes_acknowledgement(const wire::Row& row, ShortId from) const {
+  if (row.is_repair || row.relays.size() != 1 || row.relays[0] != context_.self) return false;
+  const auto wave = waves_.find(row.members[0].id);
+  return wave != waves_.end() && wave->second.first_sent != never &&
+         wave->second.duty == Duty::none && contains(wave->second.carriers, from);
 }
 
 void Relays::note_decoded(PacketId id, Duration age, ShortId from, Time now) {
@@ -163,8 +177,9 @@ void Relays::consider_volunteering(PacketId id, Wave& wave, bool by_repair, Time
 
 Time Relays::deadline(wire::TrafficClass traffic_class) const {
   const Queue& queue = queues_.at(traffic_class);
-  return std::min(queue.firsts.empty() ? never : std::max(queue.firsts.begin()->first, queue.held_until),
-                  queue.resends.empty() ? never : queue.resends.begin()->first);
+  return std::min(
+      queue.firsts.empty() ? never : std::max(queue.firsts.begin()->first, queue.held_until),
+      queue.resends.empty() ? never : queue.resends.begin()->first);
 }
 
 std::optional<PacketId> Relays::next(wire::TrafficClass traffic_class, bool frame_goes,
@@ -187,8 +202,10 @@ std::optional<PacketId> Relays::next(wire::TrafficClass traffic_class, bool fram
 
 double Relays::worth(const Urgency& urgency, Time now) const {
   const auto neighbors = static_cast<double>(context_.neighborhood.view(now).neighbor_count());
-  const double rise = std::min(tempo_.load(urgency) * tuning::worth_per_load,
-                               neighbors * (tempo_.is_congested(urgency) && urgency.haste() > 0.5 ? tuning::congested_worth : tuning::worth_per_neighbor));
+  const double rise =
+      std::min(tempo_.load(urgency) * tuning::worth_per_load,
+               neighbors * std::lerp(tuning::worth_per_neighbor, tuning::congested_worth,
+                                     tempo_.shedding(urgency)));
   const double haste = urgency.haste() * (1 - tempo_.squeeze(urgency));
   return std::max(tuning::least_worth, rise * std::lerp(1.0, tuning::hurried_worth, haste));
 }
@@ -198,7 +215,8 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
   if (wave.duty == Duty::own) return true;
   if (wave.duty == Duty::resend) {
     return !tempo_.is_congested(wave.urgency) &&
-           coverage.exposure(wave.relays, wave.holders, wave.sends).risk > tolerated_risk(wave.urgency);
+           is_worth_a_resend(coverage.exposure(wave.relays, wave.holders, wave.sends), wave.urgency,
+                             tempo_);
   }
   if (coverage.is_only_way()) return true;
   const double bar = worth(wave.urgency, now);
@@ -212,7 +230,7 @@ void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, 
   // Lost pieces are cheaper to mend in rounds.
   if (lane_of(id.stream) == Lane::pieces || wave.sends >= tuning::max_sends) return;
   const Coverage::Exposure exposure = known.exposure(wave.relays, wave.holders, wave.sends);
-  if (exposure.risk <= tolerated_risk(wave.urgency)) return;
+  if (!is_worth_a_resend(exposure, wave.urgency, tempo_)) return;
   Duration wait = tempo_.acknowledgement_time(wave.urgency, wave.bytes, wave.relays.size());
   wave.rides_from = now + wait;
   if (!exposure.can_be_acknowledged) {
@@ -220,7 +238,13 @@ void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, 
     wave.rides_from = now + from_seconds(to_seconds(wait) * tuning::ride_share);
   }
   // At random, as two senders that are hidden from each other would otherwise collide again.
-  schedule(id, wave, Duty::resend, now + wait + context_.random.up_to(wait / 4));
+  schedule(id, wave, Duty::resend,
+           now + wait +
+               context_.random.up_to(
+                   exposure.can_be_acknowledged
+                       ? from_seconds(to_seconds(wait) *
+                                      std::lerp(tuning::resend_jitter, 0.25, wave.urgency.haste()))
+                       : wait / 4));
 }
 
 Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
@@ -229,13 +253,20 @@ Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
   Decision decision;
   if (duty == Duty::named || duty == Duty::volunteer) decision.lateness = now - wave.due;
   Stats& stats = context_.stats;
-  if (store_.find_alive(id, now) == nullptr) {
+  if (duty == Duty::own || duty == Duty::named) store_.set_passed(id, now);
+  const Store::Held* held = store_.find_alive(id, now);
+  // At the head of a long queue, each packet would otherwise leave only to expire a hop further.
+  const bool is_stale = held != nullptr && duty != Duty::resend &&
+                        queues_.at(wave.urgency.traffic_class).bytes > 2 * frame_full_bytes &&
+                        !store_.is_alive(*held, now + (now - std::min(now, wave.due)));
+  if (held == nullptr || is_stale) {
     if (duty != Duty::resend) ++stats.rows_expired;
     schedule(id, wave, Duty::none, never);
     return decision;
   }
 
-  Coverage known(context_.neighborhood.view(now), wave.carriers);
+  Coverage known(context_.neighborhood.view(now), wave.carriers,
+                 std::lerp(tuning::good_link, tuning::hurried_good_link, wave.urgency.haste()));
   if (duty != Duty::resend) {
     for (const ShortId relay : wave.relays) known.expect(relay);
   }

@@ -15,12 +15,14 @@ namespace rldp::reliable {
 /// the packet again for those who depend on it.
 class Relays {
  public:
-  Relays(const Context& context, const Store& store, Tempo& tempo)
+  Relays(const Context& context, Store& store, Tempo& tempo)
       : context_(context), store_(store), tempo_(tempo) {}
 
   void add_own(PacketId id, Time now);
   /// We hold the row's first member, and have heard `from` send it.
   void hear(const wire::Row& row, ShortId from, bool is_new, Time now);
+  /// Whether a row is a resend that waits to overhear us, though we have no more to send.
+  bool owes_acknowledgement(const wire::Row& row, ShortId from) const;
   /// A row from `from` has resolved a packet other than its first member.
   void note_decoded(PacketId id, Duration age, ShortId from, Time now);
   /// A neighbour has shown that it holds a packet.
@@ -103,7 +105,7 @@ class Relays {
   Duration turn(const Wave& wave, std::size_t place, std::size_t relays);
 
   Context context_;
-  const Store& store_;
+  Store& store_;
   Tempo& tempo_;
   std::unordered_map<PacketId, Wave, PacketIdHash> waves_;
   /// When each wave was first heard, the oldest first.

@@ -38,7 +38,9 @@ Time Reliable::ready_at(Lane lane, Priority priority) const {
 
 void Reliable::originate(OwnPacket packet, Time now) {
   const Urgency urgency = Urgency::of(packet.options.message, lane_of(packet.id.stream));
-  paces_.at(urgency.traffic_class).take(packet.options.message.lifetime < tuning::wave_time && packet.options.message.lifetime, now);
+  paces_.at(urgency.traffic_class)
+      .take(packet.options.message.lifetime < tuning::wave_time && packet.options.message.lifetime,
+            now);
   const wire::Packet parsed = wire::parse_packet(packet.bytes).value_or(wire::Packet{});
   store_.put(parsed, std::move(packet.bytes), now, std::move(packet.options), now);
   parity_.add_packet(packet.id, now);
@@ -52,6 +54,7 @@ void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
   context_.inbox.await_expired(is_mixed);
   context_.stats.dropped_other_mode += body.generation_rows.size();
   for (const wire::Row& row : body.rows) {
+    if (relays_.owes_acknowledgement(row, from)) replies_.acknowledge(row.members[0].id, now);
     receiver_.handle(row, from, now);
     if (row.is_native()) repairs_.overhear(row.members[0].id, from, now);
   }
@@ -108,14 +111,15 @@ std::vector<GenerationReport> Reliable::generations() const {
   std::vector<GenerationReport> reports;
   for (const auto& [stream, window] : store_.windows()) {
     if (window.packets.empty()) continue;
-    GenerationReport report{.id = window.packets.rbegin()->first,
-                            .group = owner_of(stream) == context_.self
-                                         ? "this node"
-                                         : context_.inbox.source_of(stream).value_or(wire::Source{}).name,
-                            .members = window.packets.size(),
-                            .rank = window.packets.size(),
-                            .decoded = window.packets.size(),
-                            .last_active = window.packets.rbegin()->second.born};
+    GenerationReport report{
+        .id = window.packets.rbegin()->first,
+        .group = owner_of(stream) == context_.self
+                     ? "this node"
+                     : context_.inbox.source_of(stream).value_or(wire::Source{}).name,
+        .members = window.packets.size(),
+        .rank = window.packets.size(),
+        .decoded = window.packets.size(),
+        .last_active = window.packets.rbegin()->second.born};
     if (lane_of(stream) == Lane::pieces) report.group += " (pieces)";
     if (const Ledger* ledger = context_.inbox.ledger(stream)) {
       report.members += static_cast<std::size_t>(length_of(ledger->missing(ledger->newest())));

@@ -33,7 +33,7 @@ Urgency Repairs::collect(const wire::Nack& nack, const Store::Window& window, De
       const auto& [seq, held] = *entry;
       if (!store_.is_alive(held, now)) {
         perished.insert(seq);
-      } else if (held.born >= too_old) {
+      } else if (held.born >= too_old && held.passed != never) {
         const Urgency own = urgency_of({nack.stream, seq}, held);
         urgency = {std::min(urgency.traffic_class, own.traffic_class),
                    std::min(urgency.budget, own.budget)};
@@ -57,7 +57,7 @@ bool Repairs::is_behind(const Demand& demand, Time now) const {
   const auto asker = view.find(demand.asker);
   if (asker && *asker < view.neighbor_count() && view.quality_out(*asker) < tuning::weak_link)
     return true;
-  return now - store_.find({demand.stream, demand.wanted.back()})->born > tuning::catch_up_age;
+  return now - store_.find({demand.stream, demand.wanted.back()})->passed > tuning::catch_up_age;
 }
 
 void Repairs::handle(const wire::Nack& nack, ShortId asker, Time now) {

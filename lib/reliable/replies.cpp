@@ -57,6 +57,12 @@ void Replies::squelch(StreamId stream, const Stamp& stamp, Time due) {
     reply->squelch = stamp;
 }
 
+void Replies::acknowledge(PacketId id, Time now) {
+  const Store::Held* held = store_.find(id);
+  Reply* reply = held == nullptr ? nullptr : open(id.stream, now);
+  if (reply != nullptr) reply->acknowledged = {id.seq, held->born};
+}
+
 std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
   const bool is_first = body.rows.empty() && body.nacks.empty() && !body.hello;
   std::size_t used = 0;
@@ -78,6 +84,9 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
     if (!adverts.empty()) size += wire::size_bound(adverts.back());
     const auto source = adverts.empty() ? std::nullopt : context_.inbox.source_of(stream);
     if (source) size += wire::size_bound(*source);
+    const wire::Advert acknowledgement{{stream, reply.acknowledged.seq},
+                                       now - reply.acknowledged.born};
+    if (acknowledgement.id.seq != 0) size += wire::size_bound(acknowledgement);
     if (used + size > room && !(is_first && used == 0)) break;
 
     used += size;
@@ -85,6 +94,7 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
     if (!adverts.empty()) body.squelches.push_back(adverts.back());
     if (source) body.sources.push_back(*source);
     body.adverts.insert(body.adverts.end(), adverts.begin(), adverts.end());
+    if (acknowledgement.id.seq != 0) body.adverts.push_back(acknowledgement);
     replies_.erase(replies_.begin());
   }
   return used;

@@ -19,6 +19,8 @@ class Replies {
               Sequence first_given, Time due, Time now);
   /// A stream is too old for some neighbour, or for us to get, up to this packet.
   void squelch(StreamId stream, const Stamp& stamp, Time due);
+  /// Advertises a packet at once, which ends a neighbour's resends of it.
+  void acknowledge(PacketId id, Time now);
 
   Time deadline() const { return replies_.empty() ? never : due_; }
   /// Returns the bytes taken.
@@ -28,6 +30,7 @@ class Replies {
   struct Reply {
     SequenceSet perished;
     Stamp squelch;
+    Stamp acknowledged;
     /// The lowest packet asked for, from which on the stream's history is told.
     Sequence asked_from = wire::max_sequence;
   };

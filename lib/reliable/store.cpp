@@ -39,7 +39,7 @@ void Store::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Option
   const Sequence message = packet.message;
   const auto entry = window.packets.try_emplace(
       window.packets.end(), id.seq,
-      Held{std::move(bytes), born, expires, std::move(options), message});
+      Held{std::move(bytes), born, expires, std::move(options), message, born});
   if (window.packets.size() == count) return;
 
   const Stamp stamp{id.seq, born};
@@ -63,6 +63,13 @@ void Store::replace_earlier(Window& window, std::string_view topic, Sequence seq
   const auto replaced = window.packets.find(std::min(seq, entry->second));
   if (replaced != window.packets.end()) replaced->second.expires = long_ago;
   entry->second = std::max(seq, entry->second);
+}
+
+void Store::set_passed(PacketId id, Time passed) {
+  const auto window = windows_.find(id.stream);
+  if (window == windows_.end()) return;
+  const auto held = window->second.packets.find(id.seq);
+  if (held != window->second.packets.end()) held->second.passed = passed;
 }
 
 void Store::keep_message_of(PacketId piece, const Held& held, Time now) {

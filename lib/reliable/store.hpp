@@ -23,6 +23,8 @@ class Store {
     wire::Options options;
     /// Of a piece: its message's number.
     Sequence message = 0;
+    /// When its wave left this node, or else `born`. It is `never` while it waits to be relayed.
+    Time passed;
   };
 
   /// What is known of one stream.
@@ -49,6 +51,7 @@ class Store {
 
   /// `packet` is parsed from `bytes`.
   void put(const wire::Packet& packet, Bytes bytes, Time born, wire::Options options, Time now);
+  void set_passed(PacketId id, Time passed);
   void note_gone(StreamId stream, const Stamp& stamp, Time now);
   void note_perished(StreamId stream, wire::SequenceRange range);
   /// A neighbour still works on this piece's message, so all of its pieces stay.

@@ -51,7 +51,14 @@ double Tempo::squeeze(const Urgency& urgency) const {
   if (is_congested(urgency)) return 1;
   // Urgent packets go first, so it matters little to them what else fills the air.
   if (urgency.priority() == Priority::high) return 0;
-  return std::clamp((busy_ - tuning::quiet_air) / (tuning::full_air - tuning::quiet_air), 0.0, 1.0);
+  const bool is_hurried = urgency.haste() > 0.5;
+  const double quiet = is_hurried ? tuning::hurried_quiet_air : tuning::quiet_air;
+  const double full = is_hurried ? tuning::hurried_full_air : tuning::full_air;
+  return std::clamp((busy_ - quiet) / (full - quiet), 0.0, 1.0);
+}
+
+double Tempo::shedding(const Urgency& urgency) const {
+  return urgency.haste() > 0.5 ? squeeze(urgency) : 0;
 }
 
 Duration Tempo::pause(const Urgency& urgency) const {
@@ -87,13 +94,17 @@ Duration Tempo::acknowledgement_time(const Urgency& urgency, std::size_t bytes,
   Duration wait =
       std::max(from_seconds(1.5 * acknowledgement_seconds_), 2 * frame) + frame + pause(urgency);
   if (relays > 1) wait += 2 * relay_slot(urgency, bytes) + relay_spread(urgency);
-  return wait + share_of(urgency.budget, 0.005);
+  return wait + share_of(urgency.budget, tuning::ack_share);
 }
 
 Duration Tempo::piece_gap(std::size_t bytes, std::size_t relays) const {
   // Unicast copies are not overheard.
-  if (!air_.is_radio() || relays == 0 || air_.frame_time(bytes) < air_.broadcast_time(bytes)) return {};
-  return share_of(air_.frame_time(bytes + 64), relays == 1 ? tuning::sole_gap : tuning::multi_gap + tuning::gap_per_relay * static_cast<double>(relays));
+  if (!air_.is_radio() || relays == 0 || air_.frame_time(bytes) < air_.broadcast_time(bytes))
+    return {};
+  return share_of(air_.frame_time(bytes + 64),
+                  relays == 1
+                      ? tuning::sole_gap
+                      : tuning::multi_gap + tuning::gap_per_relay * static_cast<double>(relays));
 }
 
 Duration Tempo::piece_rest(std::size_t bytes) const {
@@ -107,8 +118,8 @@ Duration Tempo::leaf_wait(const Urgency& urgency) const {
 
 Duration Tempo::holdoff(const Urgency& urgency) const {
   // What is short-lived is not worth a NACK when fresh packets find no air.
-  if (urgency.haste() > 0.5 && is_congested(urgency)) return share_of(urgency.budget, tuning::congested_holdoff);
-  return scaled(urgency, tuning::min_holdoff, tuning::holdoff_per_load, tuning::holdoff_share);
+  return scaled(urgency, tuning::min_holdoff, tuning::holdoff_per_load, tuning::holdoff_share) +
+         share_of(urgency.budget, shedding(urgency) * tuning::congested_holdoff);
 }
 
 Duration Tempo::ride_wait(const Urgency& urgency) const {
@@ -123,8 +134,8 @@ Duration Tempo::gather_time(const Urgency& urgency) const {
 
 Duration Tempo::round_trip(const Urgency& urgency) const {
   const Duration turnaround = from_seconds(tuning::turnaround_s + 2 * acknowledgement_seconds_);
-  return std::min(turnaround, urgency.budget / 25) +
-         air_.frame_time(64) + air_.frame_time(400) + gather_time(urgency);
+  return std::min(turnaround, urgency.budget / 25) + air_.frame_time(64) + air_.frame_time(400) +
+         gather_time(urgency);
 }
 
 }  // namespace rldp::reliable

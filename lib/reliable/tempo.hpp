@@ -33,6 +33,9 @@ class Tempo {
   double load(const Urgency& urgency) const;
   /// From 0 while the air has room to 1 when it is full.
   double squeeze(const Urgency& urgency) const;
+  /// The same for short-lived packets, and 0 for others. In full air, mending one costs a fresh
+  /// one.
+  double shedding(const Urgency& urgency) const;
 
   /// The earliest time for a frame that is not full.
   Time next_frame(const Urgency& urgency) const { return sent_at_ + pause(urgency); }

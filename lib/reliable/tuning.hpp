@@ -53,7 +53,7 @@ KNOB(relay_wait_share, 0.02);
 /// A packet is sent again while those who depend on us lack it with more than this chance.
 KNOB(worth_resending, 0.06);
 KNOB(hurried_worth_resending, 0.015);
-KNOB(max_sends, 6);
+KNOB(max_sends, 7);
 /// Leaves cannot acknowledge. Their resend waits this share of the budget, for parity to spare it.
 KNOB(leaf_wait_share, 0.05);
 KNOB(hurried_leaf_wait_share, 0.22);
@@ -111,12 +111,20 @@ inline constexpr Duration catch_up_age = milliseconds(4000);
 
 KNOB(turnaround_s, 0.005);
 KNOB(congested_holdoff, 1);
+KNOB(hurried_quiet_air, 0.14);
+KNOB(hurried_full_air, 0.22);
+KNOB(ack_share, 0.005);
+KNOB(resend_jitter, 0.25);
+KNOB(shed_risk, 1);
+KNOB(late_share, 0.25);
+KNOB(relay_risk, 0.015);
+KNOB(hurried_good_link, 0.85);
 KNOB(sole_gap, 6);
 KNOB(multi_gap, 2);
 KNOB(gap_per_relay, 1);
 KNOB(piece_rest, 0.5);
 KNOB(free_trickle, 16);
-KNOB(congested_worth, 0.15);
+KNOB(congested_worth, 0.08);
 KNOB(ride_share, 0.3);
 
 // Adverts.
@@ -134,13 +142,13 @@ inline constexpr Duration turn_wait = milliseconds(300);
 KNOB(quiet_air, 0.25);
 KNOB(full_air, 0.6);
 KNOB(longest_pause_s, 0.2);
-KNOB(pause_share, 0.15);
+KNOB(pause_share, 0.3);
 /// A frame that waits this long for the link means that the air is full.
 KNOB(congestion_wait_s, 0.5);
 /// A cut divides a pace by 1 plus this for each doubling of its rate: the fastest give most.
 KNOB(cut_per_doubling, 0.04);
 /// The share by which a pace grows in a second, soon after a cut.
-KNOB(careful_growth, 0.12);
+KNOB(careful_growth, 0.2);
 /// Packets a second: what a source starts with, and what it always keeps.
 KNOB(first_pace, 160);
 inline constexpr double least_pace = 0.5;

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "lib/base/limits.hpp"
-#include "lib/base/limits.hpp"
 #include "lib/wire/fields.hpp"
 #include "lib/wire/list_codec.hpp"
 #include "lib/wire/packed_rows.hpp"

@@ -8,6 +8,7 @@ class FaultyNode : public testing::Test {
  protected:
   void start(std::string_view mode) {
     mesh.config.algorithm = find_mode(mode).value_or(nullptr);
+    mesh.has_faulty_node = true;
     mesh.add_chain(3);
     mesh.connect(1, mesh.add_node({.algorithm = script.algorithm()}));
     mesh.warm_up();

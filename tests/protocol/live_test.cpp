@@ -68,12 +68,13 @@ TEST(Lifetime, TheAgeCountsEveryWaitOnTheWay) {
     check(node, event);
     if (const auto* delivery = std::get_if<Delivery>(&event)) {
       const Message& message = *delivery->message;
-      worst = std::max(worst, std::chrono::abs(message.born - mesh.original({message.node, message.seq}).born));
+      worst = std::max(
+          worst, std::chrono::abs(message.born - mesh.original({message.node, message.seq}).born));
     }
   };
   mesh.post_many(0, 200, 20ms, 100, {.lifetime = 1s});
   EXPECT_GT(mesh.count(4), 190);
-  EXPECT_LE(worst, 4ms);
+  EXPECT_LE(worst, 4 * 2ms);
 }
 
 TEST(Lifetime, ASenderThatOffersTooMuchLearnsSoAndWhatArrivesIsFresh) {

@@ -34,6 +34,8 @@ class Mesh : public lab::Simulator {
   EngineConfig config;
   /// How far past its lifetime a message may come: the time in transit that no node can see.
   Duration age_error = 10ms;
+  /// A faulty node can cause a gap that the true source later undoes.
+  bool has_faulty_node = false;
   /// Each adds nodes, linked only to each other, and returns the first one's index.
   NodeIndex add_chain(std::size_t count, const lab::LinkModel& link = {});
   NodeIndex add_cluster(std::size_t count, const lab::LinkModel& link = {});
@@ -43,7 +45,7 @@ class Mesh : public lab::Simulator {
   void post(NodeIndex node, std::size_t bytes = 100, const MessageOptions& options = {});
   /// Posts at even intervals, running the network in between.
   void post_many(NodeIndex node, int count, Duration interval, std::size_t bytes = 100,
- const MessageOptions& options = {});
+                 const MessageOptions& options = {});
   /// Sends now, if the node can take it.
   bool offer(NodeIndex node, std::size_t bytes = 100, const MessageOptions& options = {});
 

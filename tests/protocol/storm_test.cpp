@@ -97,21 +97,25 @@ class Storm {
 
   MessageOptions any_options() {
     MessageOptions options{.priority = priorities.at(random_.below(priorities.size()))};
-    if (random_.chance(0.3)) options.lifetime = 1ms * (1 + random_.below(random_.chance(0.7) ? 300 : 20000));
+    if (random_.chance(0.3))
+      options.lifetime = 1ms * (1 + random_.below(random_.chance(0.7) ? 300 : 20000));
     return options;
   }
 
   lab::Attachment any_way(NodeIndex node) { return ways_[node][random_.below(ways_[node].size())]; }
   NodeIndex any_node() { return static_cast<NodeIndex>(random_.below(mesh_.size())); }
-  std::size_t any_size() { return random_.below(random_.chance(0.005) ? 300000 : random_.chance(0.05) ? 20000 : 1401); }
+  std::size_t any_size() {
+    return random_.below(random_.chance(0.005) ? 300000 : random_.chance(0.05) ? 20000 : 1401);
+  }
 
   void change_link(NodeIndex node) {
     const lab::Attachment from = any_way(node);
     const lab::Attachment to = any_way(any_node());
-    const lab::LinkModel link{.loss = 0.5 * random_.unit(),
-                              .burst = random_.chance(0.3) ? 5.0 : 1.0,
-                              .jitter = random_.up_to(!is_steady_ && random_.chance(0.2) ? 300ms : 5ms),
-                              .duplication = 0.2 * random_.unit()};
+    const lab::LinkModel link{
+        .loss = 0.5 * random_.unit(),
+        .burst = random_.chance(0.3) ? 5.0 : 1.0,
+        .jitter = random_.up_to(!is_steady_ && random_.chance(0.2) ? 300ms : 5ms),
+        .duplication = 0.2 * random_.unit()};
     if (random_.chance(0.2)) return mesh_.disconnect(from, to);
     if (random_.chance(0.1)) return mesh_.set_link(from, to, link);
     mesh_.connect(from, to, link);

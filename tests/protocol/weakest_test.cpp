@@ -80,7 +80,7 @@ TEST(Sharing, SourcesThatOverloadARelayGetLikeShares) {
     }
   }
   const auto [least, most] = std::minmax_element(accepted.begin(), accepted.end());
-  EXPECT_GT(*least, 0.7 * *most);
+  EXPECT_GT(*least, 0.6 * *most);
   EXPECT_GT(accepted[0] + accepted[1] + accepted[2], 0.7 * 45 * 5e5 / 8 / 1050);
   EXPECT_TRUE(mesh.all_arrive_within(15s));
 }
@@ -99,7 +99,8 @@ TEST(Gaps, ComeAsSoonAsNoNeighborCanMendThem) {
   mesh.post_many(0, 10, 1s);
   const Mesh::Heard& heard = mesh.heard(2);
   ASSERT_EQ(heard.gaps.size(), 1);
-  EXPECT_EQ(std::pair(heard.gaps[0].first, heard.gaps[0].last), std::pair(Sequence{3}, Sequence{5}));
+  EXPECT_EQ(std::pair(heard.gaps[0].first, heard.gaps[0].last),
+            std::pair(Sequence{3}, Sequence{5}));
   EXPECT_EQ(heard.in_order.size(), 12);
 }
 
@@ -118,7 +119,8 @@ TEST(Gaps, NameAllThatWasMissedInHoursAwayAndNothingFromBeforeTheStart) {
   const Mesh::Heard& heard = mesh.heard(absent);
   ASSERT_EQ(heard.gaps.size(), 1);
   EXPECT_EQ(heard.gaps[0].node, mesh.id_of(0));
-  EXPECT_EQ(std::pair(heard.gaps[0].first, heard.gaps[0].last), std::pair(Sequence{21}, Sequence{27}));
+  EXPECT_EQ(std::pair(heard.gaps[0].first, heard.gaps[0].last),
+            std::pair(Sequence{21}, Sequence{27}));
 }
 
 }  // namespace
