@@ -42,26 +42,27 @@ TwoHopView::Index TwoHopView::add(ShortId id) {
   if (place != indices_.end() && place->first == id) return place->second;
   const Index index = nodes_.size();
   indices_.insert(place, {id, index});
-  nodes_.push_back({.id = id, .side = index});
+  nodes_.push_back({.id = id, .component = index});
   return index;
 }
 
-/// Union-find, with each side named after its lowest index, which is a neighbour's.
+/// Union-find, with each component named after its lowest index, which is a neighbour's.
 void TwoHopView::find_sides() {
   const auto root = [&](Index node) {
-    while (nodes_[node].side != node) node = nodes_[node].side = nodes_[nodes_[node].side].side;
+    while (nodes_[node].component != node)
+      node = nodes_[node].component = nodes_[nodes_[node].component].component;
     return node;
   };
   for (Index neighbor = 0; neighbor < neighbor_count_; ++neighbor) {
     for (const Hearer& hearer : nodes_[neighbor].hearers) {
       const Index a = root(neighbor);
       const Index b = root(hearer.node);
-      nodes_[std::max(a, b)].side = std::min(a, b);
+      nodes_[std::max(a, b)].component = std::min(a, b);
     }
   }
   for (Index node = 0; node < nodes_.size(); ++node) {
-    nodes_[node].side = root(node);
-    has_sides_ = has_sides_ || nodes_[node].side != 0;
+    nodes_[node].component = root(node);
+    is_cut_vertex_ = is_cut_vertex_ || nodes_[node].component != 0;
   }
 }
 

@@ -35,16 +35,16 @@ class TwoHopView {
   std::span<const Hearer> hearers(Index node) const { return nodes_[node].hearers; }
   /// A neighbour's number of two-way links, ours included.
   std::size_t degree(Index neighbor) const { return nodes_[neighbor].hearers.size() + 1; }
-  /// Nodes on different sides are joined, as far as this view shows, only through us.
-  Index side(Index node) const { return nodes_[node].side; }
-  bool has_sides() const { return has_sides_; }
+  /// Nodes in different components are joined, as far as this view shows, only through us.
+  Index component(Index node) const { return nodes_[node].component; }
+  bool is_cut_vertex() const { return is_cut_vertex_; }
 
  private:
   struct Node {
     ShortId id{};
     float quality_out = 0;
     float quality_in = 0;
-    Index side = 0;
+    Index component = 0;
     std::vector<Hearer> hearers;
   };
 
@@ -53,7 +53,7 @@ class TwoHopView {
 
   std::vector<Node> nodes_;
   std::size_t neighbor_count_ = 0;
-  bool has_sides_ = false;
+  bool is_cut_vertex_ = false;
   /// Sorted by id.
   std::vector<std::pair<ShortId, Index>> indices_;
 };

@@ -20,7 +20,7 @@ constexpr std::size_t gone_for_newcomers = 32;
 }  // namespace
 
 double Advertiser::share(const TwoHopView& view) const {
-  std::size_t least_degree = view.has_sides() ? 1 : wire::max_hello_links;
+  std::size_t least_degree = view.is_cut_vertex() ? 1 : wire::max_hello_links;
   for (TwoHopView::Index neighbor = 0; neighbor < view.neighbor_count(); ++neighbor) {
     least_degree = std::min(least_degree, view.degree(neighbor));
   }

@@ -25,12 +25,12 @@ Coverage::Coverage(const TwoHopView& view, std::span<const ShortId> carriers,
     : view_(view),
       trusted_quality_(static_cast<float>(trusted_quality)),
       need_(view.size(), 1),
-      side_reached_(view.size()) {
+      component_reached_(view.size()) {
   for (const ShortId id : carriers) {
     const auto carrier = view.find(id);
     if (!carrier) continue;
     carriers_.push_back(*carrier);
-    side_reached_[view.side(*carrier)] = true;
+    component_reached_[view.component(*carrier)] = true;
     reach(*carrier);
   }
 }
@@ -66,7 +66,7 @@ float Coverage::gain() const {
 
 bool Coverage::is_only_way() const {
   for (Index neighbor = 0; neighbor < view_.neighbor_count(); ++neighbor) {
-    if (!side_reached_[view_.side(neighbor)] && view_.quality_out(neighbor) > faint_link)
+    if (!component_reached_[view_.component(neighbor)] && view_.quality_out(neighbor) > faint_link)
       return true;
   }
   return false;
@@ -86,7 +86,7 @@ wire::NodeList Coverage::choose_relays(double worth) const {
   }
 
   wire::NodeList relays;
-  PerNode<bool> side_served = side_reached_;
+  PerNode<bool> component_served = component_reached_;
   PerNode<bool> taken(neighbors);
   for (const Index carrier : carriers_) {
     if (carrier < neighbors) taken[carrier] = true;
@@ -103,14 +103,14 @@ wire::NodeList Coverage::choose_relays(double worth) const {
         expected += need[hearer.node] * hearer.quality;
       }
       const float quality = view_.quality_out(candidate);
-      const double bar = side_served[view_.side(candidate)] ? worth : tuning::least_worth;
+      const double bar = component_served[view_.component(candidate)] ? worth : tuning::least_worth;
       if (trusted * trust(quality) < bar || expected * quality <= best_score) continue;
       best = candidate;
       best_score = expected * quality;
     }
     if (best_score == 0) break;
     taken[best] = true;
-    side_served[view_.side(best)] = true;
+    component_served[view_.component(best)] = true;
     relays.push_back(view_.id(best));
     for (const auto& hearer : view_.hearers(best)) {
       need[hearer.node] *= 1 - trust(view_.quality_out(best)) * trust(hearer.quality);
@@ -122,11 +122,11 @@ wire::NodeList Coverage::choose_relays(double worth) const {
 Coverage::Exposure Coverage::exposure(std::span<const ShortId> relays,
                                       std::span<const ShortId> holders, double sends) const {
   const Index neighbors = view_.neighbor_count();
-  PerNode<bool> is_safe = side_reached_;
+  PerNode<bool> is_safe = component_reached_;
   for (const ShortId id : holders) {
     const auto holder = view_.find(id);
     if (holder && (contains(relays, id) || view_.hearers(*holder).empty()))
-      is_safe[view_.side(*holder)] = true;
+      is_safe[view_.component(*holder)] = true;
   }
   const auto missed = [&](Index neighbor) {
     // A link that seems clean one way and lossy the other has mostly been lucky so far.
@@ -144,23 +144,23 @@ Coverage::Exposure Coverage::exposure(std::span<const ShortId> relays,
   for (const ShortId id : relays) {
     const auto relay = view_.find(id);
     if (!relay || *relay >= neighbors) continue;
-    Relayed& side = relayed[view_.side(*relay)];
-    side = {side.all_missed * missed(*relay),
-            std::min(side.all_unheard, loss(view_.quality_in(*relay))), true};
+    Relayed& part = relayed[view_.component(*relay)];
+    part = {part.all_missed * missed(*relay),
+            std::min(part.all_unheard, loss(view_.quality_in(*relay))), true};
   }
   Exposure worst;
   for (Index neighbor = 0; neighbor < neighbors; ++neighbor) {
-    if (is_safe[view_.side(neighbor)]) continue;
-    const Relayed& side = relayed[view_.side(neighbor)];
+    if (is_safe[view_.component(neighbor)]) continue;
+    const Relayed& part = relayed[view_.component(neighbor)];
     float risk = 0;
-    if (side.any && side.all_missed > rare_miss) {
-      risk = side.all_missed /
-             (side.all_missed + (1 - side.all_missed) * side.all_unheard * silent_share);
-    } else if (!side.any && view_.quality_out(neighbor) >= tuning::weak_link &&
+    if (part.any && part.all_missed > rare_miss) {
+      risk = part.all_missed /
+             (part.all_missed + (1 - part.all_missed) * part.all_unheard * silent_share);
+    } else if (!part.any && view_.quality_out(neighbor) >= tuning::weak_link &&
                view_.hearers(neighbor).empty()) {
       risk = missed(neighbor);
     }
-    if (risk > worst.risk) worst = {risk, side.any};
+    if (risk > worst.risk) worst = {risk, part.any};
   }
   return worst;
 }

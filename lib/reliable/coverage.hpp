@@ -26,7 +26,7 @@ class Coverage {
   bool is_only_way() const;
   /// Partial dominant pruning by greedy set cover, weighted by link quality, and leaving out
   /// whoever is within two hops of any carrier. Each must add `worth` nodes, unless it is the way
-  /// to a side that none is named for. The most useful comes first.
+  /// to a component that none is named for. The most useful comes first.
   wire::NodeList choose_relays(double worth) const;
 
   struct Exposure {
@@ -52,7 +52,7 @@ class Coverage {
   ShortList<Index, 8> carriers_;
   /// For each node, from 1 down to 0: how much it still needs a frame over a trusted link.
   PerNode<float> need_;
-  PerNode<bool> side_reached_;
+  PerNode<bool> component_reached_;
 };
 
 /// How many neighbours our next frame would mend, when we have sent the packet this often. Those

@@ -41,7 +41,8 @@ std::optional<ShortId> NackForwarder::choose_addressee(ShortId asker, Time now) 
   std::optional<ShortId> best;
   double best_score = -1;
   for (TwoHopView::Index neighbor = 0; from && neighbor < view.neighbor_count(); ++neighbor) {
-    const double score = context_.random.unit() + (view.side(neighbor) != view.side(*from) ? 1 : 0);
+    const double score =
+        context_.random.unit() + (view.component(neighbor) != view.component(*from) ? 1 : 0);
     if (neighbor != *from && score > best_score)
       std::tie(best, best_score) = std::pair(view.id(neighbor), score);
   }

@@ -31,7 +31,7 @@ bool is_sole_way(const TwoHopView& view, ShortId id) {
   const auto way = view.find(id);
   if (!way) return false;
   for (TwoHopView::Index other = 0; other < view.neighbor_count(); ++other) {
-    if (other != *way && view.side(other) == view.side(*way)) return false;
+    if (other != *way && view.component(other) == view.component(*way)) return false;
   }
   return true;
 }

@@ -168,7 +168,7 @@ void Relays::consider_volunteering(PacketId id, Wave& wave, bool by_repair, Time
   // What is caught up on goes further by NACK, so that it cannot crowd out what is fresh.
   if (held == nullptr || now - held->born > tuning::catch_up_age) return;
   const TwoHopView& view = context_.neighborhood.view(now);
-  if (view.has_sides() && Coverage(view, wave.carriers).is_only_way()) {
+  if (view.is_cut_vertex() && Coverage(view, wave.carriers).is_only_way()) {
     schedule_first(id, wave, Duty::volunteer, now);
   } else if (by_repair && lane_of(id.stream) == Lane::messages) {
     schedule_first(id, wave, Duty::volunteer, now + turn(wave, 1, 2));

@@ -33,7 +33,7 @@ class Repairs {
                       const std::function<bool(ShortId)>& can_decode);
 
  private:
-  /// What one NACK wants of us.
+  /// What one NACK asks of us.
   struct Demand {
     ShortId asker{};
     StreamId stream{};

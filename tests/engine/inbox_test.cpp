@@ -91,6 +91,14 @@ TEST_F(InboxTest, RefusesAnotherNodeWithTheSameShortId) {
   EXPECT_EQ(stats.dropped_failed_check, 1);
 }
 
+TEST_F(InboxTest, GivesADeadStreamsShortIdToAnotherNode) {
+  accept(1);
+  accept(3);
+  events();
+  EXPECT_TRUE(accept(1, 7s, NodeId{2ULL << 32 | 1}));
+  EXPECT_EQ(events(), " g2-2 o3 d1 o1");
+}
+
 TEST_F(InboxTest, GivesUpTheOldestHolesAtTheirBoundAndRepeatsNothing) {
   for (Sequence seq = 2; seq <= 12000; seq += 2) accept(seq);
   EXPECT_THAT(stats.messages_given_up, testing::AllOf(testing::Ge(6000 - 4096), testing::Lt(3000)));

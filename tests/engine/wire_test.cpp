@@ -120,6 +120,16 @@ TEST(Wire, APacketSurvivesPaddingButNoFlippedBit) {
   }
 }
 
+TEST(Wire, ARowWithoutOptionsCostsNoMoreThanInTheFirstRelease) {
+  const wire::Row row{.members = {{example_packet.id(), 3ms}},
+                      .relays = {ShortId{0x0A0B0C0E}},
+                      .payload = wire::encode(example_packet)};
+  constexpr std::size_t released_bytes = 42;
+  EXPECT_EQ(encoded({.rows = {row}}).size(), released_bytes);
+  EXPECT_LE(encoded({.rows = {row}, .packs_rows = true}).size(),
+            released_bytes - wire::least_packing_gain);
+}
+
 /// The example in docs/protocol.md. A change here is a new wire version.
 TEST(Wire, TheBytesOfVersionOneStayAsTheyAre) {
   require_sodium();

@@ -101,7 +101,7 @@ TEST_F(FaultyNode, MadeUpStreamsFillTablesOnlyToTheirBounds) {
   expect_recovery();
 }
 
-TEST_F(FaultyNode, EndlessRequestsAndStrainLeaveRoomForMessages) {
+TEST_F(FaultyNode, EndlessRequestsAndCongestionLeaveRoomForMessages) {
   start("reliable");
   mesh.post_many(0, 100, 10ms, 1000);
   for (int round = 0; round < 1000; ++round) {

@@ -30,7 +30,7 @@ TEST(Flow, ASlowLinkHopsAwaySlowsTheSender) {
   }
 }
 
-TEST(Flow, TheSenderIsFreeAgainSoonAfterTheStrainEnds) {
+TEST(Flow, TheSenderIsFreeAgainSoonAfterCongestionEnds) {
   Mesh mesh;
   mesh.add_chain(3);
   mesh.set_rate(1, 1e5);

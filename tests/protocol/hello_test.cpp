@@ -112,8 +112,9 @@ TEST(Hellos, BringUpALossyLinkQuicklyWhereThereIsNoOtherWay) {
     mesh.add_node();
     mesh.run_for(10s);
     mesh.connect(0, 1, {.loss = 0.4});
-    mesh.run_for(4s);
-    slow += two_way_count(mesh, 0) + two_way_count(mesh, 1) < 2 ? 1 : 0;
+    const auto is_up = [&] { return two_way_count(mesh, 0) + two_way_count(mesh, 1) == 2; };
+    for (int step = 0; step < 40 && !is_up(); ++step) mesh.run_for(100ms);
+    slow += is_up() ? 0 : 1;
   }
   EXPECT_LE(slow, 2);
 }

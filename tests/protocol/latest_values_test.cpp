@@ -355,6 +355,7 @@ TEST(LatestValues, InAStormNoneComesAfterANewerAndAllAgreeOnceCalm) {
     Random random(seed_from(seed, 1));
     mesh.add_chain(3 + random.below(6), one_in_five_lost);
     if (seed % 3 == 0) mesh.set_mtu(1, min_mtu + random.below(1000));
+    mesh.age_error = 1500ms;  // No node sees a link's jitter.
     rage(mesh, random);
     mesh.set_links(lab::Links(mesh.size()));
     for (NodeIndex node = 1; node < mesh.size(); ++node)

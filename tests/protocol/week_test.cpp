@@ -28,9 +28,13 @@ TEST_P(Week, OfTrafficEndsWithLevelMemory) {
     mesh.run_for(100s);
     EXPECT_TRUE(repairs ? mesh.all_arrived() : mesh.count(1) > 280) << "in hour " << hour;
     mesh.forget_all();
+    if (hour % 12 == 6) {
+      mesh.restart(hour / 12 % 3);
+      mesh.warm_up();
+    }
     if (hour == 24) heap_after_a_day = heap_bytes();
   }
-  EXPECT_GT(mesh.stats(0).messages_sent, 29000);
+  EXPECT_GT(mesh.total_stats().messages_sent, 58000);
   // A leak of one byte for each message would be more than this.
   EXPECT_LT(heap_bytes(), heap_after_a_day + 32 * 1024);
 }
