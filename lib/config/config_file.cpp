@@ -69,6 +69,7 @@ class ConfigReader {
         std::ranges::find(setting_table, plain_word(typed_name), &Setting::name);
     if (key == setting_table.end()) {
       std::vector<std::string_view> known;
+      known.reserve(setting_table.size());
       for (const Setting& each : setting_table) known.push_back(each.name);
       refuse(fmt::format("there is no setting '{}'; there are: {}", typed_name,
                          fmt::join(known, ", ")));

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t usual_row_header = 48;
 
 bool is_for_pieces(wire::TrafficClass traffic_class) {
-  return traffic_class % 2 == 1 || traffic_class == leftover_class;
+  return wire::lane_of_class(traffic_class) == Lane::pieces || traffic_class == leftover_class;
 }
 
 /// Where the age decides, it includes the frame's own time, and is rounded to the nearest.

@@ -20,7 +20,7 @@ void Congestion::count_wait(wire::TrafficClass traffic_class, Duration waited, D
     // A queue that is draining needs no further cut.
     const bool drains =
         waits.longest < waits.longest_before - wait_span / 10 && waits.longest < longest_drain;
-    if (to_seconds(waits.longest) > tuning::congestion_wait_s && !drains && waited > Duration{})
+    if (waits.longest > tuning::congestion_wait && !drains && waited > Duration{})
       note(traffic_class, now);
     waits = {now, {}, waits.longest};
   }
@@ -31,9 +31,17 @@ void Congestion::count_wait(wire::TrafficClass traffic_class, Duration waited, D
     note(traffic_class, now);
 }
 
+bool Congestion::is_overloaded(wire::TrafficClass traffic_class, Time now) const {
+  return wire::lane_of_class(traffic_class) == Lane::messages &&
+         at(traffic_class) - began_.at(traffic_class) > tuning::overload_spell &&
+         now - at(traffic_class) < tuning::overload_memory;
+}
+
 void Congestion::note(wire::TrafficClass late_class, Time at) {
-  for (std::size_t each = late_class; each < at_.size(); ++each)
+  for (std::size_t each = late_class; each < at_.size(); ++each) {
+    if (at - at_.at(each) > tuning::overload_memory) began_.at(each) = at;
     at_.at(each) = std::max(at_.at(each), at);
+  }
 }
 
 void Congestion::hear(const wire::CongestionEvent& event, Time now) {

@@ -13,12 +13,17 @@ namespace rldp::reliable {
 /// itself and the less urgent ones. Receivers that are behind slow no one.
 class Congestion {
  public:
-  Congestion() { at_.fill(long_ago); }
+  Congestion() {
+    at_.fill(long_ago);
+    began_.fill(long_ago);
+  }
 
   /// Another node's packet has waited this long for our link.
   void count_wait(wire::TrafficClass traffic_class, Duration waited, Duration budget, Time now);
   void hear(const wire::CongestionEvent& event, Time now);
   Time at(wire::TrafficClass traffic_class) const { return at_.at(traffic_class); }
+  /// Whether a class of messages is in a long spell of congestion.
+  bool is_overloaded(wire::TrafficClass traffic_class, Time now) const;
   void write(wire::Body& body, Time now) const;
 
   static constexpr std::size_t max_bytes = 2 + 2 * 3;
@@ -38,6 +43,8 @@ class Congestion {
   TokenBucket shortages_allowed_{10, 10};
   /// Never earlier for a less urgent class.
   std::array<Time, wire::traffic_class_count> at_;
+  /// When each class's present or last spell of congestion began.
+  std::array<Time, wire::traffic_class_count> began_;
 };
 
 }  // namespace rldp::reliable

@@ -11,8 +11,6 @@ constexpr std::size_t max_recent = 64;
 constexpr double max_debt = 3;
 /// A member's id, age, coefficient and usual options.
 constexpr std::size_t member_bytes = 16;
-/// The share of parity that is left when the air is full.
-KNOB(squeezed_share, 0.15);
 
 struct Candidate {
   PacketId id;
@@ -44,14 +42,14 @@ void Parity::add_packet(PacketId id, Time now) {
 void Parity::owe(double misses, const Urgency& urgency) {
   const double rows =
       misses * std::lerp(tuning::parity_per_miss, tuning::hurried_parity_per_miss, urgency.haste());
-  const double share = std::lerp(1.0, squeezed_share, tempo_.squeeze(urgency));
+  const double share = std::lerp(1.0, tuning::squeezed_parity, tempo_.squeeze(urgency));
   debt_ = std::min(max_debt, debt_ + std::min(tuning::max_parity_per_row, rows) * share);
 }
 
 void Parity::review(Time now) {
   if (std::exchange(reviewed_at_, now) == now) return;
   std::erase_if(recent_, [&](Recent& packet) {
-    if (to_seconds(now - packet.arrived) > tuning::parity_window_s) return true;
+    if (now - packet.arrived > tuning::parity_window) return true;
     const auto lacking = relays_.lacking(packet.id, now);
     packet.lacking = lacking.value_or(0);
     return lacking && *lacking < tuning::least_parity_score;
@@ -62,7 +60,7 @@ std::size_t Parity::advertise(wire::Body& body, std::size_t room, Time now) {
   review(now);
   std::size_t used = 0;
   for (Recent& packet : recent_) {
-    if (to_seconds(now - packet.arrived) < tuning::advert_wait_s) break;
+    if (now - packet.arrived < tuning::advert_wait) break;
     if (packet.lacking < tuning::least_advert_score || packet.adverts >= tuning::max_adverts ||
         names(body, packet.id))
       continue;
@@ -96,7 +94,7 @@ Mixture Parity::take(const wire::Body& body, std::size_t room, Time now) {
   Mixture mixture;
   std::size_t length = 0;
   for (const Candidate& candidate : candidates) {
-    if (static_cast<double>(mixture.size()) >= tuning::max_parity_members) break;
+    if (mixture.size() >= tuning::max_parity_members) break;
     const std::size_t longer = std::max(length, candidate.bytes);
     if (longer > with_padding(candidates[0].bytes) ||
         longer + (mixture.size() + 2) * member_bytes > room)

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 
 #include "lib/base/lists.hpp"
 
@@ -26,13 +25,12 @@ wire::NodeList latest_of(std::span<const ShortId> carriers) {
   return wire::NodeList(carriers.last(std::min(carriers.size(), carriers_listed)));
 }
 
-/// A resend that can be acknowledged is seldom needless, so it is made for a smaller risk.
 bool is_worth_a_resend(const Coverage::Exposure& exposure, const Urgency& urgency,
-                       const Tempo& tempo) {
-  const double ordinary =
-      exposure.can_be_acknowledged ? tuning::relay_risk : tuning::worth_resending;
-  return exposure.risk > std::lerp(ordinary, tuning::hurried_worth_resending, urgency.haste()) +
-                             tuning::shed_risk * tempo.shedding(urgency);
+                       const Tempo& tempo, bool rides) {
+  const double ordinary = (exposure.can_be_acknowledged ? tuning::relay_risk : tuning::leaf_risk) *
+                          (rides ? tuning::riding_risk_share : 1);
+  return exposure.risk >
+         std::lerp(ordinary, tuning::hurried_risk, urgency.haste()) + tempo.shedding(urgency);
 }
 
 }  // namespace
@@ -194,7 +192,9 @@ std::optional<PacketId> Relays::next(wire::TrafficClass traffic_class, bool fram
     return queue.firsts.begin()->second;
   }
   if (!frame_goes) return std::nullopt;
-  for (const auto& [due, id] : queue.resends | std::views::take(max_resends_looked_at)) {
+  std::size_t looked_at = 0;
+  for (const auto& [due, id] : queue.resends) {
+    if (++looked_at > max_resends_looked_at) break;
     if (waves_.at(id).rides_from <= now) return id;
   }
   return std::nullopt;
@@ -202,10 +202,12 @@ std::optional<PacketId> Relays::next(wire::TrafficClass traffic_class, bool fram
 
 double Relays::worth(const Urgency& urgency, Time now) const {
   const auto neighbors = static_cast<double>(context_.neighborhood.view(now).neighbor_count());
-  const double rise =
-      std::min(tempo_.load(urgency) * tuning::worth_per_load,
-               neighbors * std::lerp(tuning::worth_per_neighbor, tuning::congested_worth,
-                                     tempo_.shedding(urgency)));
+  const double share =
+      tempo_.is_overloaded(urgency)
+          ? tuning::overloaded_worth_per_neighbor
+          : std::lerp(tuning::worth_per_neighbor, tuning::unmended_worth_per_neighbor,
+                      tempo_.shedding(urgency));
+  const double rise = std::min(tempo_.load(urgency) * tuning::worth_per_load, neighbors * share);
   const double haste = urgency.haste() * (1 - tempo_.squeeze(urgency));
   return std::max(tuning::least_worth, rise * std::lerp(1.0, tuning::hurried_worth, haste));
 }
@@ -216,35 +218,29 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
   if (wave.duty == Duty::resend) {
     return !tempo_.is_congested(wave.urgency) &&
            is_worth_a_resend(coverage.exposure(wave.relays, wave.holders, wave.sends), wave.urgency,
-                             tempo_);
+                             tempo_, frame_goes);
   }
   if (coverage.is_only_way()) return true;
   const double bar = worth(wave.urgency, now);
   if (wave.duty == Duty::named) return coverage.gain() >= bar;
-  return coverage.gain() >= (frame_goes
-                                 ? bar * tuning::rider_worth
-                                 : std::max(tuning::least_restart, bar * tuning::restart_factor));
+  return coverage.gain() >=
+         (frame_goes ? bar : std::max(tuning::least_restart, bar * tuning::restart_factor));
 }
 
 void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, Time now) {
   // Lost pieces are cheaper to mend in rounds.
   if (lane_of(id.stream) == Lane::pieces || wave.sends >= tuning::max_sends) return;
   const Coverage::Exposure exposure = known.exposure(wave.relays, wave.holders, wave.sends);
-  if (!is_worth_a_resend(exposure, wave.urgency, tempo_)) return;
+  if (!is_worth_a_resend(exposure, wave.urgency, tempo_, true)) return;
   Duration wait = tempo_.acknowledgement_time(wave.urgency, wave.bytes, wave.relays.size());
   wave.rides_from = now + wait;
   if (!exposure.can_be_acknowledged) {
     wait = std::max(wait, tempo_.leaf_wait(wave.urgency));
-    wave.rides_from = now + from_seconds(to_seconds(wait) * tuning::ride_share);
+    wave.rides_from = now + from_seconds(to_seconds(wait) * tuning::leaf_ride_share);
   }
+  if (!is_worth_a_resend(exposure, wave.urgency, tempo_, false)) wait = tuning::ride_patience;
   // At random, as two senders that are hidden from each other would otherwise collide again.
-  schedule(id, wave, Duty::resend,
-           now + wait +
-               context_.random.up_to(
-                   exposure.can_be_acknowledged
-                       ? from_seconds(to_seconds(wait) *
-                                      std::lerp(tuning::resend_jitter, 0.25, wave.urgency.haste()))
-                       : wait / 4));
+  schedule(id, wave, Duty::resend, now + wait + context_.random.up_to(wait / 4));
 }
 
 Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
@@ -275,8 +271,7 @@ Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
   if (!sends) {
     if (duty != Duty::named) return {};
     ++stats.relays_spared;
-    return {.misses =
-                std::min(1.F, known.gain()) * tuning::parity_per_silence / tuning::parity_per_miss};
+    return {.misses = std::min(1.F, known.gain()) * tuning::misses_per_silence};
   }
 
   ++(duty == Duty::own      ? stats.originals_sent

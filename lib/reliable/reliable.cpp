@@ -38,9 +38,9 @@ Time Reliable::ready_at(Lane lane, Priority priority) const {
 
 void Reliable::originate(OwnPacket packet, Time now) {
   const Urgency urgency = Urgency::of(packet.options.message, lane_of(packet.id.stream));
-  paces_.at(urgency.traffic_class)
-      .take(packet.options.message.lifetime < tuning::wave_time && packet.options.message.lifetime,
-            now);
+  const bool is_short_lived =
+      packet.options.message.lifetime.value_or(max_lifetime) < tuning::ordinary_budget;
+  paces_.at(urgency.traffic_class).take(is_short_lived, now);
   const wire::Packet parsed = wire::parse_packet(packet.bytes).value_or(wire::Packet{});
   store_.put(parsed, std::move(packet.bytes), now, std::move(packet.options), now);
   parity_.add_packet(packet.id, now);

@@ -16,6 +16,14 @@ constexpr Duration horizon_slack = std::chrono::milliseconds(500);
 constexpr std::size_t max_repair_members = 24;
 static_assert(max_repair_members <= wire::max_row_members);
 
+/// Collisions in full air make every link poor, and then none is weak.
+double best_quality(const TwoHopView& view) {
+  float best = 0;
+  for (TwoHopView::Index neighbor = 0; neighbor < view.neighbor_count(); ++neighbor)
+    best = std::max(best, view.quality_out(neighbor));
+  return view.neighbor_count() > 1 ? best : 1;
+}
+
 }  // namespace
 
 Urgency Repairs::collect(const wire::Nack& nack, const Store::Window& window, Demand& demand,
@@ -55,9 +63,11 @@ Urgency Repairs::collect(const wire::Nack& nack, const Store::Window& window, De
 bool Repairs::is_behind(const Demand& demand, Time now) const {
   const TwoHopView& view = context_.neighborhood.view(now);
   const auto asker = view.find(demand.asker);
-  if (asker && *asker < view.neighbor_count() && view.quality_out(*asker) < tuning::weak_link)
+  if (asker && *asker < view.neighbor_count() &&
+      view.quality_out(*asker) < tuning::weak_link * best_quality(view))
     return true;
-  return now - store_.find({demand.stream, demand.wanted.back()})->passed > tuning::catch_up_age;
+  return now - store_.find({demand.stream, demand.wanted.back()})->passed >
+         (tempo_.is_overloaded({}) ? tuning::overloaded_catch_up_age : tuning::catch_up_age);
 }
 
 void Repairs::handle(const wire::Nack& nack, ShortId asker, Time now) {

@@ -40,10 +40,17 @@ void Tempo::count_acknowledgement(Duration after) {
 }
 
 bool Tempo::is_congested(const Urgency& urgency) const {
-  return counted_at_ - congestion_.at(urgency.traffic_class) < tuning::congestion_memory;
+  return counted_at_ - congestion_.at(urgency.traffic_class) < tuning::congestion_memory ||
+         is_overloaded(urgency);
+}
+
+bool Tempo::is_overloaded(const Urgency& urgency) const {
+  return urgency.budget >= tuning::ordinary_budget &&
+         congestion_.is_overloaded(urgency.traffic_class, counted_at_);
 }
 
 double Tempo::load(const Urgency& urgency) const {
+  if (is_overloaded(urgency)) return tuning::overloaded_load;
   return is_congested(urgency) ? tuning::congested_load : std::min(rate_, tuning::max_load);
 }
 
@@ -63,12 +70,12 @@ double Tempo::shedding(const Urgency& urgency) const {
 
 Duration Tempo::pause(const Urgency& urgency) const {
   // Without congestion, the time in which a few more packets are likely to come is enough.
-  const double longest =
+  const Duration longest =
       is_congested(urgency)
-          ? tuning::longest_pause_s
-          : std::min(tuning::longest_pause_s, 20 * to_seconds(air_.frame_time(400)) + 0.02);
-  return from_seconds(squeeze(urgency) *
-                      std::min(longest, to_seconds(urgency.budget) * tuning::pause_share));
+          ? tuning::longest_pause
+          : std::min(tuning::longest_pause, 20 * air_.frame_time(400) + tuning::min_holdoff);
+  return share_of(std::min(longest, share_of(urgency.budget, tuning::pause_share)),
+                  squeeze(urgency));
 }
 
 Duration Tempo::scaled(const Urgency& urgency, Duration least, double per_load,
@@ -85,6 +92,7 @@ Duration Tempo::relay_slot(const Urgency& urgency, std::size_t bytes) const {
 }
 
 Duration Tempo::relay_spread(const Urgency& urgency) const {
+  if (is_overloaded(urgency)) return tuning::overloaded_relay_wait;
   return scaled(urgency, {}, tuning::relay_wait_per_load, tuning::relay_wait_share);
 }
 
@@ -94,7 +102,7 @@ Duration Tempo::acknowledgement_time(const Urgency& urgency, std::size_t bytes,
   Duration wait =
       std::max(from_seconds(1.5 * acknowledgement_seconds_), 2 * frame) + frame + pause(urgency);
   if (relays > 1) wait += 2 * relay_slot(urgency, bytes) + relay_spread(urgency);
-  return wait + share_of(urgency.budget, tuning::ack_share);
+  return wait + share_of(urgency.budget, tuning::acknowledgement_share);
 }
 
 Duration Tempo::piece_gap(std::size_t bytes, std::size_t relays) const {
@@ -102,9 +110,8 @@ Duration Tempo::piece_gap(std::size_t bytes, std::size_t relays) const {
   if (!air_.is_radio() || relays == 0 || air_.frame_time(bytes) < air_.broadcast_time(bytes))
     return {};
   return share_of(air_.frame_time(bytes + 64),
-                  relays == 1
-                      ? tuning::sole_gap
-                      : tuning::multi_gap + tuning::gap_per_relay * static_cast<double>(relays));
+                  relays == 1 ? tuning::sole_relay_gap
+                              : tuning::shared_relay_gap + static_cast<double>(relays));
 }
 
 Duration Tempo::piece_rest(std::size_t bytes) const {
@@ -119,11 +126,11 @@ Duration Tempo::leaf_wait(const Urgency& urgency) const {
 Duration Tempo::holdoff(const Urgency& urgency) const {
   // What is short-lived is not worth a NACK when fresh packets find no air.
   return scaled(urgency, tuning::min_holdoff, tuning::holdoff_per_load, tuning::holdoff_share) +
-         share_of(urgency.budget, shedding(urgency) * tuning::congested_holdoff);
+         share_of(urgency.budget, shedding(urgency));
 }
 
 Duration Tempo::ride_wait(const Urgency& urgency) const {
-  return scaled(urgency, from_seconds(tuning::min_ride_wait_s), tuning::ride_wait_per_load,
+  return scaled(urgency, tuning::min_ride_wait, tuning::ride_wait_per_load,
                 tuning::ride_wait_share) +
          pause(urgency);
 }
@@ -133,7 +140,7 @@ Duration Tempo::gather_time(const Urgency& urgency) const {
 }
 
 Duration Tempo::round_trip(const Urgency& urgency) const {
-  const Duration turnaround = from_seconds(tuning::turnaround_s + 2 * acknowledgement_seconds_);
+  const Duration turnaround = tuning::turnaround + from_seconds(2 * acknowledgement_seconds_);
   return std::min(turnaround, urgency.budget / 25) + air_.frame_time(64) + air_.frame_time(400) +
          gather_time(urgency);
 }

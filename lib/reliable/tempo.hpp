@@ -29,6 +29,9 @@ class Tempo {
   void count_acknowledgement(Duration after);
 
   bool is_congested(const Urgency& urgency) const;
+  /// Whether congestion has gone on for long, among messages that have time. A repair row then
+  /// serves more nodes than a relayed one, so waves are thinned and repairs gathered for longer.
+  bool is_overloaded(const Urgency& urgency) const;
   /// Frames a second around this node. Frames queue under congestion, so then it is a high guess.
   double load(const Urgency& urgency) const;
   /// From 0 while the air has room to 1 when it is full.

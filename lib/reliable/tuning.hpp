@@ -1,15 +1,12 @@
 #pragma once
 
 // What `reliable` is tuned by. Nodes need not agree on any of it. "Load" is the number of frames a
-// second that a node hears or sends. A packet's "budget" is the time in which it should arrive.
+// second that a node hears or sends. A packet's "budget" is the time in which it should arrive. A
+// "hurried" value is for the urgent budget, and budgets in between get values in between.
 
 #include <cstddef>
-#include <cstdlib>
 
 #include "lib/base/time.hpp"
-
-#define KNOB(name, value) \
-  inline const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace rldp::reliable::tuning {
 
@@ -24,74 +21,104 @@ inline constexpr Duration urgent_budget = milliseconds(100);
 // Relaying.
 
 /// A link this good is trusted to carry a packet: its losses cost less to repair than to prevent.
-KNOB(good_link, 0.55);
-/// A neighbour behind a worse link gets only the air that is left over.
-KNOB(weak_link, 0.45);
+inline constexpr double good_link = 0.55;
+inline constexpr double hurried_good_link = 0.85;
+/// A neighbour whose link is worse than this share of the best gets only the air that is left over.
+inline constexpr double weak_link = 0.45;
 /// A relay must be expected to add some nodes, to be named and to send. Those that it would add
 /// have mostly heard a relay unknown to it, and the rest can ask. That saves air and costs delay,
 /// so the bar rises with the load, but never to a share of the neighbours that could stop the wave.
-KNOB(least_worth, 0.5);
-KNOB(worth_per_load, 0.025);
-KNOB(worth_per_neighbor, 0.15);
-/// The share of that rise that applies to a packet which is short of time.
-KNOB(hurried_worth, 0.3);
-/// The bar for a node that got the packet by repair, and was not named.
-KNOB(restart_factor, 2);
-KNOB(least_restart, 3);
-KNOB(rider_worth, 1);
+inline constexpr double least_worth = 0.5;
+inline constexpr double worth_per_load = 0.025;
+inline constexpr double worth_per_neighbor = 0.15;
+/// The share of that rise that applies to a hurried packet, while the air has room.
+inline constexpr double hurried_worth = 0.15;
+/// The limit in full air for a hurried packet, which will not be mended and so needs its relays.
+inline constexpr double unmended_worth_per_neighbor = 0.08;
+/// The bar for a node that got the packet by repair and was not named: a factor, and the least.
+inline constexpr double restart_factor = 2;
+inline constexpr double least_restart = 3;
 /// A packet older than this has had its wave, and spreads by NACK alone.
 inline constexpr Duration wave_time = milliseconds(2000);
 /// Relays named together take turns of this many frame times, so that the later overhear the
 /// earlier.
-KNOB(slot_frames, 2);
-/// On a busy channel they wait up to this many seconds more for each unit of load.
-KNOB(relay_wait_per_load, 0.0002);
-KNOB(relay_wait_share, 0.02);
+inline constexpr double slot_frames = 2.5;
+/// On a busy channel they wait up to this many seconds more for each unit of load, and at most this
+/// share of the budget.
+inline constexpr double relay_wait_per_load = 0.0002;
+inline constexpr double relay_wait_share = 0.02;
+/// On a radio, the frame times that a piece gets to move on before the next is sent regardless:
+/// with one relay, and with several, before one more for each.
+inline constexpr double sole_relay_gap = 6;
+inline constexpr double shared_relay_gap = 2;
+/// The frame times that the next piece still waits when the relay has been overheard.
+inline constexpr double piece_rest = 0.5;
 
-// Mending ahead of any NACK.
+// Resends.
 
-/// A packet is sent again while those who depend on us lack it with more than this chance.
-KNOB(worth_resending, 0.06);
-KNOB(hurried_worth_resending, 0.015);
-KNOB(max_sends, 7);
-/// Leaves cannot acknowledge. Their resend waits this share of the budget, for parity to spare it.
-KNOB(leaf_wait_share, 0.05);
-KNOB(hurried_leaf_wait_share, 0.22);
-/// Parity rows owed for each neighbour that a row is expected to miss, at the ordinary budget.
-KNOB(parity_per_miss, 0.4);
-KNOB(hurried_parity_per_miss, 4);
-KNOB(max_parity_per_row, 1);
-/// The same for a relay that keeps silent.
-KNOB(parity_per_silence, 0.3);
-KNOB(parity_window_s, 0.5);
-KNOB(max_parity_members, 8);
-KNOB(least_parity_score, 0.03);
+/// A packet is sent again while those who depend on us lack it with more than this chance: a relay
+/// that stays silent, or a leaf.
+inline constexpr double relay_risk = 0.08;
+inline constexpr double leaf_risk = 0.06;
+inline constexpr double hurried_risk = 0.015;
+inline constexpr double max_sends = 7;
+/// This share of the risk is enough for a resend that rides in a frame which goes out anyway. It
+/// waits this long for one.
+inline constexpr double riding_risk_share = 0.25;
+inline constexpr Duration ride_patience = milliseconds(300);
+/// A relay gets this share of the budget to be overheard, beyond the time that it usually takes.
+inline constexpr double acknowledgement_share = 0.005;
+/// Leaves do not acknowledge. Their resend waits this share of the budget, for parity to spare it,
+/// and may ride after a share of that.
+inline constexpr double leaf_wait_share = 0.05;
+inline constexpr double hurried_leaf_wait_share = 0.22;
+inline constexpr double leaf_ride_share = 0.3;
+
+// Parity.
+
+/// Rows owed for each neighbour that a row is expected to miss, and the most for one row.
+inline constexpr double parity_per_miss = 0.4;
+inline constexpr double hurried_parity_per_miss = 4;
+inline constexpr double max_parity_per_row = 1;
+/// A named relay that keeps silent counts this share of those it would have added as missed.
+inline constexpr double misses_per_silence = 0.75;
+/// The share of parity that is left when the air is full.
+inline constexpr double squeezed_parity = 0.15;
+/// A packet is mixed in for this long, while this many neighbours are expected to lack it.
+inline constexpr Duration parity_window = milliseconds(500);
+inline constexpr double least_parity_score = 0.03;
+inline constexpr std::size_t max_parity_members = 8;
 /// What a parity row counts for, beside a resend.
-KNOB(parity_as_send, 0.7);
+inline constexpr double parity_as_send = 0.7;
 
-KNOB(advert_wait_s, 0.03);
-KNOB(least_advert_score, 0.2);
-KNOB(max_adverts, 2);
+// Adverts.
+
+/// Data frames name a packet of this age, this often, if this many neighbours may lack it and it
+/// lives long enough for a NACK.
+inline constexpr Duration advert_wait = milliseconds(30);
+inline constexpr unsigned max_adverts = 2;
+inline constexpr double least_advert_score = 0.2;
 inline constexpr Duration nack_time = milliseconds(200);
+/// How many hellos a second should tell each node of a fresh packet. Half as many under congestion.
+inline constexpr double adverts_wanted = 6;
 
 // Repair. Each wait is in seconds for each unit of load, and at most a share of the budget.
 
 /// How long a missing packet may still be on its way.
-KNOB(holdoff_per_load, 0.0008);
-KNOB(holdoff_share, 0.15);
+inline constexpr double holdoff_per_load = 0.0008;
+inline constexpr double holdoff_share = 0.15;
 inline constexpr Duration min_holdoff = milliseconds(20);
 /// How long a NACK waits for a frame to ride on, before it gets one of its own.
-KNOB(ride_wait_per_load, 0.0025);
-KNOB(ride_wait_share, 0.05);
-KNOB(min_ride_wait_s, 0.005);
+inline constexpr double ride_wait_per_load = 0.0025;
+inline constexpr double ride_wait_share = 0.05;
+inline constexpr Duration min_ride_wait = milliseconds(5);
 /// How long a repair waits for others to be coded with.
-KNOB(gather_per_load, 0.0008);
-KNOB(gather_share, 0.02);
+inline constexpr double gather_per_load = 0.0008;
+inline constexpr double gather_share = 0.02;
+/// What a neighbour's host may take to answer.
+inline constexpr Duration turnaround = milliseconds(5);
 /// Timers stop growing at this load: a link that carries more is a fast one.
 inline constexpr double max_load = 250;
-/// The load that stands in for the measured one, for a while after any congestion.
-KNOB(congested_load, 500);
-inline constexpr Duration congestion_memory = milliseconds(3000);
 /// Pieces are asked for and mended in rounds, since one row can serve each neighbour in a round.
 inline constexpr Duration piece_round = milliseconds(300);
 /// After this many tries in vain, a NACK goes to other neighbours too.
@@ -109,48 +136,42 @@ inline constexpr std::size_t max_riders = 2;
 /// Whoever asks for a packet older than this is catching up, from the air that is left over.
 inline constexpr Duration catch_up_age = milliseconds(4000);
 
-KNOB(turnaround_s, 0.005);
-KNOB(congested_holdoff, 1);
-KNOB(hurried_quiet_air, 0.14);
-KNOB(hurried_full_air, 0.22);
-KNOB(ack_share, 0.005);
-KNOB(resend_jitter, 0.25);
-KNOB(shed_risk, 1);
-KNOB(late_share, 0.25);
-KNOB(relay_risk, 0.015);
-KNOB(hurried_good_link, 0.85);
-KNOB(sole_gap, 6);
-KNOB(multi_gap, 2);
-KNOB(gap_per_relay, 1);
-KNOB(piece_rest, 0.5);
-KNOB(free_trickle, 16);
-KNOB(congested_worth, 0.08);
-KNOB(ride_share, 0.3);
-
-// Adverts.
-
-/// How many adverts of a fresh packet each node should hear in a second. Half as many under
-/// congestion.
-inline constexpr double adverts_wanted = 6;
-
 // Sharing the air.
 
 /// What has waited this long behind more urgent frames takes turns with them.
 inline constexpr Duration turn_wait = milliseconds(300);
 /// Each frame costs the air about as much as 200 bytes do, so fewer and fuller ones carry more.
 /// From this share of air in use to that, the pause after a frame grows to its longest.
-KNOB(quiet_air, 0.25);
-KNOB(full_air, 0.6);
-KNOB(longest_pause_s, 0.2);
-KNOB(pause_share, 0.3);
-/// A frame that waits this long for the link means that the air is full.
-KNOB(congestion_wait_s, 0.5);
+inline constexpr double quiet_air = 0.25;
+inline constexpr double full_air = 0.45;
+inline constexpr double hurried_quiet_air = 0.14;
+inline constexpr double hurried_full_air = 0.22;
+inline constexpr Duration longest_pause = milliseconds(200);
+inline constexpr double pause_share = 0.3;
+/// The air is full where a packet waits this long for the link, or often this share of its budget.
+inline constexpr Duration congestion_wait = milliseconds(500);
+inline constexpr double late_share = 0.25;
+/// The load that stands in for the measured one, for a while after any congestion.
+inline constexpr double congested_load = 500;
+inline constexpr Duration congestion_memory = milliseconds(3000);
 /// A cut divides a pace by 1 plus this for each doubling of its rate: the fastest give most.
-KNOB(cut_per_doubling, 0.04);
+inline constexpr double cut_per_doubling = 0.04;
 /// The share by which a pace grows in a second, soon after a cut.
-KNOB(careful_growth, 0.2);
-/// Packets a second: what a source starts with, and what it always keeps.
-KNOB(first_pace, 160);
+inline constexpr double careful_growth = 0.2;
+/// Packets a second: what a source starts with, what it always keeps, and how many short-lived ones
+/// it may send beside its pace.
+inline constexpr double first_pace = 160;
 inline constexpr double least_pace = 0.5;
+inline constexpr double free_trickle = 16;
+
+// Overload: congestion that has gone on for this long, with no calm of this length.
+
+inline constexpr Duration overload_spell = milliseconds(1000);
+inline constexpr Duration overload_memory = milliseconds(10000);
+inline constexpr double overloaded_load = 800;
+inline constexpr double overloaded_worth_per_neighbor = 0.4;
+inline constexpr Duration overloaded_relay_wait = milliseconds(400);
+/// Each try of a NACK then takes seconds.
+inline constexpr Duration overloaded_catch_up_age = milliseconds(8000);
 
 }  // namespace rldp::reliable::tuning

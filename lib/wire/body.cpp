@@ -80,7 +80,7 @@ void write(Writer& out, const Row& row) {
 void read(Reader& in, Row& row) {
   PacketId previous;
   read_list(in, max_row_members, row.members, [&] {
-    const Member member{read_id(in, previous), read_age(in), in.fixed<std::uint8_t>()};
+    Member member{read_id(in, previous), read_age(in), in.fixed<std::uint8_t>()};
     in.require(member.coefficient != 0);
     return member;
   });

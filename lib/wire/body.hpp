@@ -120,6 +120,10 @@ constexpr TrafficClass traffic_class(Priority priority, Lane lane) {
                                    static_cast<unsigned>(lane));
 }
 
+constexpr Lane lane_of_class(TrafficClass traffic_class) {
+  return static_cast<Lane>(traffic_class % 2);
+}
+
 /// "This long ago, packets of this class waited too long for some node's link."
 struct CongestionEvent {
   Duration age{};
