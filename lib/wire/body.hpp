@@ -130,7 +130,7 @@ struct CongestionEvent {
   TrafficClass late_class = traffic_class(Priority::normal, Lane::messages);
 };
 
-enum class NoteKind : std::uint16_t { survey = 1, latest, radio, neighborhood };
+enum class NoteKind : std::uint16_t { survey = 1, latest, radio };
 
 /// Bytes for the sender's neighbours alone. A kind that a node does not know is passed over.
 struct Note {
