@@ -62,8 +62,8 @@ option overrides the file.
 	In place of *--frequency*: 1 to 14 at 2.4 GHz, or 32 to 177 at 5 GHz.
 
 *--rate* *auto*|_MBIT/S_
-	The rate of broadcasts. The default is the band's slowest. A number is set on
-	joining, and stays. *auto* picks the rate that takes the least air and keeps
+	The rate of broadcasts. The default is the band's slowest. A number must be one
+	of the band's rates, and needs *--join*. *auto* picks the rate that takes the least air and keeps
 	the neighbours that need this node, and works without *--join* too. It has run
 	only on simulated radios.
 

@@ -139,7 +139,8 @@ class Air:
             kind: sent[kind]
             for kind in (Attribute.TRANSMITTER, Attribute.COOKIE, Attribute.TX_INFO)
         }
-        report |= {Attribute.FLAGS: u32(flags), Attribute.SIGNAL: u32(SIGNAL_DBM)}
+        report[Attribute.FLAGS] = u32(flags)
+        report[Attribute.SIGNAL] = u32(SIGNAL_DBM)
         return b"".join(
             encode(family, Command.FRAME, {Attribute.RECEIVER: radio, **heard})
             for radio in receivers

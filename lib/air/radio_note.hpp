@@ -1,6 +1,6 @@
 #pragma once
 
-// What neighbours tell each other about their radios. docs/protocol.md gives the bytes.
+// What neighbours tell each other about their radios. docs/notes.md gives the bytes.
 
 #include <array>
 #include <optional>

@@ -1,6 +1,6 @@
 #pragma once
 
-// What neighbours tell each other of their latest values. docs/protocol.md gives the bytes.
+// What neighbours tell each other of their latest values. docs/notes.md gives the bytes.
 
 #include <optional>
 #include <variant>

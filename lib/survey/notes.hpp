@@ -1,6 +1,6 @@
 #pragma once
 
-// What hosts say to each other in a survey. docs/protocol.md gives the bytes. Times travel as
+// What hosts say to each other in a survey. docs/notes.md gives the bytes. Times travel as
 // distances from the present, so the codec is told the time.
 
 #include <optional>

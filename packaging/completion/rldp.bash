@@ -9,9 +9,11 @@ _rldp() {
     --join) words='ibss mesh' ;;
     --mode) words='reliable paper pdp flood' ;;
     --log-level) words='error warning info debug' ;;
-    --medium) words='sim netns ns3 hosts' ;;
+    -m | --medium) words='sim netns ns3 hosts' ;;
+    --ipv6) words='link-local off advertisements' ;;
+    --loss-by) words='netem nftables' ;;
     --priority) words='high normal low' ;;
-    --rate) words='auto' ;;
+    --rate) [[ $program != *rldpd ]] || words='auto' ;;
     --radio) words='paper ofdm pi' ;;
     --format) words='text dot netjson' ;;
     *)
