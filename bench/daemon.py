@@ -146,17 +146,17 @@ def main() -> None:
     light, heavy = measure_relay(200), measure_relay(2000)
     delay_ms, idle_rate = measure_idle_chain()
     rows = [(f"Time for a relayed frame at {rate}/s: {cost.daemon_us:.1f} us, bare loop "
-             f"{cost.bare_us:.1f} us; ratio", cost.ratio, 2)
+             f"{cost.bare_us:.1f} us; ratio", cost.ratio, 1.7)
             for rate, cost in ((200, light), (2000, heavy))]
     rows += [("Median delay for each hop of an idle chain, ms", delay_ms, 5),
-             ("A relay's peak memory at 200/s, MiB", light.memory_mib, 16),
+             ("A relay's peak memory at 200/s, MiB", light.memory_mib, 12),
              (f"Memory at 2000/s ({heavy.memory_mib:.1f} MiB) over that at 200/s",
               heavy.memory_mib / light.memory_mib, 10),
              ("Processor time at 2000/s over that at 200/s",
               10 * heavy.daemon_us / light.daemon_us, 10),
              ("Wake-ups a second, idle with two neighbours", idle_rate, 5)]
     for label, value, limit in rows:
-        print(f"{label:<76}{value:7.2f}  limit {limit:<3}{'holds' if value <= limit else 'MISSED'}")
+        print(f"{label:<76}{value:7.2f}  limit {limit:<4}{'holds' if value <= limit else 'MISSED'}")
     sys.exit(any(value > limit for _, value, limit in rows))
 
 

@@ -10,7 +10,7 @@ namespace rldp::cli {
 
 struct DoctorCommand {
   /// What rldpd would be started with, for when it is down.
-  Options flags;
+  GivenSettings flags;
   std::optional<std::string> config;
 };
 

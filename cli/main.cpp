@@ -162,7 +162,7 @@ class CommandLine {
           ->allow_extra_args(false)
           ->group(group);
     };
-    Options& flags = doctor_.flags;
+    GivenSettings& flags = doctor_.flags;
     option("-c,--config", doctor_.config, "FILE", "Its settings (default: /etc/rldp/rldpd.conf)");
     option("-i,--interface", flags.interfaces, "IF", "Its interface; repeat for more");
     option("-k,--key-file", flags.key_files, "FILE", "Its key (default: /etc/rldp/key)");

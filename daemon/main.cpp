@@ -17,13 +17,13 @@ constexpr int exit_failure = 1;
 constexpr int exit_bad_setting = 2;
 
 struct CommandLine {
-  Options flags;
+  GivenSettings flags;
   std::optional<std::string> config;
   bool check = false;
 };
 
 void declare_flags(CLI::App& app, CommandLine& command) {
-  Options& flags = command.flags;
+  GivenSettings& flags = command.flags;
   const auto option = [&](const char* name, auto& target, const char* value, const char* help) {
     return app.add_option(name, target, help)->option_text(value)->allow_extra_args(false);
   };

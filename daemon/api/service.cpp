@@ -21,7 +21,8 @@ bool answer(Session& session, const Request& request, std::string_view fields = 
 Refusal explain(SendStatus status, const SendRequest& send) {
   if (status == SendStatus::expired) {
     return {"expired",
-            "its lifetime ended while it waited for the air; send less, or give it a longer "
+            "it waited for the air until too little of its lifetime was left; send less, or give "
+            "it a longer "
             "lifetime or a higher priority"};
   }
   if (status == SendStatus::store_full) {

@@ -58,7 +58,7 @@ void number_namesakes(std::vector<SummaryRow>& rows) {
   std::map<std::string, int> seen;
   for (SummaryRow& row : rows) {
     std::string look = row.scenario + '\n' + row.task.medium + '\n' + row.task.job.algorithm;
-    for (const Setting& setting : row.task.settings) {
+    for (const Override& setting : row.task.settings) {
       look += '\n' + setting.name + ' ' + value_text(setting.name, setting.value);
     }
     if (const int count = ++seen[look]; count > 1) row.scenario += " #" + std::to_string(count);
@@ -130,7 +130,7 @@ double SummaryRow::clock_error() const {
 }
 
 std::optional<double> SummaryRow::setting(std::string_view name) const {
-  for (const Setting& setting : task.settings) {
+  for (const Override& setting : task.settings) {
     if (setting.name == name) return setting.value;
   }
   return std::nullopt;
@@ -166,7 +166,7 @@ std::vector<SummaryRow> flow_rows(const std::vector<SummaryRow>& rows) {
 std::vector<std::string> setting_names(const std::vector<SummaryRow>& rows) {
   std::vector<std::string> names;
   for (const SummaryRow& row : rows) {
-    for (const Setting& setting : row.task.settings) add_once(names, setting.name);
+    for (const Override& setting : row.task.settings) add_once(names, setting.name);
   }
   return names;
 }
@@ -180,7 +180,7 @@ std::string label_of(const SummaryRow& row, const std::vector<SummaryRow>& rows,
   std::string label = row.task.job.algorithm;
   if (differs([](const SummaryRow& r) { return r.scenario; })) label += ", " + row.scenario;
   if (differs([](const SummaryRow& r) { return r.task.medium; })) label += ", " + row.task.medium;
-  for (const Setting& setting : row.task.settings) {
+  for (const Override& setting : row.task.settings) {
     if (setting.name != aside &&
         differs([&](const SummaryRow& r) { return r.setting(setting.name); })) {
       label += ", " + setting.name + " " + value_text(setting.name, setting.value);

@@ -29,7 +29,7 @@ class ConfigReader {
     for (std::string line; std::getline(stream, line);) lines_.push_back(line);
   }
 
-  Options read() {
+  GivenSettings read() {
     for (const auto& [key, value] : parse()) {
       line_ = key.source().begin.line;
       apply(key.str(), value);
@@ -132,15 +132,15 @@ class ConfigReader {
   std::vector<std::string> lines_;
   /// The one being read, from 1.
   std::size_t line_ = 0;
-  Options options_;
+  GivenSettings options_;
 };
 
 }  // namespace
 
-Options read_config_file(const std::optional<std::string>& named) {
+GivenSettings read_config_file(const std::optional<std::string>& named) {
   const std::string path = named.value_or(default_config_path);
   if (!named && ::access(path.c_str(), F_OK) != 0) return {};
-  Options options = ConfigReader(path).read();
+  GivenSettings options = ConfigReader(path).read();
   // A path in the file means the same wherever the daemon is started.
   const auto folder = std::filesystem::path(path).parent_path();
   for (std::string& key_file : options.key_files) key_file = folder / key_file;

@@ -88,7 +88,11 @@ std::string find_usual_key() {
 
 KeyRing read_keys(const Settings& settings) {
   KeyRing ring;
-  for (const std::string& path : settings.key_files) read_key_file(path, path, ring);
+  try {
+    for (const std::string& path : settings.key_files) read_key_file(path, path, ring);
+  } catch (const BadSetting& fault) {
+    throw BadSetting(settings.key_files_origin + fault.what());
+  }
   if (ring.keys.empty() && !settings.open) read_key_file(find_usual_key(), usual_key_path, ring);
   return ring;
 }

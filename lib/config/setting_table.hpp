@@ -11,8 +11,9 @@ namespace rldp {
 /// A setting of the file, which is also the flag of that name.
 struct Setting {
   std::string_view name;
-  std::variant<std::vector<std::string> Options::*, std::optional<std::string> Options::*,
-               std::optional<double> Options::*, std::optional<bool> Options::*>
+  std::variant<std::vector<std::string> GivenSettings::*,
+               std::optional<std::string> GivenSettings::*, std::optional<double> GivenSettings::*,
+               std::optional<bool> GivenSettings::*>
       member;
   /// What may follow a number, in lower case.
   std::string_view unit{};
@@ -21,23 +22,23 @@ struct Setting {
 };
 
 inline constexpr auto setting_table = std::to_array<Setting>({
-    {.name = "interface", .member = &Options::interfaces},
-    {.name = "key-file", .member = &Options::key_files, .keeps_spaces = true},
-    {.name = "open", .member = &Options::open},
-    {.name = "socket", .member = &Options::socket, .keeps_spaces = true},
-    {.name = "name", .member = &Options::name, .keeps_spaces = true},
-    {.name = "mode", .member = &Options::mode},
-    {.name = "join", .member = &Options::join},
-    {.name = "ssid", .member = &Options::ssid, .keeps_spaces = true},
-    {.name = "frequency", .member = &Options::frequency, .unit = "mhz"},
-    {.name = "channel", .member = &Options::channel},
-    {.name = "rate", .member = &Options::rate},
-    {.name = "ipv6", .member = &Options::ipv6},
-    {.name = "tun", .member = &Options::tun},
-    {.name = "tun-lifetime", .member = &Options::tun_lifetime, .unit = "ms"},
-    {.name = "tun-dhcp", .member = &Options::tun_dhcp},
-    {.name = "catch-up", .member = &Options::catch_up, .unit = "s"},
-    {.name = "log-level", .member = &Options::log_level},
+    {.name = "interface", .member = &GivenSettings::interfaces},
+    {.name = "key-file", .member = &GivenSettings::key_files, .keeps_spaces = true},
+    {.name = "open", .member = &GivenSettings::open},
+    {.name = "socket", .member = &GivenSettings::socket, .keeps_spaces = true},
+    {.name = "name", .member = &GivenSettings::name, .keeps_spaces = true},
+    {.name = "mode", .member = &GivenSettings::mode},
+    {.name = "join", .member = &GivenSettings::join},
+    {.name = "ssid", .member = &GivenSettings::ssid, .keeps_spaces = true},
+    {.name = "frequency", .member = &GivenSettings::frequency, .unit = "mhz"},
+    {.name = "channel", .member = &GivenSettings::channel},
+    {.name = "rate", .member = &GivenSettings::rate},
+    {.name = "ipv6", .member = &GivenSettings::ipv6},
+    {.name = "tun", .member = &GivenSettings::tun},
+    {.name = "tun-lifetime", .member = &GivenSettings::tun_lifetime, .unit = "ms"},
+    {.name = "tun-dhcp", .member = &GivenSettings::tun_dhcp},
+    {.name = "catch-up", .member = &GivenSettings::catch_up, .unit = "s"},
+    {.name = "log-level", .member = &GivenSettings::log_level},
 });
 
 }  // namespace rldp

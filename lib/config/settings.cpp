@@ -27,16 +27,18 @@ constexpr double default_catch_up_s = 30;
 constexpr double least_catch_up_s = 1;
 constexpr double most_catch_up_s = 3600;
 
-/// Whether a node that joins a network, and is given no rate, chooses its own.
-constexpr bool auto_rate_by_default = false;
-
 /// Names the line, if the setting came from the file.
-[[noreturn]] void refuse(const Options& options, std::string_view setting, const std::string& why) {
+std::string origin_of(const GivenSettings& options, std::string_view setting) {
   const auto origin = options.origins.find(setting);
-  throw BadSetting(origin == options.origins.end() ? why : origin->second + ": " + why);
+  return origin == options.origins.end() ? "" : origin->second + ": ";
 }
 
-bool is_given(const Options& options, const Setting& setting) {
+[[noreturn]] void refuse(const GivenSettings& options, std::string_view setting,
+                         const std::string& why) {
+  throw BadSetting(origin_of(options, setting) + why);
+}
+
+bool is_given(const GivenSettings& options, const Setting& setting) {
   return std::visit(
       [&](auto member) {
         return options.*member != std::remove_cvref_t<decltype(options.*member)>{};
@@ -44,7 +46,7 @@ bool is_given(const Options& options, const Setting& setting) {
       setting.member);
 }
 
-Options overlay(Options flags, Options file) {
+GivenSettings overlay(GivenSettings flags, GivenSettings file) {
   // Each pair answers one question, so either flag overrides both settings.
   if (!flags.key_files.empty() || flags.open.has_value()) {
     file.key_files.clear();
@@ -59,7 +61,7 @@ Options overlay(Options flags, Options file) {
   return file;
 }
 
-std::size_t choice(const Options& options, std::string_view setting, std::string_view value,
+std::size_t choice(const GivenSettings& options, std::string_view setting, std::string_view value,
                    std::span<const std::string_view> choices) {
   const auto found = std::ranges::find(choices, plain_word(value));
   if (found == choices.end()) {
@@ -70,7 +72,7 @@ std::size_t choice(const Options& options, std::string_view setting, std::string
   return static_cast<std::size_t>(found - choices.begin());
 }
 
-void check_interface_name(const Options& options, std::string_view setting,
+void check_interface_name(const GivenSettings& options, std::string_view setting,
                           const std::string& name) {
   if (name.empty() || name.size() >= IFNAMSIZ || name == "." || name == ".." ||
       name.find_first_of("/:% ") != std::string::npos || printable(name) != name) {
@@ -81,7 +83,7 @@ void check_interface_name(const Options& options, std::string_view setting,
   }
 }
 
-void check_interfaces(const Options& options) {
+void check_interfaces(const GivenSettings& options) {
   const auto& names = options.interfaces;
   if (names.empty()) {
     refuse(options, "interface",
@@ -106,7 +108,7 @@ void check_interfaces(const Options& options) {
   }
 }
 
-std::string node_name(const Options& options) {
+std::string node_name(const GivenSettings& options) {
   std::array<char, max_name_bytes + 1> host{};
   ::gethostname(host.data(), max_name_bytes);
   std::string name = options.name.value_or(host.data());
@@ -118,7 +120,7 @@ std::string node_name(const Options& options) {
   return name;
 }
 
-std::string socket_path(const Options& options) {
+std::string socket_path(const GivenSettings& options) {
   std::string path = options.socket.value_or(client::default_socket_path());
   if (path.empty() || path.size() > max_socket_path_bytes) {
     refuse(options, "socket",
@@ -128,7 +130,7 @@ std::string socket_path(const Options& options) {
   return path;
 }
 
-Duration catch_up_time(const Options& options) {
+Duration catch_up_time(const GivenSettings& options) {
   const double seconds = options.catch_up.value_or(default_catch_up_s);
   if (!(seconds >= least_catch_up_s && seconds <= most_catch_up_s)) {
     refuse(options, "catch-up",
@@ -138,7 +140,7 @@ Duration catch_up_time(const Options& options) {
   return from_seconds(seconds);
 }
 
-std::optional<Duration> tun_lifetime(const Options& options) {
+std::optional<Duration> tun_lifetime(const GivenSettings& options) {
   if (!options.tun_lifetime) return std::nullopt;
   const double ms = *options.tun_lifetime;
   const auto least = min_lifetime / std::chrono::milliseconds(1);
@@ -152,7 +154,7 @@ std::optional<Duration> tun_lifetime(const Options& options) {
 }
 
 /// Refuses a setting that would do nothing.
-void check_needs(const Options& options) {
+void check_needs(const GivenSettings& options) {
   const auto needs = [&](bool given, const char* setting, bool met, const char* cure) {
     if (given && !met) refuse(options, setting, fmt::format("{} acts only {}", setting, cure));
   };
@@ -169,7 +171,8 @@ void check_needs(const Options& options) {
 }
 
 /// Takes MHz, GHz or a channel's number, which cannot be mistaken for one another.
-std::uint32_t typed_frequency(const Options& options, std::string_view setting, double value) {
+std::uint32_t typed_frequency(const GivenSettings& options, std::string_view setting,
+                              double value) {
   if (setting == "frequency" && value == 5) {
     refuse(options, setting,
            "frequency 5 may be a channel or a band; give 2432 for channel 5, or one such as 5180");
@@ -186,7 +189,7 @@ std::uint32_t typed_frequency(const Options& options, std::string_view setting, 
   return static_cast<std::uint32_t>(mhz);
 }
 
-std::optional<std::uint32_t> frequency_of(const Options& options) {
+std::optional<std::uint32_t> frequency_of(const GivenSettings& options) {
   std::optional<std::uint32_t> mhz;
   if (options.frequency) mhz = typed_frequency(options, "frequency", *options.frequency);
   if (!options.channel) return mhz;
@@ -199,7 +202,7 @@ std::optional<std::uint32_t> frequency_of(const Options& options) {
   return of_channel;
 }
 
-std::optional<double> fixed_rate(const Options& options) {
+std::optional<double> fixed_rate(const GivenSettings& options) {
   if (!options.rate || plain_word(*options.rate) == "auto") return std::nullopt;
   const auto mbps = typed_number(*options.rate, {"m", "mbps", "mbit", "mbit/s"});
   if (!mbps) {
@@ -209,17 +212,15 @@ std::optional<double> fixed_rate(const Options& options) {
   return mbps;
 }
 
-std::optional<radio::Wlan> network_of(const Options& options) {
+std::optional<radio::Wlan> network_of(const GivenSettings& options) {
   if (!options.join) return std::nullopt;
   const auto mode = radio::parse_mode(plain_word(*options.join));
   if (!mode) {
     refuse(options, "join", fmt::format("cannot join '{}'; use ibss or mesh", *options.join));
   }
   const auto mhz = frequency_of(options);
-  if (!options.ssid || !mhz) {
-    refuse(options, "join",
-           "join needs an ssid and a frequency, as in --ssid NAME --frequency 2412");
-  }
+  if (!options.ssid) refuse(options, "join", "join needs an ssid; set it to the network's name");
+  if (!mhz) refuse(options, "join", "join needs a frequency, such as 2412, or a channel");
   const std::size_t ipv6 =
       options.ipv6 ? choice(options, "ipv6", *options.ipv6, radio::ipv6_use_names) : 0;
   radio::Wlan network{*mode, *options.ssid, *mhz, fixed_rate(options),
@@ -230,8 +231,8 @@ std::optional<radio::Wlan> network_of(const Options& options) {
 
 }  // namespace
 
-Settings resolve(const Options& flags, const Options& file) {
-  const Options options = overlay(flags, file);
+Settings resolve(const GivenSettings& flags, const GivenSettings& file) {
+  const GivenSettings options = overlay(flags, file);
   check_interfaces(options);
   check_needs(options);
   const bool open = options.open.value_or(false);
@@ -244,11 +245,12 @@ Settings resolve(const Options& flags, const Options& file) {
   return {.interfaces = options.interfaces,
           .open = open,
           .key_files = options.key_files,
+          .key_files_origin = origin_of(options, "key-file"),
           .socket = socket_path(options),
           .name = node_name(options),
           .mode = std::string(mode_names.at(mode)),
           .network = network_of(options),
-          .auto_rate = options.rate ? !fixed_rate(options) : auto_rate_by_default && options.join,
+          .auto_rate = options.rate && !fixed_rate(options),
           .tun = options.tun,
           .tun_lifetime = tun_lifetime(options),
           .tun_dhcp = options.tun_dhcp.value_or(false),

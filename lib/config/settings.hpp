@@ -14,7 +14,7 @@ namespace rldp {
 inline constexpr const char* default_config_path = "/etc/rldp/rldpd.conf";
 
 /// What the command line or the configuration file says, not yet checked.
-struct Options {
+struct GivenSettings {
   std::vector<std::string> interfaces;
   std::vector<std::string> key_files;
   std::optional<bool> open;
@@ -45,6 +45,8 @@ struct Settings {
   bool open = false;
   /// If empty, the key is in its usual place.
   std::vector<std::string> key_files;
+  /// "FILE:LINE: " if they were named in the configuration file.
+  std::string key_files_origin;
   std::string socket;
   std::string name;
   std::string mode;
@@ -65,8 +67,8 @@ struct Settings {
 // Each of these throws BadSetting.
 
 /// Reads the named file, or else the default one if it exists.
-Options read_config_file(const std::optional<std::string>& path);
+GivenSettings read_config_file(const std::optional<std::string>& path);
 /// Lays the flags over the file, fills in the defaults, and checks the whole.
-Settings resolve(const Options& flags, const Options& file);
+Settings resolve(const GivenSettings& flags, const GivenSettings& file);
 
 }  // namespace rldp

@@ -39,7 +39,7 @@ enum class SendStatus : std::uint8_t {
   busy,
   too_large,
   topic_too_long,
-  /// Its lifetime ended while the host held it back.
+  /// The host held it back until too little of its lifetime was left.
   expired,
   /// The store of latest values has no room for another of this node's.
   store_full,

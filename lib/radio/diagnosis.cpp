@@ -62,7 +62,8 @@ void check_holder(const std::string& name, const RadioState& radio, Findings& fi
   }
 }
 
-void check_mode(const std::string& name, const Abilities& can, WlanMode mode, Findings& findings) {
+void check_mode(const std::string& name, const Capabilities& can, WlanMode mode,
+                Findings& findings) {
   const bool mesh = mode == WlanMode::mesh;
   if (mesh ? can.mesh : can.ibss) return;
   const bool has_other = mesh ? can.ibss : can.mesh;
@@ -75,7 +76,7 @@ void check_mode(const std::string& name, const Abilities& can, WlanMode mode, Fi
                                   : "use another adapter: this one has neither IBSS nor 802.11s"});
 }
 
-void check_channel(const std::string& name, const Abilities& can, std::uint32_t mhz,
+void check_channel(const std::string& name, const Capabilities& can, std::uint32_t mhz,
                    Findings& findings) {
   const auto channel = std::ranges::find(can.channels, mhz, &RadioChannel::frequency_mhz);
   if (can.channels.empty() || (channel != can.channels.end() && channel->may_transmit)) return;

@@ -53,7 +53,7 @@ void take_interface(const Attributes& reply, RadioState& radio) {
 }
 
 void take_wiphy(const Attributes& reply, RadioState& radio) {
-  Abilities& abilities = radio.abilities;
+  Capabilities& abilities = radio.abilities;
   const auto types = reply.nested(NL80211_ATTR_SUPPORTED_IFTYPES);
   abilities.ibss |= types.has(NL80211_IFTYPE_ADHOC);
   abilities.mesh |= types.has(NL80211_IFTYPE_MESH_POINT);

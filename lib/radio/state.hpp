@@ -43,7 +43,7 @@ struct RadioChannel {
 };
 
 /// What a radio and its driver can do.
-struct Abilities {
+struct Capabilities {
   bool ibss = false;
   bool mesh = false;
   /// Whether the kernel's mac80211 runs the network, and not the radio's firmware.
@@ -67,7 +67,7 @@ struct RadioState {
   bool mesh_sends_direct = false;
   Rfkill rfkill = Rfkill::clear;
   Holder holder = Holder::none;
-  Abilities abilities;
+  Capabilities abilities;
   std::vector<Cell> other_cells;
   std::vector<Station> stations;
 };

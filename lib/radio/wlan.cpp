@@ -28,7 +28,10 @@ std::optional<std::uint32_t> frequency_of_channel(double number) {
   if (number != std::floor(number)) return std::nullopt;
   if (number == 14) return 2484;
   if (number >= 1 && number <= 13) return static_cast<std::uint32_t>(2407 + 5 * number);
-  if (number >= 32 && number <= 177) return static_cast<std::uint32_t>(5000 + 5 * number);
+  // At 5 GHz, channels are even up to 144, and odd from 149.
+  const bool is_even = std::fmod(number, 2) == 0;
+  if (is_even ? number >= 32 && number <= 144 : number >= 149 && number <= 177)
+    return static_cast<std::uint32_t>(5000 + 5 * number);
   return std::nullopt;
 }
 

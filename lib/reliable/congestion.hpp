@@ -18,7 +18,7 @@ class Congestion {
     began_.fill(long_ago);
   }
 
-  /// Another node's packet has waited this long for our link.
+  /// A packet has waited this long for our link.
   void count_wait(wire::TrafficClass traffic_class, Duration waited, Duration budget, Time now);
   void hear(const wire::CongestionEvent& event, Time now);
   Time at(wire::TrafficClass traffic_class) const { return at_.at(traffic_class); }

@@ -257,6 +257,8 @@ Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
                         !store_.is_alive(*held, now + (now - std::min(now, wave.due)));
   if (held == nullptr || is_stale) {
     if (duty != Duty::resend) ++stats.rows_expired;
+    // Its sender was told that it would go, so the pace must come down until that is true.
+    if (duty == Duty::own && wave.urgency.haste() > 0.5) decision.lateness = wave.urgency.budget;
     schedule(id, wave, Duty::none, never);
     return decision;
   }

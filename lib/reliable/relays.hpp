@@ -45,7 +45,7 @@ class Relays {
     std::optional<wire::Row> row;
     /// The neighbours that are expected to lack the packet all the same.
     double misses = 0;
-    /// How long another node's packet has waited for the link.
+    /// How long another node's packet has waited for the link, or our own in vain.
     Duration lateness{};
   };
   /// Decides the duty for a packet that next() gave.

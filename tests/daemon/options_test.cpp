@@ -61,13 +61,13 @@ TEST_F(SocketOptions, WaitingSendsExpireCountedFromWhenTheyWereRead) {
   const std::string request = send_request(R"("lifetime_ms":100)");
   EXPECT_EQ(ask(client, request + "\n" + request), "");
   EXPECT_EQ(service.deadline(), now + 100ms);
-  pass(99ms);
+  pass(49ms);
   EXPECT_EQ(ask(client, request), "");
-  pass(1ms);
+  pass(2ms);  // With less than half of its life left, a message would not get far.
   const auto replies = lines(client);
   ASSERT_EQ(replies.size(), 2U);
   for (const auto& reply : replies) EXPECT_EQ(reply["error"], "expired");
-  EXPECT_EQ(service.deadline(), now + 99ms);
+  EXPECT_EQ(service.deadline(), now + 98ms);
 }
 
 TEST_F(SocketOptions, AnUrgentMessagePassesAllThatWait) {

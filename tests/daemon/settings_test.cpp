@@ -15,7 +15,7 @@ using testing::Not;
 
 class Configuration : public testing::Test {
  protected:
-  Settings load(const std::string& text, const Options& flags = {}) const {
+  Settings load(const std::string& text, const GivenSettings& flags = {}) const {
     return resolve(flags, read_config_file(folder_.write("rldpd.conf", text)));
   }
 
@@ -144,7 +144,8 @@ TEST_F(Configuration, NamesEachFaultAndItsLine) {
       {"tun-lifetime = 0\ntun = 'b'", "1 to 86400000 milliseconds"},
       {"ssid = 'net'", "add --join"},
       {"rate = 12", "add --join"},
-      {"join = 'ibss'", "needs an ssid and a frequency"},
+      {"join = 'ibss'", "needs an ssid"},
+      {"join = 'ibss'\nssid = 'net'", "needs a frequency"},
       {"join = 'ap'", "use ibss or mesh"},
       {"frequency = 2.4" + joining, "whole MHz"},
       {"frequency = 5" + joining, "a channel or a band"},

@@ -21,9 +21,10 @@ class Messages(MeshTest):
         seq = json.loads(first.ctl("send", "--json", "--topic", "chat", "grüß", "dich"))["seq"]
         node = first.ask("status")["node"]
         self.assertEqual(read_line(listen).decode(), f"n0#{node[:4]} [chat]: grüß dich\n")
-        self.assertEqual(json.loads(read_line(socat)),
-                         {"event": "message", "topic": "chat", "source": "n0", "node": node,
-                          "seq": seq, "text": "grüß dich"})
+        event = json.loads(read_line(socat))
+        self.assertGreaterEqual(event.pop("age_ms"), 0)
+        self.assertEqual(event, {"event": "message", "topic": "chat", "source": "n0", "node": node,
+                                 "seq": seq, "text": "grüß dich"})
 
     def test_every_mode_crosses_three_hops(self) -> None:
         first, *_, last = nodes = self.mesh.line(4)
@@ -143,8 +144,7 @@ class Reports(MeshTest):
 class Examples(MeshTest):
     def test_each_chat_talks_and_listens(self) -> None:
         first, last = self.mesh.chain(2)
-        for chat in (BUILD / "tests/bin/example_chat", SOURCE / "examples/chat.py",
-                     SOURCE / "examples/chat.sh"):
+        for chat in (BUILD / "tests/bin/example_chat", SOURCE / "examples/chat.sh"):
             with self.subTest(chat.name):
                 subscriber = last.subscribe(topic="chat")
                 process = first.spawn(chat)

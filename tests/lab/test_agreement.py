@@ -28,7 +28,7 @@ class Agreement(LabTest):
         shown = self.lab("demo").stdout
         self.assertIn("A radio cannot whisper", shown)
         self.assertNotIn("(lost)", shown)
-        self.assertRegex(shown, r"voice in time.*\nreliable +\d.*\npaper +\d.*\nflood +\d")
+        self.assertRegex(shown, r"voice in time.*\nreliable +[1-9].*\npaper +\d.*\nflood +\d")
         self.assertRegex(shown, r"with the (gfni512|gfni|avx2|ssse3|neon|portable) kernel")
         self.assertTrue((self.folder / "rldp-demo/report.html").is_file())
 

@@ -39,7 +39,7 @@ struct RadioLine {
     return heard.contains({from, to});
   }
 
-  Air air;
+  WifiAir air;
   std::map<std::pair<NodeIndex, NodeIndex>, Time> heard;
 };
 
@@ -93,7 +93,7 @@ double received_in_saturation(bool stock_channel) {
   Random random(seed_from(1));
   std::vector<Point> places(60);
   for (Point& place : places) place = {random.unit() * 1000, random.unit() * 1000};
-  Air air(places, {.stock_channel = stock_channel});
+  WifiAir air(places, {.stock_channel = stock_channel});
   double received = 0;
   air.on_frame = [&](NodeIndex, NodeIndex, ByteView) { ++received; };
   air.on_turn = [&](NodeIndex node) {
@@ -127,7 +127,7 @@ struct Burst {
     air.run_until(air.now() + 20s);
   }
 
-  Air air;
+  WifiAir air;
   std::vector<int> heard;
   Time last;
 };

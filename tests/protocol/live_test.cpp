@@ -85,6 +85,7 @@ TEST(Lifetime, ASenderThatOffersTooMuchLearnsSoAndWhatArrivesIsFresh) {
   mesh.age_error = 50ms;
   mesh.post_many(0, 4000, 5ms, 500, {.lifetime = 300ms});
   EXPECT_GT(mesh.expired(0), 2000);
+  EXPECT_GT(mesh.stats(2).rows_expired, 0);
   // The slow link carries 1,350 in that time.
   EXPECT_GT(mesh.count(3), 700);
 }

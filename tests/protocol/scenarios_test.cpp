@@ -53,5 +53,38 @@ INSTANTIATE_TEST_SUITE_P(BuiltIn, Scenarios,
                                          Expected{"chain", "paper", 36, 42, 2.4, 3.2},
                                          Expected{"chain", "flood", 36.6, 42.6, 2.55, 3.45}));
 
+TEST(Deadlines, VoiceIsInTimeAcrossFiveLossyHops) {
+  lab::Scenario scenario = lab::find_scenario("voice").value();
+  scenario.duration = 10s;
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    const auto result =
+        lab::run_on_sim({scenario, "reliable", seed}, find_mode("reliable").value());
+    EXPECT_EQ(result.refused, 0);
+    EXPECT_GE(result.delivered(), 0.99);
+    EXPECT_LE(result.frames_per_message(), 10);
+  }
+}
+
+TEST(Deadlines, OrdinaryMessagesHaveAShortTail) {
+  const lab::Scenario scenario = lab::find_scenario("chain").value();
+  double tail = 0;
+  for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+    tail +=
+        lab::run_on_sim({scenario, "reliable", seed}, find_mode("reliable").value()).delay_p99 / 8;
+  }
+  EXPECT_LE(tail, 0.4);
+}
+
+TEST(Deadlines, ParityMendsACrowdsLossesBeforeAnyoneAsks) {
+  Mesh mesh;
+  mesh.add_cluster(8, {.loss = 0.2});
+  mesh.run_for(10s);
+  mesh.post_many(0, 500, 20ms, 100, {.lifetime = 100ms, .priority = Priority::high});
+  mesh.run_for(1s);
+  EXPECT_GT(mesh.total_stats().parities_sent, 250);
+  EXPECT_LT(mesh.total_stats().requests_sent, mesh.total_stats().parities_sent / 2);
+  for (NodeIndex node = 1; node < 8; ++node) EXPECT_GE(mesh.share_within(node, 100ms), 0.98);
+}
+
 }  // namespace
 }  // namespace rldp::test

@@ -31,6 +31,23 @@ class Blocking(MeshTest):
                               ["chat"] * 3 + ["other"])
         self.assertRaises(TimeoutError, chat.receive, 0)
 
+    def test_a_later_subscriber_gets_the_current_value_and_then_the_changes(self):
+        (node,) = self.mesh.chain(1)
+        mesh = self.connect(node)
+        for value in ("old", "new"):
+            mesh.send("pose", value, latest=True)
+        poses = mesh.subscribe("pose", current=True)
+        mesh.send("pose", "newer", latest=True)
+        self.assertEqual([poses.receive(PATIENCE_S).text for _ in range(2)], ["new", "newer"])
+
+    def test_the_air_is_shown_to_people_and_to_programs(self):
+        (node,) = self.mesh.chain(1)
+        mesh = self.connect(node)
+        for command in ("status", "neighbors", "stats"):
+            self.assertRegex(node.ctl(command), r"air +air0: \d+% in use, ")
+        self.assertIn("rate_reason", mesh.status()["interfaces"][0])
+        self.assertLessEqual({"rate_mbps", "air_busy"}, set(mesh.stats()))
+
     def test_every_report(self):
         first, last = self.mesh.chain(2)
         mesh = self.connect(first)

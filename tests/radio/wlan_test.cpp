@@ -27,7 +27,8 @@ TEST(Wlan, KnowsTheChannelsOfBothBands) {
   EXPECT_EQ(frequency_of_channel(14), 2484U);
   EXPECT_EQ(frequency_of_channel(36), 5180U);
   EXPECT_EQ(frequency_of_channel(165), 5825U);
-  for (const double none : {0.0, 2.4, 15.0, 2412.0}) EXPECT_FALSE(frequency_of_channel(none));
+  for (const double none : {0.0, 2.4, 15.0, 99.0, 150.0, 2412.0})
+    EXPECT_FALSE(frequency_of_channel(none));
 }
 
 TEST(Wlan, TheRateMustExistInTheBand) {

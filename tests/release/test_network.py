@@ -66,6 +66,20 @@ class MixedChain(MeshTest):
             sent.append((topic, data))
             self.assert_all_have(sender, sent)
 
+    def test_released_nodes_get_messages_that_expire_long_before_they_are_mended(self):
+        sender, sent = self.nodes[0], numbered(30)
+        wait_for(lambda: all(node.ask("status")["outdated"] for node in self.nodes[::2]), "the news")
+        client = sender.connect()
+        for data in sent:
+            # On a loaded machine the daemon may find that a lifetime this short is already over.
+            while True:
+                client.post("send", text=data.decode(), lifetime_ms=5)
+                if client.reply()["ok"]:
+                    break
+        for subscriber in self.subscribers[1::2]:
+            self.assertEqual(subscriber.payloads(len(sent)), sent)
+            self.assertEqual(subscriber.of_kind("gap"), [])
+
 
 if __name__ == "__main__":
     main()

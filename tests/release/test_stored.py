@@ -74,6 +74,14 @@ class Stored(MeshTest):
                 readings = (lab(programs, "inspect", scenario) for programs in (RELEASED, TODAY))
                 self.assertEqual(changes(*readings), [])
 
+    def test_the_published_modes_give_the_same_results(self):
+        # Not frame for frame: hellos differ a little, which shifts the draws of loss.
+        task = ("run", "chain", "-a", "paper,pdp,flood", "-n", "10")
+        for released, today in zip(*(lab(each, *task)["results"] for each in (RELEASED, TODAY))):
+            self.assertAlmostEqual(released["delivered"], today["delivered"], delta=0.03)
+            self.assertAlmostEqual(released["frames_per_message"], today["frames_per_message"],
+                                   delta=0.15)
+
     def test_results_open_whole(self):
         scenario, folder = self.write("stored.json", json.dumps(SCENARIO)), self.mesh.folder / "out"
         sweep = ("sweep", scenario, "-a", "reliable,flood", "--loss", "0,0.3", "-n", "2", "-o")

@@ -72,7 +72,7 @@ ns3::Time to_ns3(Time time) {
 
 }  // namespace
 
-class Air::Stations {
+class WifiAir::Stations {
  public:
   struct LiveNode {
     ns3::Ptr<ns3::WifiNetDevice> device;
@@ -87,7 +87,7 @@ class Air::Stations {
     Time alarm = never;
   };
 
-  Stations(Air& air, std::size_t count, const AirSettings& settings)
+  Stations(WifiAir& air, std::size_t count, const AirSettings& settings)
       : propagation(settings.radio, settings.range),
         capacity(mac_queue_frames + (settings.radio == RadioKind::pi ? pi_hidden_frames : 0)),
         rate(settings.rate),
@@ -217,25 +217,25 @@ class Air::Stations {
     air_.on_turn(node);
   }
 
-  Air& air_;
+  WifiAir& air_;
 };
 
-Air::Air(const std::vector<Point>& places, const AirSettings& settings)
+WifiAir::WifiAir(const std::vector<Point>& places, const AirSettings& settings)
     : stations_(std::make_unique<Stations>(*this, places.size(), settings)) {
   for (NodeIndex node = 0; node < places.size(); ++node) move(node, places[node]);
 }
 
-Air::~Air() = default;
+WifiAir::~WifiAir() = default;
 
-void Air::move(NodeIndex node, Point to) {
+void WifiAir::move(NodeIndex node, Point to) {
   stations_->propagation.move(node, to);
 }
 
-bool Air::has_room(NodeIndex node) const {
+bool WifiAir::has_room(NodeIndex node) const {
   return stations_->all[node].queued < stations_->capacity;
 }
 
-void Air::send(NodeIndex node, const Frame& frame) {
+void WifiAir::send(NodeIndex node, const Frame& frame) {
   auto& station = stations_->all[node];
   ++station.queued;
   if (!frame.to) {
@@ -247,7 +247,7 @@ void Air::send(NodeIndex node, const Frame& frame) {
                        ether_type);
 }
 
-double Air::station_rate(NodeIndex node, NodeIndex station) const {
+double WifiAir::station_rate(NodeIndex node, NodeIndex station) const {
   const auto& known = stations_->all[node].unicast_rates;
   const auto found = known.find(station);
   if (found == known.end()) return rates_of_802_11g.front();
@@ -256,24 +256,24 @@ double Air::station_rate(NodeIndex node, NodeIndex station) const {
   return rates[rates.size() / 2];
 }
 
-double Air::seconds_sent() const {
+double WifiAir::seconds_sent() const {
   return stations_->propagation.seconds_sent();
 }
 
-double Air::seconds_busy(NodeIndex node) const {
+double WifiAir::seconds_busy(NodeIndex node) const {
   return stations_->propagation.seconds_busy(node);
 }
 
-void Air::wake_at(NodeIndex node, Time time) {
+void WifiAir::wake_at(NodeIndex node, Time time) {
   stations_->all[node].due = time;
   stations_->set_alarm(node);
 }
 
-Time Air::now() const {
+Time WifiAir::now() const {
   return Time{Duration{ns3::Simulator::Now().GetTimeStep() / 1000}};
 }
 
-void Air::run_until(Time end) {
+void WifiAir::run_until(Time end) {
   ns3::Simulator::Stop(ns3::Max(to_ns3(end) - ns3::Simulator::Now(), ns3::Time()));
   ns3::Simulator::Run();
 }

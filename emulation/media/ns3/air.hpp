@@ -24,11 +24,11 @@ struct AirSettings {
 };
 
 /// ns-3's 802.11 in ad hoc mode, and ns-3's clock. It keeps ns-3's headers
-/// from the rest of the lab. ns-3 is global, so there is one Air at a time.
-class Air {
+/// from the rest of the lab. ns-3 is global, so there is one WifiAir at a time.
+class WifiAir {
  public:
-  Air(const std::vector<Point>& places, const AirSettings& settings);
-  ~Air();
+  WifiAir(const std::vector<Point>& places, const AirSettings& settings);
+  ~WifiAir();
 
   void move(NodeIndex node, Point to);
 

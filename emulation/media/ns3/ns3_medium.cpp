@@ -6,7 +6,7 @@
 
 #include "emulation/media/ns3/air.hpp"
 #include "emulation/media/trial/addresses.hpp"
-#include "emulation/media/trial/backlog.hpp"
+#include "emulation/media/trial/senders.hpp"
 #include "emulation/scenario/seeds.hpp"
 #include "emulation/system/text.hpp"
 #include "lib/engine/engine.hpp"
@@ -53,7 +53,7 @@ class RadioRun {
       : job_(job),
         algorithm_(algorithm),
         trial_(job),
-        backlog_(trial_),
+        senders_(trial_),
         traits_(traits_of(job.scenario)),
         air_(places_at(trial_.network(), Time{}), {.range = job.scenario.range,
                                                    .seed = job.seed,
@@ -78,7 +78,7 @@ class RadioRun {
       take(step);
     }
     run_until(trial_.end());
-    backlog_.abandon_all();
+    senders_.abandon_all();
     RunResult result = trial_.finish(total_stats());
     result.airtime = air_.seconds_sent() - warm_up_airtime_;
     result.air_busy = air_busy_;
@@ -167,12 +167,12 @@ class RadioRun {
     auto& engine = stations_[node].engine;
     if (engine) add_counters(earlier_lives_, engine->stats());
     engine.reset();
-    backlog_.abandon(node);
+    senders_.abandon(node);
   }
 
   void offer(MessageIndex message) {
     const NodeIndex source = trial_.traffic().messages()[message].source;
-    if (auto& engine = stations_[source].engine) backlog_.offer(message, *engine, air_.now());
+    if (auto& engine = stations_[source].engine) senders_.offer(message, *engine, air_.now());
     serve(source);
   }
 
@@ -218,7 +218,7 @@ class RadioRun {
     if (!engine) return;
     const Time now = air_.now();
     engine->handle_time(now);
-    const Time expiry = backlog_.serve(node, *engine, now);
+    const Time expiry = senders_.serve(node, *engine, now);
     while (air_.has_room(node)) {
       const auto frame = engine->poll_frame(now);
       if (!frame) break;
@@ -245,9 +245,9 @@ class RadioRun {
   const Job& job_;
   const AlgorithmFactory& algorithm_;
   Trial trial_;
-  Backlog backlog_;
+  Senders senders_;
   InterfaceTraits traits_;
-  Air air_;
+  WifiAir air_;
   Random random_;
   Links links_;
   /// The links that are in a burst of losses.

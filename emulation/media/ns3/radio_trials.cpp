@@ -13,15 +13,15 @@ constexpr double listener_spacing = 25;
 constexpr std::size_t listeners = 32;
 constexpr int trial_frames = 1000;
 
-struct Hearing {
+struct Reception {
   std::vector<int> frames;
   Time last;
 };
 
 /// The first node sends as fast as it can.
-Hearing saturate(const std::vector<Point>& places, double rate, std::size_t bytes) {
-  Air air(places, {.radio = RadioKind::ofdm, .rate = rate});
-  Hearing hearing{std::vector<int>(places.size())};
+Reception saturate(const std::vector<Point>& places, double rate, std::size_t bytes) {
+  WifiAir air(places, {.radio = RadioKind::ofdm, .rate = rate});
+  Reception hearing{std::vector<int>(places.size())};
   int left = trial_frames;
   air.on_frame = [&](NodeIndex to, NodeIndex, ByteView) {
     ++hearing.frames[to];
@@ -44,11 +44,11 @@ std::string run_radio_trials() {
   }
   std::string text;
   for (const double rate : {1e6, 2e6, 6e6, 12e6, 18e6, 24e6, 36e6, 54e6}) {
-    const Hearing near = saturate({{0, 0}, {5, 0}}, rate, full_frame_bytes);
+    const Reception near = saturate({{0, 0}, {5, 0}}, rate, full_frame_bytes);
     const double bits = 8.0 * full_frame_bytes * near.frames[1];
     text += fmt::format("throughput {} {} {}\n", rate, full_frame_bytes,
                         bits / to_seconds(near.last - Time{}));
-    const Hearing along = saturate(line, rate, usual_frame_bytes);
+    const Reception along = saturate(line, rate, usual_frame_bytes);
     for (std::size_t node = 1; node < line.size(); ++node) {
       text += fmt::format("delivery {} {} {}\n", rate, line[node].x,
                           static_cast<double>(along.frames[node]) / trial_frames);

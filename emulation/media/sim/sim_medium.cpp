@@ -2,7 +2,7 @@
 
 #include "emulation/media/sim/simulator.hpp"
 #include "emulation/media/trial/airtime_estimate.hpp"
-#include "emulation/media/trial/backlog.hpp"
+#include "emulation/media/trial/senders.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -10,7 +10,7 @@ namespace {
 class SimulatedRun {
  public:
   SimulatedRun(const Job& job, const AlgorithmFactory& algorithm)
-      : trial_(job), backlog_(trial_), simulator_(job.seed), ids_(trial_.network().size()) {
+      : trial_(job), senders_(trial_), simulator_(job.seed), ids_(trial_.network().size()) {
     const SimulatedInterface settings{
         .rate = job.scenario.bits_per_second,
         .hidden_queue = job.scenario.radio == RadioKind::pi ? pi_hidden_frames : 0};
@@ -20,7 +20,7 @@ class SimulatedRun {
     simulator_.set_links(trial_.network().links_at(Time{}));
     simulator_.on_turn = [this](NodeIndex node, Engine& engine) {
       ids_[node] = engine.id();
-      return backlog_.serve(node, engine, simulator_.now());
+      return senders_.serve(node, engine, simulator_.now());
     };
     simulator_.on_event = [this](NodeIndex node, const Event& event) {
       if (const auto* delivery = std::get_if<Delivery>(&event)) {
@@ -41,7 +41,7 @@ class SimulatedRun {
       take(step);
     }
     simulator_.run_until(trial_.end());
-    backlog_.abandon_all();
+    senders_.abandon_all();
     RunResult result = trial_.finish(simulator_.total_stats());
     estimate_airtime(result, trial_, warm_, simulator_.stats_of_each());
     return result;
@@ -55,7 +55,7 @@ class SimulatedRun {
         break;
       case Step::Kind::stop:
         simulator_.stop(step.index);
-        backlog_.abandon(step.index);
+        senders_.abandon(step.index);
         break;
       case Step::Kind::start:
         simulator_.restart(step.index);
@@ -66,14 +66,14 @@ class SimulatedRun {
         warm_ = simulator_.stats_of_each();
         break;
       case Step::Kind::send:
-        backlog_.offer(step.index,
+        senders_.offer(step.index,
                        simulator_.engine(trial_.traffic().messages()[step.index].source), step.at);
         break;
     }
   }
 
   Trial trial_;
-  Backlog backlog_;
+  Senders senders_;
   Simulator simulator_;
   std::vector<NodeId> ids_;
   std::vector<Stats> warm_;

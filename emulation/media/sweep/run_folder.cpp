@@ -37,7 +37,7 @@ void sort_records(std::vector<Record>& records) {
   const auto algorithms = algorithm_names();
   const auto order = [&algorithms](const Task& task) {
     std::vector<double> values;
-    for (const Setting& setting : task.settings) values.push_back(setting.value);
+    for (const Override& setting : task.settings) values.push_back(setting.value);
     const auto rank = std::find(algorithms.begin(), algorithms.end(), task.job.algorithm);
     return std::tuple(task.job.scenario.name, values, task.medium, rank, task.job.algorithm,
                       task.job.seed);

@@ -7,12 +7,12 @@ namespace rldp::lab {
 inline constexpr int results_version = 1;
 
 /// A parameter that was set on top of a scenario.
-struct Setting {
+struct Override {
   std::string name;
   /// Below 0 it stands for a word: see Parameter.
   double value = 0;
 
-  friend bool operator==(const Setting&, const Setting&) = default;
+  friend bool operator==(const Override&, const Override&) = default;
 };
 
 struct MediumOptions {
@@ -30,7 +30,7 @@ struct MediumOptions {
 struct Task {
   Job job;
   std::string medium = "sim";
-  std::vector<Setting> settings;
+  std::vector<Override> settings;
   MediumOptions options;
 };
 

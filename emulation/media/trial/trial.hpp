@@ -18,7 +18,7 @@ struct Step {
     start,
     /// Call end_warm_up().
     end_warm_up,
-    /// Give message `index` to a Backlog, or call sent() or refused(). Its source is running.
+    /// Give message `index` to Senders, or call sent() or refused(). Its source is running.
     send,
   };
 

@@ -65,9 +65,9 @@ double fitted_distance(std::vector<double> counts, double forwarding) {
 }
 
 /// For each batch of graphs, how often each number of copies came.
-using Tally = std::array<std::vector<double>, graph_batches>;
+using HopCounts = std::array<std::vector<double>, graph_batches>;
 
-void measure_cell(DistanceCell& cell, const Tally& tally) {
+void measure_cell(DistanceCell& cell, const HopCounts& tally) {
   const auto counts_without = [&](std::size_t left_out) {
     std::vector<double> counts(cell.neighbors + 1);
     for (std::size_t batch = 0; batch < graph_batches; ++batch) {
@@ -91,7 +91,7 @@ void measure_cell(DistanceCell& cell, const Tally& tally) {
 void add_block(std::vector<DistanceCell>& cells, const TableBlock& block, std::size_t graphs,
                Random& random) {
   using Receiver = std::pair<std::size_t, std::size_t>;
-  std::map<Receiver, std::array<Tally, table_forwardings.size()>> tallies;
+  std::map<Receiver, std::array<HopCounts, table_forwardings.size()>> tallies;
   for (const std::size_t neighbors : block.neighbors) {
     for (const std::size_t hops : block.hops) tallies[{neighbors, hops}];
   }

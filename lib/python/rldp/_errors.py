@@ -18,7 +18,7 @@ class BadRequest(Error, ValueError):
 
 
 class Expired(Error):
-    """The message's lifetime ended while it waited for the air. It was not sent."""
+    """The message waited for the air until too little of its lifetime was left. It was not sent."""
 
     code = "expired"
 

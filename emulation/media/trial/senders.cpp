@@ -1,4 +1,4 @@
-#include "emulation/media/trial/backlog.hpp"
+#include "emulation/media/trial/senders.hpp"
 
 #include <stdexcept>
 
@@ -6,9 +6,9 @@
 
 namespace rldp::lab {
 
-Backlog::Backlog(Trial& trial) : trial_(trial), waiting_(trial.network().size()) {}
+Senders::Senders(Trial& trial) : trial_(trial), waiting_(trial.network().size()) {}
 
-Backlog::Outcome Backlog::hand_over(MessageIndex message, Engine& engine, Time now) {
+Senders::Outcome Senders::hand_over(MessageIndex message, Engine& engine, Time now) {
   const PlannedMessage& planned = trial_.traffic().messages()[message];
   const MessageOptions& options = trial_.flow_of(message).options;
   const Duration waited = now - planned.at;
@@ -26,7 +26,7 @@ Backlog::Outcome Backlog::hand_over(MessageIndex message, Engine& engine, Time n
   return Outcome::taken;
 }
 
-void Backlog::offer(MessageIndex message, Engine& source, Time now) {
+void Senders::offer(MessageIndex message, Engine& source, Time now) {
   const PlannedMessage& planned = trial_.traffic().messages()[message];
   if (!trial_.flow_of(message).waits(planned.bytes)) {
     if (hand_over(message, source, now) == Outcome::taken) return trial_.sent(message, now);
@@ -38,7 +38,7 @@ void Backlog::offer(MessageIndex message, Engine& source, Time now) {
   serve(planned.source, source, now);
 }
 
-Time Backlog::serve(NodeIndex node, Engine& engine, Time now) {
+Time Senders::serve(NodeIndex node, Engine& engine, Time now) {
   Time expiry = never;
   for (auto& queue : waiting_[node]) {
     for (; !queue.empty(); queue.pop_front()) {
@@ -55,14 +55,14 @@ Time Backlog::serve(NodeIndex node, Engine& engine, Time now) {
   return expiry;
 }
 
-void Backlog::abandon(NodeIndex node) {
+void Senders::abandon(NodeIndex node) {
   for (const auto& queue : waiting_[node]) {
     for (const MessageIndex message : queue) trial_.withdrawn(message);
   }
   waiting_[node].clear();
 }
 
-void Backlog::abandon_all() {
+void Senders::abandon_all() {
   for (NodeIndex node = 0; node < waiting_.size(); ++node) abandon(node);
 }
 

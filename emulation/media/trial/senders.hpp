@@ -12,9 +12,9 @@ namespace rldp::lab {
 
 /// Gives a trial's messages to simulated engines. It holds those that may wait as a daemon holds
 /// its clients', with a client for each flow.
-class Backlog {
+class Senders {
  public:
-  explicit Backlog(Trial& trial);
+  explicit Senders(Trial& trial);
 
   /// Throws std::runtime_error if the engine could never take it.
   void offer(MessageIndex message, Engine& source, Time now);
