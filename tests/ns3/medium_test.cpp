@@ -62,7 +62,7 @@ TEST(Ns3Medium, MeasuredAirtimeIsWhatRateAndLengthGiveOnEachRadio) {
   for (const RadioKind radio : {RadioKind::paper, RadioKind::ofdm, RadioKind::pi}) {
     Scenario scenario = short_chain();
     scenario.layout = Grid{.columns = 3, .spacing = 50};
-    scenario.duration = 5s;
+    scenario.flows[0].rate = 5;  // Too few for a hidden queue to be timed, which takes frames.
     set_radio(scenario, radio);
     const RunResult measured = over_radio(scenario, "flood");
     const RunResult worked_out = run_on_sim({scenario, "flood"}, make_algorithm("flood"));
