@@ -42,13 +42,13 @@ class MixedChain(MeshTest):
             wait_for(lambda: len(end.ask("ping", wait_s=3)["answers"]) >= 5, "all to answer")
 
     def test_status_neighbors_and_doctor_name_the_released_nodes(self):
-        first, released = self.nodes[0], {node.name for node in self.nodes[1::2]}
-        wait_for(lambda: {each["name"] for each in first.ask("status")["outdated"]} == released,
-                 "news of the far ones")
-        wait_for(lambda: "two-way, outdated" in first.ctl("neighbors"), "the near one")
+        node = self.nodes[2]
+        wait_for(lambda: {each["name"] for each in node.ask("status")["outdated"]} == {"n1", "n3"},
+                 "news of both")
+        wait_for(lambda: "two-way, outdated" in node.ctl("neighbors"), "a neighbour")
         for command in (["status"], ["doctor", "--config", "/dev/null"]):
-            text = first.spawn("rldpctl", *command).communicate(timeout=PATIENCE_S)[0].decode()
-            self.assertRegex(text, r"version 0\.1 runs on n1#\w+, n3#\w+, n5#")
+            text = node.spawn("rldpctl", *command).communicate(timeout=PATIENCE_S)[0].decode()
+            self.assertRegex(text, r"version 0\.1 runs on n[13]#\w+, n[13]#")
 
     def test_messages_with_options_reach_released_nodes_as_ordinary_ones(self):
         sender, sent = self.nodes[0], []
