@@ -163,6 +163,10 @@ class Node(Host):
 
     def _listens(self) -> bool:
         assert self.daemon.poll() is None, self.log.read_text()
+        return self.accepts()
+
+    def accepts(self) -> bool:
+        """The socket's file is there a moment before this holds."""
         with socket.socket(socket.AF_UNIX) as probe:
             return probe.connect_ex(str(self.socket)) == 0
 

@@ -65,7 +65,7 @@ class Starting(MeshTest):
         config.write_text('interface = "air0"\nopen = true\nname = "file"\nmode = "pdp"\n')
         self.assertIn("valid", run("rldpd", "--config", config, "--check"))
         node.spawn("rldpd", "--config", config, "--name", "flag")
-        wait_for(node.socket.exists, "the socket")
+        wait_for(node.accepts, "the socket")
         self.assertRegex(node.ctl("status"), r"(?s)name +flag\n.*mode +pdp\n.*network is open")
 
     def test_systemd_hears_of_readiness_life_and_the_end(self) -> None:

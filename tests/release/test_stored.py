@@ -48,7 +48,7 @@ class Stored(MeshTest):
         meanings = []
         for programs in (RELEASED, TODAY):
             daemon = self.mesh.spawn(*node.inside[:2], programs / "rldpd", "--config", path)
-            wait_for(lambda: daemon.poll() is not None or node.socket.exists(), "the daemon")
+            wait_for(lambda: daemon.poll() is not None or node.accepts(), "the daemon")
             if daemon.poll() is not None:
                 self.fail(daemon.stderr.read())
             status = node.connect().ask("status")
