@@ -61,7 +61,7 @@ rldpctl - send and receive messages through rldpd, and show its state
 	holds the network back. *--watch* repeats it each second, with the neighbours
 	and the rates of messages and frames.
 
-	Here, and in *neighbors* and *stats*, and *stats*, a line _air_ for each interface gives the
+	Here, and in *neighbors* and *stats*, a line _air_ for each interface gives the
 	share of the air that is in use, the broadcast rate, and why that was chosen.
 
 *neighbors*

@@ -22,15 +22,14 @@ Refusal explain(SendStatus status, const SendRequest& send) {
   if (status == SendStatus::expired) {
     return {"expired",
             "it waited for the air until too little of its lifetime was left; send less, or give "
-            "it a longer "
-            "lifetime or a higher priority"};
+            "it a longer lifetime or a higher priority"};
   }
   if (status == SendStatus::store_full) {
     return {"store_full",
             "the store of latest values is full; use fewer topics or shorter lifetimes. A topic "
             "that has a value can still be given a new one"};
   }
-  if (!send.options.latest) return {"too_large", "the message is too large for this mode"};
+  // Other sizes were checked when the request was read.
   return {"too_large",
           "a latest value must fit one packet, of about 1,300 bytes with its topic, "
           "and this has " +
@@ -144,17 +143,11 @@ bool Service::offer(Session& session, const Request& request, const SendRequest&
 void Service::tell_progress(Session& session) {
   if (!session.progress) return;
   client::Progress& told = *session.progress;
-  const auto sending = engine_.progress(told.seq);
-  const bool done = !sending;
-  if (!done) {
-    const std::uint64_t sent = sending->sent_bytes;
-    if (sent <= told.sent + told.total / 100 || !session.unsent_lines.empty()) return;
-    told.sent = sent;
-  } else {
-    told.sent = told.total;
-  }
+  const auto sent = engine_.bytes_sent_of(told.seq);
+  if (sent && (*sent <= told.sent + told.total / 100 || !session.unsent_lines.empty())) return;
+  told.sent = sent ? *sent : told.total;
   session.unsent_lines.add_reply(client::event_line(told));
-  if (done) session.progress.reset();
+  if (!sent) session.progress.reset();
 }
 
 bool Service::carry_out(Session& session, const Request& request, const Refusal& refusal, Time) {

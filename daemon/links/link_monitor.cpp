@@ -6,7 +6,6 @@
 #include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
-namespace {
 
 radio::NetlinkSocket connect_to_routing() {
   try {
@@ -15,8 +14,6 @@ radio::NetlinkSocket connect_to_routing() {
     throw Failure(std::string(error.what()) + "; let rldpd use AF_NETLINK sockets");
   }
 }
-
-}  // namespace
 
 LinkMonitor::LinkMonitor(EventLoop& loop, std::function<void()> on_change)
     : queries_(connect_to_routing()),

@@ -10,6 +10,9 @@ namespace rldp::daemon {
 
 using radio::MacAddress;
 
+/// Throws a Failure that names the cure.
+radio::NetlinkSocket connect_to_routing();
+
 /// Tells when any link may have changed, and reads one afresh. As it keeps no copy of the kernel's
 /// state, a lost notification cannot leave it wrong.
 class LinkMonitor {

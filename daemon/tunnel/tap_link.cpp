@@ -11,6 +11,7 @@
 #include <cstdlib>
 #include <functional>
 
+#include "daemon/links/link_monitor.hpp"
 #include "lib/config/failure.hpp"
 
 namespace rldp::daemon {
@@ -69,19 +70,11 @@ nlattr* nested(nlattr* parent, int type) {
   return nla_find(static_cast<nlattr*>(nla_data(parent)), nla_len(parent), type);
 }
 
-radio::NetlinkSocket open_route_socket() {
-  try {
-    radio::NetlinkSocket route = radio::open_netlink(NETLINK_ROUTE);
-    nl_socket_disable_auto_ack(route.get());
-    return route;
-  } catch (const std::system_error& error) {
-    throw Failure(std::string(error.what()) + "; let rldpd use AF_NETLINK sockets");
-  }
-}
-
 }  // namespace
 
-TapLink::TapLink(std::string name) : name_(std::move(name)), route_(open_route_socket()) {}
+TapLink::TapLink(std::string name) : name_(std::move(name)), route_(connect_to_routing()) {
+  nl_socket_disable_auto_ack(route_.get());
+}
 
 void TapLink::fail() const {
   const int error = errno;

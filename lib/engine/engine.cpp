@@ -229,8 +229,8 @@ std::vector<GenerationReport> Engine::generations() const {
   return layers_->algorithm_->generations();
 }
 
-std::optional<SendProgress> Engine::progress(Sequence seq) const {
-  return layers_->outbox_.progress(seq);
+std::optional<std::size_t> Engine::bytes_sent_of(Sequence seq) const {
+  return layers_->outbox_.bytes_sent_of(seq);
 }
 
 }  // namespace rldp

@@ -127,7 +127,7 @@ class Engine {
   std::vector<std::shared_ptr<const Message>> current_values(Time now) const;
   std::vector<GenerationReport> generations() const;
   /// Nothing unless this message of ours is a large one that is still being cut up.
-  std::optional<SendProgress> progress(Sequence seq) const;
+  std::optional<std::size_t> bytes_sent_of(Sequence seq) const;
 
  private:
   class Layers;

@@ -45,8 +45,8 @@ struct OrderedDelivery {
   bool was_out_of_turn = false;
 };
 
-/// Messages `first` to `last` of a source were given up. Their topics are unknown. If nothing has
-/// ever arrived from that source, `source` is empty and the lower half of `node` is zero.
+/// Messages `first` to `last` of a source were given up. Their topics are unknown. If the source
+/// was never named to us, `source` is empty and the lower half of `node` is zero.
 struct Gap {
   NodeId node{};
   std::string source;
@@ -55,12 +55,5 @@ struct Gap {
 };
 
 using Event = std::variant<Delivery, OrderedDelivery, Gap>;
-
-/// How much of a large message has yet to go on the air.
-struct SendProgress {
-  Sequence seq = 0;
-  std::size_t sent_bytes = 0;
-  std::size_t total_bytes = 0;
-};
 
 }  // namespace rldp

@@ -101,10 +101,9 @@ void Outbox::drop_expired(Time now) {
   std::erase_if(large_, [&](const Cutting& cutting) { return cutting.message->expiry() <= now; });
 }
 
-std::optional<SendProgress> Outbox::progress(Sequence seq) const {
+std::optional<std::size_t> Outbox::bytes_sent_of(Sequence seq) const {
   for (const Cutting& cutting : large_) {
-    if (cutting.message->seq == seq)
-      return SendProgress{seq, cutting.cut_bytes, cutting.message->data.size()};
+    if (cutting.message->seq == seq) return cutting.cut_bytes;
   }
   return std::nullopt;
 }

@@ -33,7 +33,7 @@ class Outbox {
   /// Messages of one priority take turns.
   OwnPacket next_piece(Priority priority, Time now);
   void drop_expired(Time now);
-  std::optional<SendProgress> progress(Sequence seq) const;
+  std::optional<std::size_t> bytes_sent_of(Sequence seq) const;
   std::size_t large_count() const { return large_.size(); }
 
  private:

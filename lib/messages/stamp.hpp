@@ -7,8 +7,9 @@
 
 namespace rldp {
 
-/// A place in a stream, and when its source sent that packet, on our clock. Ages on the wire leave
-/// out the time in transit, so `born` may be a little late but is never early.
+/// A place in a stream, and when its source sent that packet, on our clock. Without a lifetime,
+/// ages on the wire leave out the time in transit, so `born` may be a little late but is never
+/// early.
 struct Stamp {
   Sequence seq = 0;
   Time born = long_ago;

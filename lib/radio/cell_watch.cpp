@@ -19,13 +19,18 @@ constexpr seconds forget_after{60};
 constexpr int most_times_left = 2;
 constexpr std::size_t most_rivals = 16;
 
+/// The kernel lists a beacon's BSSID whatever it is, but joins none that is zero or a group's.
+bool can_be_joined(const MacAddress& bssid) {
+  return bssid != MacAddress{} && (bssid[0] & 1) == 0;
+}
+
 }  // namespace
 
 void CellWatch::note_rivals(const RadioState& radio, Instant now) {
   const bool moved = std::exchange(own_, radio.bssid) != radio.bssid;
   for (const Cell& cell : radio.other_cells) {
     if (cell.ssid != radio.ssid || cell.frequency_mhz != radio.frequency_mhz) continue;
-    if (cell.bssid == radio.bssid) continue;
+    if (cell.bssid == radio.bssid || !can_be_joined(cell.bssid)) continue;
     if (rivals_.size() >= most_rivals && !rivals_.contains(cell.bssid)) continue;
     rivals_[cell.bssid].last_heard = now;
   }

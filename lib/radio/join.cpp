@@ -8,6 +8,9 @@ namespace {
 
 /// All that the kernel allows. A mesh drops broadcasts from radios that are not its peers.
 constexpr std::uint16_t most_peers = 255;
+/// Copies for a peer that has just left wait for a search for a path, and block the socket
+/// meanwhile. By default that takes 3 s. Nothing is forwarded, so there is no path to find.
+constexpr std::uint16_t path_search_ms = 10;
 
 /// The steps of one attempt to join.
 class JoinAttempt {
@@ -58,6 +61,8 @@ class JoinAttempt {
       command.nested(NL80211_ATTR_MESH_CONFIG, [&] {
         command.u8(NL80211_MESHCONF_FORWARDING, 0)
             .u8(NL80211_MESHCONF_NOLEARN, 1)
+            .u8(NL80211_MESHCONF_HWMP_MAX_PREQ_RETRIES, 0)
+            .u16(NL80211_MESHCONF_MIN_DISCOVERY_TIMEOUT, path_search_ms)
             .u16(NL80211_MESHCONF_MAX_PEER_LINKS, most_peers);
       });
     }

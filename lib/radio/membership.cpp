@@ -48,7 +48,11 @@ std::vector<Finding> Membership::examine(Clock::time_point now) {
     if (cell) last_cell_ = cell;
     const auto refusal = join(state_, *network_, last_cell_);
     refusal_.reset();
-    if (refusal) refusal_ = explain(*refusal, state_.name, *network_);
+    if (refusal) {
+      refusal_ = explain(*refusal, state_.name, *network_);
+      // The cell may be what was refused, and would be on every try.
+      if (refusal->error == std::errc::invalid_argument) last_cell_.reset();
+    }
     tried_index_ = state_.index;
     tried_at_ = alone_since_ = now;
     down_since_.reset();

@@ -42,7 +42,7 @@ struct Member {
 
 /// A linear combination of packets. `relays` and `carriers` speak of the first member.
 struct Row {
-  /// Sent in answer to a NACK, rather than as part of the first member's wave.
+  /// Sent as parity or in answer to a NACK, rather than as part of the first member's wave.
   bool is_repair = false;
   ShortList<Member, 1> members;
   /// Who is asked to pass it on, the most useful first.

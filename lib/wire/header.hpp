@@ -12,8 +12,8 @@ inline constexpr std::size_t tag_bytes = 16;
 
 /// The part of a frame that is sent in the clear, and authenticated with the rest.
 struct Header {
-  /// Hellos have a long header, which lets a stranger open them. A short one has no key hint, the
-  /// upper half of the sender's id, and the low 24 bits of the counter.
+  /// Hellos and probes have a long header, which lets a stranger open them. A short one has no key
+  /// hint, the upper half of the sender's id, and the low 24 bits of the counter.
   bool is_long = false;
   bool is_fragment = false;
   KeyHint key{};

@@ -168,7 +168,7 @@ TEST(Air, NineInTenReachTheRangeAt12MegabitsAndRangeShrinksAsTheRateGrows) {
 TEST(Air, UnicastIsTriedUntilAcknowledgedAndFindsAFastRate) {
   Burst burst({0, 40, 20}, {.radio = RadioKind::pi, .rate = 1e6});
   int tries = 0;
-  burst.air.passes = [&tries](NodeIndex, NodeIndex, std::size_t) { return ++tries % 5 != 0; };
+  burst.air.passes = [&tries](NodeIndex, NodeIndex) { return ++tries % 5 != 0; };
   burst.send(2000, {.bytes = Bytes(1000), .to = link_address(1)});
   EXPECT_EQ(burst.heard, (std::vector{0, 2000, 0}));
   EXPECT_NEAR(tries, 2500, 5);

@@ -31,9 +31,7 @@ TEST(LargeMessages, TheLargestCrossesFiveLossyHopsAndSmallOnesOvertakeIt) {
   mesh.run_for(10s);
   ASSERT_TRUE(mesh.offer(0, max_message_bytes));
   mesh.run_for(5s);
-  const SendProgress progress = mesh.engine(0).progress(1).value();
-  EXPECT_EQ(progress.total_bytes, max_message_bytes);
-  EXPECT_THAT(progress.sent_bytes,
+  EXPECT_THAT(mesh.engine(0).bytes_sent_of(1).value(),
               testing::AllOf(testing::Gt(0), testing::Lt(max_message_bytes / 2)));
   EXPECT_FALSE(mesh.offer(0, 2 << 20));
 

@@ -106,11 +106,14 @@ TEST_F(Cells, AReleasedNodeIsNeverLeft) {
   EXPECT_TRUE(is_split_at(1));
 }
 
-TEST_F(Cells, OtherNetworksAndChannelsAreNoRivals) {
+TEST_F(Cells, OtherNetworksAndChannelsAndInvalidAddressesAreNoRivals) {
   const RadioState radio{.ssid = "field",
                          .frequency_mhz = 2412,
                          .bssid = high,
-                         .other_cells = {{"theirs", low, 2412}, {"field", released_, 2437}}};
+                         .other_cells = {{"theirs", low, 2412},
+                                         {"field", released_, 2437},
+                                         {"field", {}, 2412},
+                                         {"field", {3, 0, 0, 0, 0, 1}, 2412}}};
   CellWatch watch;
   for (int look = 0; look < 30; ++look) {
     EXPECT_FALSE(watch.observe(radio, now_ += std::chrono::seconds(2)));

@@ -68,7 +68,8 @@ class MixedChain(MeshTest):
 
     def test_released_nodes_get_messages_that_expire_long_before_they_are_mended(self):
         sender, sent = self.nodes[0], numbered(30)
-        wait_for(lambda: all(node.ask("status")["outdated"] for node in self.nodes[::2]), "the news")
+        upgraded = self.nodes[::2]
+        wait_for(lambda: all(node.ask("status")["outdated"] for node in upgraded), "the news")
         client = sender.connect()
         for data in sent:
             # On a loaded machine the daemon may find that a lifetime this short is already over.

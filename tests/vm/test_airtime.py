@@ -5,7 +5,7 @@ import unittest
 from collections.abc import Callable
 
 from capture import Capture, Captured
-from testbed import FREQUENCY, SSID, Json, Node, Testbed, joining, wait_for
+from testbed import FREQUENCY, SSID, Json, Node, Testbed, joining, stop, wait_for
 
 BURST, SIZE = 5, 1200
 VIDEO, BACKGROUND = 5, 1
@@ -61,7 +61,7 @@ class AirtimeTest(unittest.TestCase):
         wait_for("a slow frame", lambda: any(each.mbps == 1 for each in self.capture.take()))
         return sender
 
-    def check_unicast(self, mode: str) -> None:
+    def check_unicast(self, mode: str) -> list[Node]:
         sender, *others = self.start(3, *joining(mode), "--rate", "1")
         sent = self.await_burst(
             lambda sent: all(not f.is_broadcast and f.mbps > 1 for f in sent), sender, *others
@@ -71,6 +71,7 @@ class AirtimeTest(unittest.TestCase):
         for priority, expected in (("high", VIDEO), ("low", BACKGROUND)):
             sent = self.burst(sender, *others, priority=priority)
             self.assertEqual({f.priority for f in sent if not f.is_broadcast}, {expected})
+        return [sender, *others]
 
     def test_ibss_broadcasts_at_the_chosen_rate_and_beacons_at_the_slowest(self) -> None:
         sender = self.check_chosen_rate("ibss")
@@ -91,8 +92,14 @@ class AirtimeTest(unittest.TestCase):
     def test_ibss_sends_unicast_copies_in_their_access_category(self) -> None:
         self.check_unicast("ibss")
 
-    def test_mesh_sends_unicast_copies_in_their_access_category(self) -> None:
-        self.check_unicast("mesh")
+    def test_mesh_sends_unicast_copies_and_does_not_wait_for_a_peer_that_leaves(self) -> None:
+        sender, staying, leaving = self.check_unicast("mesh")
+        stop(leaving.daemon)
+        leaving.sh("iw wlan0 mesh leave")
+        for _ in range(20):
+            start = time.monotonic()
+            sender.reaches(staying, size=SIZE)
+            self.assertLess(time.monotonic() - start, 1)
 
     def test_a_refused_rate_leaves_a_working_node_and_a_note(self) -> None:
         node, other = self.testbed.node(), self.testbed.node()

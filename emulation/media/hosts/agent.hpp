@@ -9,7 +9,7 @@
 //
 // `clock` and ORIGIN, when to start, are on the agent's monotonic clock; a report has the run's
 // time. ADDRESSES are one node's, with a comma after each. A REPORT is one of: sent N, refused N,
-// got N, wrong, restarted, warm COUNTERS, alive COUNTERS, warning TEXT, done.
+// expired N, got N, wrong, restarted, warm COUNTERS, alive COUNTERS, warning TEXT, done.
 //
 // The agent ends when its input does.
 

@@ -45,7 +45,7 @@ bool leave_shared_namespaces() {
       std::strerror(errno)));
 }
 
-/// Each node takes a namespace, two connections and a log.
+/// Each node takes a namespace, a few connections and a log.
 void allow_many_files() {
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);
@@ -113,9 +113,6 @@ std::string mac_address(NodeIndex node) {
 }
 
 Namespaces::Namespaces(std::size_t nodes) {
-  if (nodes > max_namespaces) {
-    throw std::runtime_error("netns takes at most 1,000 nodes; use --medium sim");
-  }
   allow_many_files();
   unprivileged_ = leave_shared_namespaces();
   hub_ = adopt_current_network();

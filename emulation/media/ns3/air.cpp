@@ -164,7 +164,7 @@ class WifiAir::Stations {
       return;
     }
     if (header.IsData() && node_with(header.GetAddr1()) == node &&
-        !passes(node, node_with(header.GetAddr2()), psdu->GetPayload(0)->GetSize())) {
+        !passes(node, node_with(header.GetAddr2()))) {
       return;
     }
     all[node].device->GetMac()->GetFrameExchangeManager()->Receive(psdu, signal, vector, statuses);
@@ -199,12 +199,10 @@ class WifiAir::Stations {
   }
   // NOLINTEND(performance-unnecessary-value-param)
 
-  bool passes(NodeIndex to, NodeIndex from, std::size_t bytes_with_llc) const {
-    return !air_.passes || air_.passes(to, from, bytes_with_llc - ns3::LLC_SNAP_HEADER_LENGTH);
-  }
+  bool passes(NodeIndex to, NodeIndex from) const { return !air_.passes || air_.passes(to, from); }
 
   void pass_up(NodeIndex node, NodeIndex from, const Bytes& frame) {
-    if (!passes(node, from, frame.size())) return;
+    if (!passes(node, from)) return;
     air_.on_frame(node, from, ByteView(frame).subspan(ns3::LLC_SNAP_HEADER_LENGTH));
   }
 

@@ -50,7 +50,7 @@ class WifiAir {
   double seconds_busy(NodeIndex node) const;
 
   /// If set, false loses a frame that the radio received, and before it is acknowledged.
-  std::function<bool(NodeIndex to, NodeIndex from, std::size_t bytes)> passes;
+  std::function<bool(NodeIndex to, NodeIndex from)> passes;
   std::function<void(NodeIndex to, NodeIndex from, ByteView frame)> on_frame;
   /// The node's time has come, or its full queue has room again.
   std::function<void(NodeIndex node)> on_turn;

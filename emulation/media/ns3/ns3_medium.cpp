@@ -38,10 +38,9 @@ InterfaceTraits traits_of(const Scenario& scenario) {
   return traits;
 }
 
-bool sets_timing(const Scenario& scenario) {
+bool sets_delay(const Scenario& scenario) {
   const Scenario plain;
-  return scenario.link.delay != plain.link.delay || scenario.link.jitter != plain.link.jitter ||
-         scenario.link.duplication != plain.link.duplication ||
+  return scenario.link.delay != plain.link.delay ||
          std::any_of(scenario.links.begin(), scenario.links.end(),
                      [](const LinkSetting& link) { return link.delay.has_value(); });
 }
@@ -63,8 +62,8 @@ class RadioRun {
         links_(links_at(Time{})),
         stations_(trial_.network().size()) {
     air_.on_turn = [this](NodeIndex node) { serve(node); };
-    air_.passes = [this](NodeIndex to, NodeIndex from, std::size_t bytes) {
-      return stations_[to].engine && !is_lost(from, to, bytes);
+    air_.passes = [this](NodeIndex to, NodeIndex from) {
+      return stations_[to].engine && !is_lost(from, to);
     };
     air_.on_frame = [this](NodeIndex to, NodeIndex from, ByteView frame) {
       receive(to, from, frame);
@@ -176,9 +175,9 @@ class RadioRun {
     serve(source);
   }
 
-  bool is_lost(NodeIndex from, NodeIndex to, std::size_t bytes) {
+  bool is_lost(NodeIndex from, NodeIndex to) {
     const Hop* hop = find_hop(links_[from], to);
-    if (!hop || bytes > hop->link.mtu) return true;
+    if (!hop) return true;
     const bool lost_last = lost_last_.erase({from, to}) != 0;
     if (!random_.chance(loss_chance(hop->link, lost_last))) return false;
     lost_last_.insert({from, to});
@@ -264,10 +263,9 @@ RunResult run_on_ns3(const Job& job, const AlgorithmFactory& algorithm) {
   RunResult result = RadioRun(job, algorithm).run();
   result.loss_by = "ns-3";
   const Scenario& scenario = job.scenario;
-  if (sets_timing(scenario)) {
+  if (sets_delay(scenario)) {
     result.warnings.emplace_back(
-        "The scenario's delay, jitter and duplication were left aside: in ns3 they follow from "
-        "802.11.");
+        "The scenario's delay was left aside: in ns3 it follows from 802.11.");
   }
   const double fixed_rate = usual_rate(scenario.radio);
   if (scenario.radio != RadioKind::ofdm && scenario.bits_per_second != fixed_rate) {

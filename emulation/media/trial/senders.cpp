@@ -19,8 +19,8 @@ Senders::Outcome Senders::hand_over(MessageIndex message, Engine& engine, Time n
   if (result.status == SendStatus::busy) return Outcome::busy;
   if (result.status == SendStatus::expired) return Outcome::expired;
   if (result.status != SendStatus::accepted) {
-    throw std::runtime_error("this algorithm takes no message of " + std::to_string(planned.bytes) +
-                             " bytes; use smaller ones, or reliable");
+    throw std::runtime_error("the engine refused a message of " + std::to_string(planned.bytes) +
+                             " bytes; use smaller ones");
   }
   if (Follower* follower = trial_.follower()) follower->accepted(message, engine.id(), result.seq);
   return Outcome::taken;

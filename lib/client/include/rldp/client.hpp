@@ -30,7 +30,7 @@ struct Message {
 };
 
 /// `count` messages of one node, from `first` to `last`, will not arrive. If nothing ever came from
-/// that node, `source` is empty and `node` has only the first 8 digits of its id.
+/// that node and no neighbour named it, `source` is empty and `node` has only its first 8 digits.
 struct Gap {
   enum class Cause : std::uint8_t {
     /// The network gave up on them. Their topics are unknown.
@@ -134,7 +134,8 @@ class Connection {
 
   /// Waits while the air is full, and returns the message's number.
   std::uint64_t send(std::string_view topic, std::string_view data, SendOptions options = {});
-  /// Throws "expired" if the lifetime ends during the wait. Calls require() for each option used.
+  /// Throws "expired" if the wait leaves too little of the lifetime. Calls require() for each
+  /// option used.
   std::uint64_t send_with(std::string_view topic, std::string_view data, const Handling& handling,
                           SendOptions options = {});
   void subscribe(const Subscription& subscription = {});
