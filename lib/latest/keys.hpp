@@ -28,7 +28,9 @@ struct KeyRange {
   bool is_valid() const { return prefix_bits() % 4 == 0 && prefix_bits() <= max_prefix_bits; }
   bool has_parts() const { return prefix_bits() < max_prefix_bits; }
   KeyRange part(unsigned digit) const { return {path * parts + digit}; }
-  std::size_t part_of(TopicKey key) const { return (key << prefix_bits()) >> 60; }
+  std::size_t part_of(TopicKey key) const {
+    return static_cast<std::size_t>((key << prefix_bits()) >> 60);
+  }
   TopicKey first() const { return path << (63 - prefix_bits()) << 1; }
   TopicKey last() const { return first() | ~TopicKey{0} >> prefix_bits(); }
 
