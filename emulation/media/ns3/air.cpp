@@ -50,7 +50,12 @@ Bytes bytes_of(const ns3::Packet& packet) {
 class RadioHelper : public ns3::YansWifiPhyHelper {
  public:
   RadioHelper(const Propagation& propagation, bool stock_channel) {
-    if (!stock_channel) m_phy.front().SetTypeId(NearbyPhy::GetTypeId());
+#if NS3_VERSION_MINOR > 37
+    ns3::ObjectFactory& phy = m_phys.front();
+#else
+    ns3::ObjectFactory& phy = m_phy.front();
+#endif
+    if (!stock_channel) phy.SetTypeId(NearbyPhy::GetTypeId());
     SetChannel(propagation.stock_channel());
     const RadioModel& model = propagation.model();
     Set("TxPowerStart", ns3::DoubleValue(model.sent));

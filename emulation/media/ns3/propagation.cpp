@@ -11,11 +11,6 @@ namespace {
 
 constexpr double metres_a_nanosecond = 0.299792458;
 
-/// The Yans PHY has one nominal band.
-ns3::RxPowerWattPerChannelBand in_only_band(double watts) {
-  return {{{0, 0}, watts}};
-}
-
 ns3::Time flight_time(double metres) {
   return ns3::NanoSeconds(static_cast<std::uint64_t>(std::lround(metres / metres_a_nanosecond)));
 }
@@ -28,15 +23,37 @@ ns3::TypeId NearbyPhy::GetTypeId() {
   return id;
 }
 
+// Debian 12 has ns-3.37, and Debian 13 has 3.43.
+#if NS3_VERSION_MINOR > 37
+void NearbyPhy::StartTx(ns3::Ptr<const ns3::WifiPpdu> ppdu) {
+  propagation->carry(index, ppdu, ppdu->GetTxVector());
+}
+#else
 void NearbyPhy::StartTx(ns3::Ptr<const ns3::WifiPpdu> ppdu, const ns3::WifiTxVector& vector) {
   propagation->carry(index, ppdu, vector);
 }
+#endif
+
+// The Yans PHY has one nominal band.
+ns3::RxPowerWattPerChannelBand NearbyPhy::in_only_band(double watts) {
+  return {{GetBand(GetChannelWidth()), watts}};
+}
+
+void NearbyPhy::receive(const ns3::Ptr<const ns3::WifiPpdu>& ppdu, double watts,
+                        const ns3::Time& duration) {
+  auto power = in_only_band(watts);
+  StartReceivePreamble(ppdu, power, duration);
+}
 
 void NearbyPhy::interfere(const ns3::Ptr<const ns3::WifiPpdu>& ppdu,
-                          const ns3::WifiTxVector& vector, double watts,
+                          [[maybe_unused]] const ns3::WifiTxVector& vector, double watts,
                           const ns3::Time& duration) {
   auto power = in_only_band(watts);
+#if NS3_VERSION_MINOR > 37
+  m_interference->Add(ppdu, duration, power, GetCurrentFrequencyRange());
+#else
   m_interference->Add(ppdu, vector, duration, power);
+#endif
 }
 
 void NearbyPhy::sense_until(const ns3::Time& end) {
@@ -102,8 +119,7 @@ void Propagation::carry(NodeIndex sender, const ns3::Ptr<const ns3::WifiPpdu>& p
       continue;
     }
     ns3::Simulator::Schedule(flight_time(metres), [phy = to.phy, ppdu, watts, duration] {
-      auto power = in_only_band(watts);
-      phy->StartReceivePreamble(ppdu, power, duration);
+      phy->receive(ppdu, watts, duration);
     });
   }
   if (sensing.empty()) return;

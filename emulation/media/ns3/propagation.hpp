@@ -2,6 +2,7 @@
 
 #include <ns3/mobility-model.h>
 #include <ns3/simulator.h>
+#include <ns3/version-defines.h>
 #include <ns3/yans-wifi-channel.h>
 #include <ns3/yans-wifi-phy.h>
 
@@ -17,8 +18,13 @@ class Propagation;
 class NearbyPhy : public ns3::YansWifiPhy {
  public:
   static ns3::TypeId GetTypeId();
+#if NS3_VERSION_MINOR > 37
+  void StartTx(ns3::Ptr<const ns3::WifiPpdu> ppdu) override;
+#else
   void StartTx(ns3::Ptr<const ns3::WifiPpdu> ppdu, const ns3::WifiTxVector& vector) override;
+#endif
 
+  void receive(const ns3::Ptr<const ns3::WifiPpdu>& ppdu, double watts, const ns3::Time& duration);
   /// A signal too weak to be received only interferes and holds the carrier busy.
   void interfere(const ns3::Ptr<const ns3::WifiPpdu>& ppdu, const ns3::WifiTxVector& vector,
                  double watts, const ns3::Time& duration);
@@ -26,6 +32,9 @@ class NearbyPhy : public ns3::YansWifiPhy {
 
   Propagation* propagation = nullptr;
   NodeIndex index = 0;
+
+ private:
+  ns3::RxPowerWattPerChannelBand in_only_band(double watts);
 };
 
 /// Carries signals as a RadioModel has them. ns-3's own channel gives every node an event for
