@@ -29,7 +29,7 @@ bool FollowedMessage::delivers(const StoryFrame& frame, std::size_t hearer) cons
 
 Table FollowedMessage::table() const {
   Table table{{"ms", "node", "did", "delivered at", "lost by"}, {}, 5};
-  const auto add = [this](std::string& list, std::uint64_t node) {
+  const auto add = [this](std::string& list, NodeIndex node) {
     list += (list.empty() ? "" : " ") + names[node];
   };
   for (const StoryFrame& frame : story.frames) {
@@ -38,7 +38,7 @@ Table FollowedMessage::table() const {
     for (std::size_t i = 0; i < frame.heard_by.size(); ++i) {
       if (delivers(frame, i)) add(delivered, frame.heard_by[i]);
     }
-    for (const std::uint64_t node : frame.lost_by) add(lost, node);
+    for (const NodeIndex node : frame.lost_by) add(lost, node);
     table.rows.push_back(
         {fmt::format("{:.1f}", frame.at * 1000), names[frame.from], frame.role, delivered, lost});
   }

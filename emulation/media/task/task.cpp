@@ -1,6 +1,8 @@
 #include "emulation/media/task/task.hpp"
 
 #include <cmath>
+#include <concepts>
+#include <utility>
 
 #include "emulation/scenario/formats/scenario_file.hpp"
 #include "emulation/scenario/parameters.hpp"
@@ -83,8 +85,11 @@ void visit_options(Options& options, const Visit& visit) {
   visit("mask", options.mask);
 }
 
-void read_value(const JsonNode& node, std::uint64_t& value) {
-  value = node.count();
+template <std::unsigned_integral Count>
+void read_value(const JsonNode& node, Count& value) {
+  const std::uint64_t count = node.count();
+  if (!std::in_range<Count>(count)) node.refuse("this number is too large for this machine");
+  value = static_cast<Count>(count);
 }
 
 void read_value(const JsonNode& node, double& value) {
@@ -163,7 +168,7 @@ std::vector<FlowResult> read_flows(const JsonNode& list) {
 
 Story read_story(const JsonNode& object, const Scenario& scenario) {
   const std::size_t nodes = node_count(scenario.layout);
-  const auto are_nodes = [nodes](const std::vector<std::uint64_t>& list) {
+  const auto are_nodes = [nodes](const std::vector<NodeIndex>& list) {
     return std::all_of(list.begin(), list.end(), [nodes](auto node) { return node < nodes; });
   };
   Story story;

@@ -8,7 +8,8 @@ namespace {
 /// Airtime grows in step with length, so the mean length serves for all.
 double seconds_on_air(std::uint64_t frames, std::uint64_t bytes, double rate) {
   if (frames == 0) return 0;
-  return static_cast<double>(frames) * to_seconds(airtime((bytes + frames / 2) / frames, rate));
+  const auto mean_bytes = static_cast<std::size_t>((bytes + frames / 2) / frames);
+  return static_cast<double>(frames) * to_seconds(airtime(mean_bytes, rate));
 }
 
 }  // namespace

@@ -215,7 +215,8 @@ void Trial::count_flows(RunResult& result) const {
       (fate.refused ? tally->pairs_refused : tally->pairs) += fate.audience;
     }
     const auto into = (planned.at - Time{scenario_.lead_in()}) * time_line_points;
-    const auto span = std::min<std::size_t>(into / scenario_.duration, time_line_points - 1);
+    const auto span =
+        std::min(static_cast<std::size_t>(into / scenario_.duration), time_line_points - 1);
     const std::uint32_t missed = fate.audience - fate.in_time;
     flow.slowest[span] = std::max<double>(flow.slowest[span], fate.slowest);
     flow.offered[span] += fate.audience;

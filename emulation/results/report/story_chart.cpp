@@ -125,7 +125,7 @@ class StoryChart {
         if (to.y >= 0 && followed_.delivers(frame, i)) lines += line_between(from, to, colour, "");
       }
       const double lost_x = frame.heard_at.empty() ? from.x : x_of(frame.heard_at.front());
-      for (const std::uint64_t node : frame.lost_by) {
+      for (const NodeIndex node : frame.lost_by) {
         const Point to{std::min(lost_x, chart_right), lane_y_[node]};
         if (to.y < 0) continue;
         lines += line_between(from, to, loss_colour, "stroke-opacity='0.4' stroke-dasharray='3 3'");
