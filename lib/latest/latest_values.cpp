@@ -46,35 +46,18 @@ ValueStore::Entry* LatestValues::keep(const Value& value) {
 
 std::optional<Event> LatestValues::poll_event() {
   // Fetched values go first. They are in the store, so whatever of the inbox's passes is newer.
-  while (events_.empty()) {
-    auto event = inbox_.poll_event();
-    if (!event) return event;
-    if (auto* gap = std::get_if<Gap>(&*event)) {
-      queue_true_parts(std::move(*gap));
-    } else if (const auto* delivery = std::get_if<Delivery>(&*event)) {
-      if (passes(*delivery)) return event;
-    } else if (passes(std::get<OrderedDelivery>(*event))) {
+  if (!events_.empty()) {
+    Event event = std::move(events_.front());
+    events_.pop_front();
+    return event;
+  }
+  while (auto event = inbox_.poll_event()) {
+    const auto* delivery = std::get_if<Delivery>(&*event);
+    auto* ordered = std::get_if<OrderedDelivery>(&*event);
+    if (delivery != nullptr ? passes(*delivery) : ordered == nullptr || passes(*ordered))
       return event;
-    }
   }
-  Event event = std::move(events_.front());
-  events_.pop_front();
-  return event;
-}
-
-/// The inbox gives up on values that were fetched, and may know their source by half its id.
-void LatestValues::queue_true_parts(Gap gap) {
-  SequenceSet held;
-  for (const auto& [key, entry] : store_.within({})) {
-    if (!entry.value || short_id(entry.value->node) != short_id(gap.node)) continue;
-    if (gap.source.empty()) gap = {entry.value->node, entry.value->source, gap.first, gap.last};
-    if (entry.value->node != gap.node || entry.seq < gap.first || entry.seq > gap.last) continue;
-    held.insert(entry.seq);
-    --stats_.messages_given_up;
-  }
-  for (const auto& [first, last] : held.holes({gap.first, gap.last})) {
-    events_.emplace_back(Gap{gap.node, gap.source, first, last});
-  }
+  return std::nullopt;
 }
 
 bool LatestValues::passes(const Delivery& delivery) {
@@ -139,6 +122,7 @@ bool LatestValues::take_fetched(const Value& value, Time now) {
   // One that finds no room is not given either, as its tombstone may go and let it come again.
   if (entry == nullptr || !entry->value) return false;
   ++stats_.values_fetched;
+  inbox_.excuse(*value, now);
   if (fetcher_.is_catching_up()) revise(now);
   const bool predates_start = value->born < started_;
   const bool came_as_message =

@@ -34,7 +34,6 @@ class LatestValues {
  private:
   bool passes(const Delivery& delivery);
   bool passes(OrderedDelivery& delivery) const;
-  void queue_true_parts(Gap gap);
   ValueStore::Entry* keep(const Value& value);
   bool take_answer(const ValueAnswer& answer, Time now);
   bool take_fetched(const Value& value, Time now);

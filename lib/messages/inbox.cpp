@@ -183,6 +183,14 @@ void Inbox::introduce(const wire::Source& source) {
   found->second.is_introduced = true;
 }
 
+void Inbox::excuse(const Message& message, Time now) {
+  const StreamId id = stream_of(short_id(message.node), Lane::messages);
+  const Stream& stream = open(id, now);
+  introduce({message.node, message.source});
+  if (stream.node != message.node || message.born < started_) return;
+  perishing_.add({id, {message.seq, message.seq}, std::max(message.expiry(), now + patience_)});
+}
+
 void Inbox::abandon(PacketId through, Time now) {
   now_ = now;
   const auto found = streams_.find(through.stream);

@@ -36,6 +36,8 @@ class Inbox {
   void abandon(PacketId through, Time now);
   /// Learns who a source is of which nothing has arrived, so that its gaps can say.
   void introduce(const wire::Source& source);
+  /// A message has come by another way. Its packet is still awaited, but no gap will name it.
+  void excuse(const Message& message, Time now);
   /// Forgets a stream that has fallen silent if this other node has its id. Returns whether it did.
   bool hand_over(StreamId id, NodeId node, Time born, Time now);
   void deliver_own(const std::shared_ptr<const Message>& message);

@@ -77,6 +77,7 @@ std::vector<Ledger::Range> Ledger::missing(Sequence through) const {
 
 bool Ledger::awaits_any(Range within) const {
   if (within.last <= settled_) return false;
+  if (within.last > newest_.seq) return true;
   const auto holes = missing(within.last);
   return !holes.empty() && holes.back().last >= within.first;
 }

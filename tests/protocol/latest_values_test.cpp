@@ -319,6 +319,23 @@ TEST(LatestValues, OneThatComesBothThroughAnOutdatedNodeAndFromAStoreIsGivenOnce
   EXPECT_EQ(mesh.count(beyond), 1);
 }
 
+TEST(LatestValues, OneThatWasFetchedIsInNoGapEvenOnceReplaced) {
+  ValueMesh mesh;
+  mesh.add_chain(2);
+  mesh.warm_up();
+  mesh.disconnect(0, 1);
+  mesh.offer(0);
+  mesh.set(0, "pose");
+  mesh.run_for(60s);
+  mesh.connect(0, 1);
+  while (mesh.count(1) == 0 && mesh.now() < Time{100s}) mesh.run_for(1ms);
+  mesh.set(0, "pose");
+  mesh.run_for(60s);
+  EXPECT_EQ(mesh.count(1), 2);
+  ASSERT_EQ(mesh.heard(1).gaps.size(), 1);
+  EXPECT_EQ(mesh.heard(1).gaps[0].last, 1);
+}
+
 void rage(ValueMesh& mesh, Random& random) {
   const auto any_node = [&] { return static_cast<NodeIndex>(random.below(mesh.size())); };
   for (int step = 0; step < 300; ++step) {

@@ -101,7 +101,8 @@ void Mesh::check(NodeIndex node, const Event& event) {
                 message.source == sent.source && message.channel == sent.channel)
         << "node " << node << " got a wrong message";
     EXPECT_TRUE(life.delivered.emplace(id, now()).second) << "node " << node << " got one twice";
-    EXPECT_TRUE(has_faulty_node || !life.is_in_gap(id))
+    // A gap cannot know that it names a latest value, which a store may yet give.
+    EXPECT_TRUE(has_faulty_node || message.options.latest || !life.is_in_gap(id))
         << "node " << node << " got one after its gap";
     EXPECT_LE(now() - age_error, sent.expiry()) << "node " << node << " got one that had expired";
   } else if (const auto* ordered = std::get_if<OrderedDelivery>(&event)) {
