@@ -187,7 +187,8 @@ void Inbox::excuse(const Message& message, Time now) {
   const StreamId id = stream_of(short_id(message.node), Lane::messages);
   const Stream& stream = open(id, now);
   introduce({message.node, message.source});
-  if (stream.node != message.node || message.born < started_) return;
+  // What is from before our start is in no gap anyway, but two reports of its age may differ.
+  if (stream.node != message.node || message.born + patience_ < started_) return;
   perishing_.add({id, {message.seq, message.seq}, std::max(message.expiry(), now + patience_)});
 }
 
