@@ -130,7 +130,7 @@ class Air:
 
     def _outcome(self, sent: dict[int, bytes], receivers: list[bytes], flags: int) -> bytes:
         family = self._driver.family
-        heard = {
+        heard: dict[int, bytes] = {
             Attribute.FRAME: sent[Attribute.FRAME],
             Attribute.RX_RATE: u32(0),
             Attribute.SIGNAL: u32(SIGNAL_DBM),
