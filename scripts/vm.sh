@@ -34,11 +34,12 @@ prepare_vm() {
   fetch_vm_system
 }
 
-# dpkg in the machine is told of one package, which provides all that is installed here.
+# dpkg in the machine is told of one package, which provides its systemd and all that is installed
+# here.
 describe_installed_packages() {
   printf 'Package: host\nStatus: install ok installed\nVersion: 1\nArchitecture: amd64\n'
   printf 'Multi-Arch: allowed\n'
-  printf 'Maintainer: none\nDescription: what /usr holds\nProvides: '
+  printf 'Maintainer: none\nDescription: what /usr holds\nProvides: systemd, '
   # shellcheck disable=SC2016
   dpkg-query -W -f '${db:Status-Status} ${Package} (= ${Version}), ${Provides}\n' |
     sed -n 's/, $//; s/^installed //p' | paste -sd,
