@@ -119,10 +119,22 @@ wire::NodeList Coverage::choose_relays(double worth) const {
   return relays;
 }
 
+void Coverage::doubt_silent_relays(std::span<const ShortId> relays, PerNode<bool>& is_safe) const {
+  for (const bool heard : {false, true}) {
+    for (const ShortId id : relays) {
+      const auto relay = view_.find(id);
+      if (relay && (std::ranges::find(carriers_, *relay) != carriers_.end()) == heard)
+        is_safe[view_.component(*relay)] = heard;
+    }
+  }
+}
+
 Coverage::Exposure Coverage::exposure(std::span<const ShortId> relays,
-                                      std::span<const ShortId> holders, double sends) const {
+                                      std::span<const ShortId> holders, double sends,
+                                      bool expects_relays) const {
   const Index neighbors = view_.neighbor_count();
   PerNode<bool> is_safe = component_reached_;
+  if (expects_relays) doubt_silent_relays(relays, is_safe);
   for (const ShortId id : holders) {
     const auto holder = view_.find(id);
     if (holder && (contains(relays, id) || view_.hearers(*holder).empty()))

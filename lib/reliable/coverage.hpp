@@ -36,8 +36,8 @@ class Coverage {
   };
   /// The worst chance that a component which no carrier or holder is in still lacks the packet,
   /// after we have sent it this often and overheard none of `relays` there.
-  Exposure exposure(std::span<const ShortId> relays, std::span<const ShortId> holders,
-                    double sends) const;
+  Exposure exposure(std::span<const ShortId> relays, std::span<const ShortId> holders, double sends,
+                    bool expects_relays) const;
 
  private:
   using Index = TwoHopView::Index;
@@ -45,6 +45,8 @@ class Coverage {
   using PerNode = ShortList<Value, 32>;
 
   void reach(Index sender);
+  /// A packet's way back makes a component reached, but only a relay takes it further in time.
+  void doubt_silent_relays(std::span<const ShortId> relays, PerNode<bool>& is_safe) const;
   float trust(float quality) const { return std::min(1.F, quality / trusted_quality_); }
 
   const TwoHopView& view_;

@@ -217,8 +217,9 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
   if (wave.duty == Duty::own) return true;
   if (wave.duty == Duty::resend) {
     return !tempo_.is_congested(wave.urgency) &&
-           is_worth_a_resend(coverage.exposure(wave.relays, wave.holders, wave.sends), wave.urgency,
-                             tempo_, frame_goes);
+           is_worth_a_resend(coverage.exposure(wave.relays, wave.holders, wave.sends,
+                                               tempo_.expects_relays(wave.urgency, wave.bytes)),
+                             wave.urgency, tempo_, frame_goes);
   }
   if (coverage.is_only_way()) return true;
   const double bar = worth(wave.urgency, now);
@@ -230,7 +231,8 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
 void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, Time now) {
   // Lost pieces are cheaper to mend in rounds.
   if (lane_of(id.stream) == Lane::pieces || wave.sends >= tuning::max_sends) return;
-  const Coverage::Exposure exposure = known.exposure(wave.relays, wave.holders, wave.sends);
+  const Coverage::Exposure exposure = known.exposure(
+      wave.relays, wave.holders, wave.sends, tempo_.expects_relays(wave.urgency, wave.bytes));
   if (!is_worth_a_resend(exposure, wave.urgency, tempo_, true)) return;
   Duration wait = tempo_.acknowledgement_time(wave.urgency, wave.bytes, wave.relays.size());
   wave.rides_from = now + wait;

@@ -105,10 +105,16 @@ Duration Tempo::acknowledgement_time(const Urgency& urgency, std::size_t bytes,
   return wait + share_of(urgency.budget, tuning::acknowledgement_share);
 }
 
+bool Tempo::is_overheard(std::size_t bytes) const {
+  return air_.frame_time(bytes) >= air_.broadcast_time(bytes);
+}
+
+bool Tempo::expects_relays(const Urgency& urgency, std::size_t bytes) const {
+  return urgency.priority() == Priority::high && is_overheard(bytes);
+}
+
 Duration Tempo::piece_gap(std::size_t bytes, std::size_t relays) const {
-  // Unicast copies are not overheard.
-  if (!air_.is_radio() || relays == 0 || air_.frame_time(bytes) < air_.broadcast_time(bytes))
-    return {};
+  if (!air_.is_radio() || relays == 0 || !is_overheard(bytes)) return {};
   return share_of(air_.frame_time(bytes + 64),
                   relays == 1 ? tuning::sole_relay_gap
                               : tuning::shared_relay_gap + static_cast<double>(relays));

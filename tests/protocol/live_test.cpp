@@ -155,5 +155,23 @@ TEST(Live, SmallMessagesShareAFrame) {
   EXPECT_LE(mesh.stats(1).bytes_sent - before.bytes_sent, 64 * 90);
 }
 
+TEST(Lifetime, ASlowStreamCrossesALongLossyGridInTime) {
+  constexpr NodeIndex columns = 8;
+  constexpr NodeIndex nodes = 3 * columns;
+  const auto are_near = [](NodeIndex a, NodeIndex b) { return a <= b + 1 && b <= a + 1; };
+  Mesh mesh;
+  for (NodeIndex node = 0; node < nodes; ++node) {
+    mesh.add_node();
+    for (NodeIndex other = 0; other < node; ++other) {
+      if (are_near(node % columns, other % columns) && are_near(node / columns, other / columns))
+        mesh.connect(node, other, {.loss = 0.2});
+    }
+  }
+  mesh.run_for(10s);
+  mesh.post_many(0, 500, 40ms, 100, voice);
+  mesh.run_for(1s);
+  EXPECT_GE(mesh.count(nodes - 1), 475);
+}
+
 }  // namespace
 }  // namespace rldp::test
