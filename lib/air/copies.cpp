@@ -15,22 +15,44 @@ constexpr std::size_t max_stations = 512;
 constexpr std::size_t max_recipients = 16;
 /// A way through a third node takes two copies, less those that it would send anyway.
 constexpr double detour_cost = 1.5;
-/// Who is left out must not change with each frame's length, so it is settled for this one.
-constexpr std::size_t middling_frame_bytes = 600;
+/// Who is left out must not change with each frame's length. It is settled for a short one, as
+/// long ones lose by retries most of what they would gain besides.
+constexpr std::size_t short_frame_bytes = 200;
 constexpr Duration call_memory = std::chrono::seconds(2);
 /// A neighbour that needs no pieces still hears news of congestion this often.
 constexpr Duration longest_sparing = std::chrono::milliseconds(100);
-constexpr Duration trial_interval = std::chrono::milliseconds(15);
-constexpr double busiest_for_trials = 0.6;
+constexpr Duration trial_interval = std::chrono::milliseconds(30);
+constexpr double idle_air = 0.05;
+constexpr double busy_air = 0.6;
 /// A link that loses broadcasts carries no faster rate.
 constexpr float least_quality_for_trials = 0.8F;
 constexpr double learnt_rate = 11e6;
+/// What a link is taken to carry by the grade of its trials.
+constexpr double fair_rate = 6e6;
+constexpr double sound_rate = 12e6;
 /// Beside a broadcast at this rate, copies pay too seldom to be worth trials.
 constexpr double fast_broadcast_rate = 6e6;
 
-bool wants_trial(const Copies::Recipient& recipient, const Air& air, Time now) {
-  return recipient.is_promising && !recipient.is_left_out && recipient.rate < learnt_rate &&
-         air.rate() < fast_broadcast_rate && recipient.trials.tokens(now) >= 1;
+/// A driver's rate may be a lucky first guess, and a Pi's is one for all of its stations.
+double believed_rate(const Copies::Recipient& recipient, double told, const Air& air) {
+  // Version 0.1 sends no trials, and no one does beside a fast broadcast.
+  if (recipient.is_outdated || air.rate() >= fast_broadcast_rate) return told;
+  switch (recipient.trials.grade()) {
+    case Trials::Grade::sound:
+      return std::max(told, sound_rate);
+    case Trials::Grade::fair:
+      return fair_rate;
+    case Trials::Grade::slow:
+      break;
+  }
+  return air.rate();
+}
+
+/// How many hear one of its broadcasts, going by how well it hears them.
+double audience_of(const Neighbor& neighbor) {
+  double audience = 0;
+  for (const wire::HelloLink& link : neighbor.hello.links) audience += link.quality_in;
+  return audience;
 }
 
 /// For each recipient, the weakest link on the best way to it. Only the recipients' word is taken,
@@ -80,6 +102,8 @@ bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neigh
   };
   const auto count = static_cast<std::size_t>(std::ranges::count_if(neighborhood.table(), is_here));
   bool has_news = false;
+  double own_audience = 0;
+  audience_ = 0;
   for (const auto& entry : neighborhood.table()) {
     if (count > max_recipients || !is_here(entry)) continue;
     const auto& [id, neighbor] = entry;
@@ -88,13 +112,18 @@ bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neigh
     if (old != before.end()) before.erase(old);
     recipient.address = neighbor.port.sender_address;
     recipient.is_outdated = neighbor.is_outdated();
+    own_audience += neighbor.quality_out;
+    audience_ = std::max({audience_, own_audience, audience_of(neighbor)});
+    recipient.leaves_us_out = neighbor.leaves_us_out;
+    recipient.trials.share_among(count, now);
     const auto station = stations_.find(recipient.address);
     const bool is_known = station != stations_.end() && station->second.rate > 0;
     recipient.is_promising = is_known && neighbor.quality_out >= least_quality_for_trials;
     recipient.rate = air.rate();
     if (!is_known) continue;
-    has_news = reach.set_station_rate(id, station->second.rate, now) || has_news;
-    recipient.rate = std::max(station->second.rate, to_rate(reach.strength_of(id)));
+    const double rate = believed_rate(recipient, station->second.rate, air);
+    has_news = reach.set_station_rate(id, rate, now) || has_news;
+    recipient.rate = std::max(rate, to_rate(reach.strength_of(id)));
   }
   for (const Recipient& gone : before) {
     has_news = reach.set_station_rate(gone.node, 0, now) || has_news;
@@ -110,21 +139,27 @@ bool Copies::plan(InterfaceIndex interface, const Neighborhood& neighborhood, Re
   Duration empty{};
   Duration full{};
   for (const Recipient& recipient : recipients_) {
-    if (recipient.is_left_out) continue;
+    if (recipient.is_bypassed()) continue;
     empty += copy_time(0, recipient.rate);
     full += copy_time(max_mtu, recipient.rate);
   }
   air.set_copy_times(empty, full);
-  if (std::ranges::any_of(recipients_, [&](auto& each) { return wants_trial(each, air, now); })) {
+  const auto is_due = [&](auto& each) { return each.trials.is_due(need_of(each, air, now), now); };
+  if (std::ranges::any_of(recipients_, is_due)) {
     trial_at_ = std::min(trial_at_, now + trial_interval);
   }
   return has_news;
 }
 
+/// Both ways are priced for each node reached.
+bool Copies::pays_to_leave_out(Duration short_copy, const Air& air) const {
+  return audience_ * short_copy < air.broadcast_time(short_frame_bytes);
+}
+
 void Copies::leave_out_slow_ones(const Reach& reach, const Air& air, Time now) {
   const std::vector<Strength> widest = widest_ways(recipients_, reach, now);
   Duration cost{};
-  double kept = 0;
+  Duration::rep kept = 0;
   for (std::size_t index = 0; index < recipients_.size(); ++index) {
     Recipient& recipient = recipients_[index];
     const Strength direct = reach.strength_of(recipient.node);
@@ -134,13 +169,11 @@ void Copies::leave_out_slow_ones(const Reach& reach, const Air& air, Time now) {
         !recipient.is_outdated && detour > direct &&
         (recipient.rate < learnt_rate ||
          copy_time(max_mtu, recipient.rate) > detour_cost * copy_time(max_mtu, to_rate(detour)));
-    if (recipient.is_left_out) continue;
-    cost += copy_time(middling_frame_bytes, recipient.rate);
+    if (recipient.is_bypassed()) continue;
+    cost += copy_time(short_frame_bytes, recipient.rate);
     ++kept;
   }
-  // Both ways are priced for each node reached.
-  const auto overhearing = static_cast<double>(recipients_.size());
-  if (kept > 0 && cost / kept < air.broadcast_time(middling_frame_bytes) / overhearing) return;
+  if (kept > 0 && pays_to_leave_out(cost / kept, air)) return;
   for (Recipient& recipient : recipients_) recipient.is_left_out = false;
 }
 
@@ -155,11 +188,17 @@ void Copies::add_left_out(InterfaceIndex interface, const Neighborhood& neighbor
   }
 }
 
+void Copies::count_heard(const wire::Header& header, std::size_t bytes, Time now) {
+  if (!header.is_long) return;
+  const auto sender = std::ranges::find(recipients_, short_id(header.sender), &Recipient::node);
+  if (sender != recipients_.end()) sender->trials.hear(header.counter, bytes, now);
+}
+
 void Copies::hear(wire::Body& body, ShortId from, ShortId self, Time now) {
   const auto caller = std::ranges::find(recipients_, from, &Recipient::node);
   if (caller == recipients_.end()) return;
   // Nearer nodes answer what it asks of everyone.
-  if (caller->is_left_out) {
+  if (caller->is_bypassed()) {
     std::erase_if(body.nacks, [&](const wire::Nack& nack) { return nack.addressee == from; });
   }
   if (names(body, self)) caller->named_us_at = now;
@@ -171,17 +210,17 @@ bool Copies::is_for(const Recipient& recipient, const Parcel& parcel, Time now) 
     return true;
   }
   const bool has_asked = now - recipient.asked_at < call_memory;
-  if (!recipient.is_left_out && now - recipient.served_at > longest_sparing) return true;
+  if (!recipient.is_bypassed() && now - recipient.served_at > longest_sparing) return true;
   if (contains(parcel.holders, recipient.node)) return false;
   switch (parcel.cargo) {
     case Parcel::Cargo::pieces:
-      return !recipient.is_left_out;
+      return !recipient.is_bypassed();
     case Parcel::Cargo::repairs_of_pieces:
       return has_asked;
     case Parcel::Cargo::other:
       break;
   }
-  return !recipient.is_left_out || has_asked || now - recipient.named_us_at < call_memory;
+  return !recipient.is_bypassed() || has_asked || now - recipient.named_us_at < call_memory;
 }
 
 void Copies::choose(const Parcel& parcel, const Air& air, Time now, std::vector<Recipient>& out) {
@@ -208,13 +247,32 @@ void Copies::choose(const Parcel& parcel, const Air& air, Time now, std::vector<
   }
 }
 
+Trials::Need Copies::need_of(const Recipient& recipient, const Air& air, Time now) const {
+  using enum Trials::Need;
+  if (air.rate() >= fast_broadcast_rate) return none;
+  const auto is_used = [&](const Recipient& each) { return now - each.served_at < call_memory; };
+  const auto is_slow = [](const Recipient& each) { return each.rate < learnt_rate; };
+  if (recipient.rate >= fair_rate && is_used(recipient)) return check;
+  if (!recipient.is_promising || !is_slow(recipient)) return none;
+  // Among many, copies go to all or to none, so the first link that is slow decides.
+  if (!pays_to_leave_out(copy_time(short_frame_bytes, sound_rate), air) &&
+      std::ranges::find_if(recipients_, is_slow)->node != recipient.node) {
+    return none;
+  }
+  if (recipient.is_bypassed()) return air.busy(now) < idle_air ? idle : none;
+  // Trials to a far station would hold up the copies that other links carry.
+  const bool serves_others =
+      std::ranges::any_of(recipients_, [&](auto& each) { return !is_slow(each) && is_used(each); });
+  return serves_others || air.busy(now) > busy_air ? paced : eager;
+}
+
 std::optional<Copies::Recipient> Copies::take_trial(const Air& air, Time now) {
   trial_at_ = never;
-  if (air.busy(now) > busiest_for_trials) return std::nullopt;
   for (std::size_t tried = 0; tried < recipients_.size(); ++tried) {
     Recipient& next = recipients_[trial_turn_++ % recipients_.size()];
-    if (!wants_trial(next, air, now)) continue;
-    next.trials.take(now);
+    const Trials::Need need = need_of(next, air, now);
+    if (!next.trials.is_due(need, now)) continue;
+    next.trials.count_sent(need, now);
     trial_at_ = now + trial_interval;
     return next;
   }

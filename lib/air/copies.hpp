@@ -5,9 +5,10 @@
 
 #include "lib/air/backlog.hpp"
 #include "lib/air/reach.hpp"
-#include "lib/base/token_bucket.hpp"
+#include "lib/air/trials.hpp"
 #include "lib/link/air.hpp"
 #include "lib/neighbors/neighborhood.hpp"
+#include "lib/wire/header.hpp"
 
 namespace rldp {
 
@@ -24,12 +25,15 @@ class Copies {
     /// It takes every frame that it does not get for a loss.
     bool is_outdated = false;
     bool is_left_out = false;
+    bool leaves_us_out = false;
     bool is_promising = false;
     /// When it last named us as a relay, asked us for repairs, and got a copy.
     Time named_us_at = long_ago;
     Time asked_at = long_ago;
     Time served_at = long_ago;
-    TokenBucket trials{0.1, 64};
+    Trials trials;
+
+    bool is_bypassed() const { return is_left_out || leaves_us_out; }
   };
 
   void set_station_rate(const LinkAddress& address, double rate, Time now);
@@ -39,6 +43,8 @@ class Copies {
             Time now);
   void add_left_out(InterfaceIndex interface, const Neighborhood& neighborhood,
                     std::vector<ShortId>& out) const;
+  /// Any frame that was heard, before it is opened.
+  void count_heard(const wire::Header& header, std::size_t bytes, Time now);
   /// Notes what a neighbour waits for, and takes out the NACKs that are not ours to answer.
   void hear(wire::Body& body, ShortId from, ShortId self, Time now);
 
@@ -47,8 +53,7 @@ class Copies {
   /// When copies last passed a neighbour over, and when they last went at all.
   Time selected_at() const { return selected_at_; }
   Time sent_at() const { return sent_at_; }
-  /// A driver learns a station's rate only by sending to it, so slow ones get spare frames in turn:
-  /// many when they are new, and a few later.
+  /// A driver learns a station's rate only by sending to it, so stations get trials in turn.
   Time trial_deadline() const { return trial_at_; }
   std::optional<Recipient> take_trial(const Air& air, Time now);
   std::span<const Recipient> recipients() const { return recipients_; }
@@ -61,6 +66,8 @@ class Copies {
 
   bool list_recipients(InterfaceIndex interface, const Neighborhood& neighborhood, Reach& reach,
                        const Air& air, Time now);
+  bool pays_to_leave_out(Duration short_copy, const Air& air) const;
+  Trials::Need need_of(const Recipient& recipient, const Air& air, Time now) const;
   static bool is_for(const Recipient& recipient, const Parcel& parcel, Time now);
   void leave_out_slow_ones(const Reach& reach, const Air& air, Time now);
 
@@ -68,6 +75,8 @@ class Copies {
   std::vector<Recipient> recipients_;
   Time selected_at_ = long_ago;
   Time sent_at_ = long_ago;
+  /// The most nodes that a broadcast reaches here, ours or a neighbour's, so that all choose alike.
+  double audience_ = 0;
   std::size_t trial_turn_ = 0;
   Time trial_at_ = never;
 };

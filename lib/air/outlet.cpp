@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "lib/link/airtime.hpp"
 
@@ -28,6 +29,7 @@ void Outlet::set_traits(InterfaceTraits traits) {
   traits_ = std::move(traits);
   if (!traits_.has_unicast) {
     copies_ = {};
+    on_trial_.reset();
     air_.set_copy_times({}, {});
   }
   update_rate();
@@ -80,6 +82,7 @@ void Outlet::begin_parcel(Time now) {
 }
 
 std::optional<Frame> Outlet::poll(Time now) {
+  if (on_trial_) return take_trial(now);
   if (!has_frame()) return trial_deadline() <= now ? take_trial(now) : std::nullopt;
   if (!current_) begin_parcel(now);
   const Parcel& parcel = *current_;
@@ -111,11 +114,16 @@ std::optional<Frame> Outlet::poll(Time now) {
 }
 
 std::optional<Frame> Outlet::take_trial(Time now) {
-  const auto station = copies_.take_trial(air_, now);
+  auto station = std::exchange(on_trial_, std::nullopt);
+  if (station) {
+    // Both frames count only now, so that no pause comes between them.
+    count_sent(2 * copy_time(spare_.size(), station->rate), false, now);
+  } else {
+    station = on_trial_ = copies_.take_trial(air_, now);
+  }
   if (!station) return std::nullopt;
   ++stats_->hellos_sent;
   stats_->hello_bytes_sent += spare_.size();
-  count_sent(copy_time(spare_.size(), station->rate), false, now);
   return Frame{spare_, Priority::low, station->address};
 }
 

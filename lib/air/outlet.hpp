@@ -23,11 +23,11 @@ class Outlet {
   /// The host asks for a frame, so the last one has been taken.
   void note_room(Time now);
   Time ready_at() const { return traits_.hides_queue ? hidden_.ready_at() : long_ago; }
-  bool has_frame() const { return current_ || !backlog_.empty(); }
+  bool has_frame() const { return current_ || on_trial_ || !backlog_.empty(); }
   Time trial_deadline() const { return spare_.empty() ? never : copies_.trial_deadline(); }
   std::size_t waiting() const { return backlog_.size(); }
   /// Whether a hello would have to wait.
-  bool has_urgent_frame() const { return current_ || backlog_.has_urgent(); }
+  bool has_urgent_frame() const { return current_ || on_trial_ || backlog_.has_urgent(); }
   void post(std::shared_ptr<const Parcel> parcel) { backlog_.push(std::move(parcel)); }
   std::optional<Frame> poll(Time now);
 
@@ -79,6 +79,8 @@ class Outlet {
   std::optional<Given> given_;
   /// A short frame that has been broadcast, so that a copy of it changes nothing.
   Bytes spare_;
+  /// Who waits for the second frame of a trial.
+  std::optional<Copies::Recipient> on_trial_;
   double own_share_ = 0;
   Time own_counted_at_ = long_ago;
 };

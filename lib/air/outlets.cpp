@@ -135,6 +135,7 @@ void Outlets::count_heard(ByteView frame, const Port& port, Time now) {
   const auto peer = reach_.peers().find(from);
   const double rate = peer == reach_.peers().end() ? 0 : to_rate(peer->second.rate_in_use);
   outlet->count_heard(frame.size(), header->is_long, rate, now);
+  outlet->copies().count_heard(*header, frame.size(), now);
   // This goes by the header, since a frame that another interface brought first is never opened.
   if (outlets_.size() > 1) {
     const auto neighbor = neighborhood_.table().find(from);
@@ -155,6 +156,7 @@ bool Outlets::take_probe(Opened& frame, const wire::Body& body, Time now) {
     if (!note) continue;
     if (std::holds_alternative<Selective>(*note)) reach_.note_selective(from, now);
     if (const Probe* probe = std::get_if<Probe>(&*note)) {
+      neighborhood_.note_selective(from);
       if (probe->mode == mode_ && reach_.handle_probe(from, *probe, frame.missed, now)) {
         volleys_.hurry(now);
       }
@@ -260,7 +262,7 @@ void Outlets::add_query(wire::Body& body, Time now) {
     std::pair<float, ShortId> best{};
     for (const auto& [id, neighbor] : neighborhood_.table()) {
       if (neighbor.port.interface == outlet.index() && !neighbor.is_outdated() &&
-          !neighbor.is_left_out && neighbor.is_two_way(now)) {
+          !neighbor.is_bypassed() && neighbor.is_two_way(now)) {
         best = std::max(best, {neighbor.quality_out * neighbor.quality_in.value(), id});
       }
     }

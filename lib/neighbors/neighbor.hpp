@@ -67,6 +67,9 @@ struct Neighbor {
   unsigned handshake_tries = 0;
   /// Our data goes in a way that does not reach it, so no one may count on this link.
   bool is_left_out = false;
+  /// Whether it chooses how its data goes, and whether that way does not reach us.
+  bool is_selective = false;
+  bool leaves_us_out = false;
   /// Its last hello, with all the links that are known, sorted by id.
   wire::Hello hello;
   /// False from a missed difference until the next whole list.
@@ -81,6 +84,8 @@ struct Neighbor {
   /// Scaled to what it would be at the usual interval.
   Duration silence(Time now) const { return (now - last_heard - excused) / slowdown; }
 
+  /// Whether either end has given up the link for data.
+  bool is_bypassed() const { return is_left_out || leaves_us_out; }
   /// Whether it runs version 0.1.
   bool is_outdated() const { return (hello.abilities & wire::extensible) == 0; }
   bool is_proven(Time now) const;

@@ -36,6 +36,14 @@ bool is_sparing(wire::Mode mode) {
   return mode == wire::Mode::reliable;
 }
 
+float told_quality_out(const Neighbor& neighbor, wire::Mode mode, Time now) {
+  if (neighbor.is_left_out) return 0;
+  // Not 0, or each end would leave the other out for good because the other does.
+  if (neighbor.leaves_us_out) return wire::least_quality;
+  // Our doubt that it is still there reaches those who count on us to serve it.
+  return neighbor.quality_out * (is_sparing(mode) ? neighbor.presence(now) : 1);
+}
+
 }  // namespace
 
 Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello hello,
@@ -62,6 +70,8 @@ Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello
   const wire::HelloLink* link = find_link(neighbor.hello.links, self_);
   neighbor.lists_us = link != nullptr;
   neighbor.quality_out = link != nullptr ? link->quality_in : echoed ? unknown_quality : 0;
+  const bool leaves_us_out = neighbor.is_selective && link != nullptr && link->quality_out == 0;
+  if (std::exchange(neighbor.leaves_us_out, leaves_us_out) != leaves_us_out) view_built_ = long_ago;
   has_slow_neighbor_ = has_slow_neighbor_ || neighbor.slowdown > 1;
   const bool is_two_way = neighbor.is_two_way(now);
   if (is_two_way != was_two_way || (was_two_way && reshaped)) view_built_ = long_ago;
@@ -156,6 +166,11 @@ void Neighborhood::leave_out(std::span<const ShortId> nodes) {
   }
 }
 
+void Neighborhood::note_selective(ShortId node) {
+  if (const auto found = table_.find(node); found != table_.end())
+    found->second.is_selective = true;
+}
+
 unsigned Neighborhood::max_slowdown(wire::Mode mode, Time now) const {
   if (!is_sparing(mode) || table_.empty() || is_mixed(now)) return 1;
   if (now - changed_at_ < settling_time) return 1;
@@ -187,10 +202,8 @@ void Neighborhood::write_links(wire::Hello& hello, Time now) {
   for (const auto& [id, neighbor] : table_) {
     is_outdated_near = is_outdated_near || neighbor.is_outdated();
     if (neighbor.is_proven(now) && neighbor.is_present(now)) {
-      // Our doubt that it is still there reaches those who count on us to serve it.
-      const float presence = is_sparing(hello.mode) ? neighbor.presence(now) : 1;
-      links.push_back({id, neighbor.quality_in.value(),
-                       neighbor.is_left_out ? 0 : neighbor.quality_out * presence});
+      links.push_back(
+          {id, neighbor.quality_in.value(), told_quality_out(neighbor, hello.mode, now)});
       spacing += whole_list_spacing * static_cast<Duration::rep>(neighbor.hello.links.size());
     }
   }

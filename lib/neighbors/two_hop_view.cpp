@@ -6,8 +6,13 @@ namespace rldp {
 
 TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now) {
   std::vector<const Neighbor*> neighbors;
+  bool has_bypassed_links = false;
   for (const auto& [id, neighbor] : table) {
-    if (!neighbor.is_two_way(now) || neighbor.is_left_out) continue;
+    if (!neighbor.is_two_way(now)) continue;
+    if (neighbor.is_bypassed()) {
+      has_bypassed_links = true;
+      continue;
+    }
     Node& node = nodes_[add(id)];
     const float presence = neighbor.presence(now);
     node.quality_out = neighbor.quality_out * presence;
@@ -25,7 +30,11 @@ TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, T
       while (next < neighbor_count_ && id(next) < link.node) ++next;
       const Index other = next < neighbor_count_ && id(next) == link.node ? next : add(link.node);
       nodes_[neighbor].hearers.push_back({other, link.quality_out});
-      if (other >= neighbor_count_) nodes_[other].hearers.push_back({neighbor, link.quality_in});
+      // That a neighbour hears a far node's hellos says nothing of data that goes another way.
+      if (other >= neighbor_count_ && !has_bypassed_links &&
+          link.quality_out > wire::least_quality) {
+        nodes_[other].hearers.push_back({neighbor, link.quality_in});
+      }
     }
   }
   find_sides();

@@ -120,12 +120,11 @@ wire::NodeList Coverage::choose_relays(double worth) const {
 }
 
 void Coverage::doubt_silent_relays(std::span<const ShortId> relays, PerNode<bool>& is_safe) const {
-  for (const bool heard : {false, true}) {
-    for (const ShortId id : relays) {
-      const auto relay = view_.find(id);
-      if (relay && (std::ranges::find(carriers_, *relay) != carriers_.end()) == heard)
-        is_safe[view_.component(*relay)] = heard;
-    }
+  for (const ShortId id : relays) {
+    if (const auto relay = view_.find(id)) is_safe[view_.component(*relay)] = false;
+  }
+  for (const Index carrier : carriers_) {
+    if (contains(relays, view_.id(carrier))) is_safe[view_.component(carrier)] = true;
   }
 }
 

@@ -25,6 +25,11 @@ wire::NodeList latest_of(std::span<const ShortId> carriers) {
   return wire::NodeList(carriers.last(std::min(carriers.size(), carriers_listed)));
 }
 
+/// Whether to send again when its relays all stay silent, though they have other ways.
+bool expects_relays(const Urgency& urgency) {
+  return urgency.priority() == Priority::high;
+}
+
 bool is_worth_a_resend(const Coverage::Exposure& exposure, const Urgency& urgency,
                        const Tempo& tempo, bool rides) {
   const double ordinary = (exposure.can_be_acknowledged ? tuning::relay_risk : tuning::leaf_risk) *
@@ -218,7 +223,7 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
   if (wave.duty == Duty::resend) {
     return !tempo_.is_congested(wave.urgency) &&
            is_worth_a_resend(coverage.exposure(wave.relays, wave.holders, wave.sends,
-                                               tempo_.expects_relays(wave.urgency, wave.bytes)),
+                                               expects_relays(wave.urgency)),
                              wave.urgency, tempo_, frame_goes);
   }
   if (coverage.is_only_way()) return true;
@@ -231,8 +236,10 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
 void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, Time now) {
   // Lost pieces are cheaper to mend in rounds.
   if (lane_of(id.stream) == Lane::pieces || wave.sends >= tuning::max_sends) return;
-  const Coverage::Exposure exposure = known.exposure(
-      wave.relays, wave.holders, wave.sends, tempo_.expects_relays(wave.urgency, wave.bytes));
+  // The radio has already sent unicast copies again and again, and more would queue behind those.
+  if (!tempo_.is_overheard(wave.bytes)) return;
+  const Coverage::Exposure exposure =
+      known.exposure(wave.relays, wave.holders, wave.sends, expects_relays(wave.urgency));
   if (!is_worth_a_resend(exposure, wave.urgency, tempo_, true)) return;
   Duration wait = tempo_.acknowledgement_time(wave.urgency, wave.bytes, wave.relays.size());
   wave.rides_from = now + wait;

@@ -109,10 +109,6 @@ bool Tempo::is_overheard(std::size_t bytes) const {
   return air_.frame_time(bytes) >= air_.broadcast_time(bytes);
 }
 
-bool Tempo::expects_relays(const Urgency& urgency, std::size_t bytes) const {
-  return urgency.priority() == Priority::high && is_overheard(bytes);
-}
-
 Duration Tempo::piece_gap(std::size_t bytes, std::size_t relays) const {
   if (!air_.is_radio() || relays == 0 || !is_overheard(bytes)) return {};
   return share_of(air_.frame_time(bytes + 64),

@@ -57,12 +57,10 @@ class Tempo {
   Duration gather_time(const Urgency& urgency) const;
   /// For a NACK and its answer to cross the link.
   Duration round_trip(const Urgency& urgency) const;
-  /// Whether to send again when its relays all stay silent, though they have other ways.
-  bool expects_relays(const Urgency& urgency, std::size_t bytes) const;
-
- private:
   /// Unicast copies are not.
   bool is_overheard(std::size_t bytes) const;
+
+ private:
   Duration pause(const Urgency& urgency) const;
   Duration scaled(const Urgency& urgency, Duration least, double per_load, double share) const;
 

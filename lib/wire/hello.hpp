@@ -26,6 +26,9 @@ enum class KeyHint : std::uint16_t {};
 /// What a hello's sender runs. `unnamed` is for an algorithm that is none of the daemon's.
 enum class Mode : std::uint8_t { unnamed, reliable, paper, pdp, flood };
 
+/// The least above 0 that a hello can tell.
+inline constexpr float least_quality = 1.F / 15;
+
 /// A neighbour of a hello's sender, with the share of frames that pass in each direction.
 struct HelloLink {
   ShortId node{};

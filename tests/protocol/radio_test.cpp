@@ -62,7 +62,7 @@ TEST(Copies, AreNotSentToACrowdNorInTheOtherModes) {
     Radios mesh(mode);
     mesh.add_cluster(nodes);
     mesh.equip(onboard);
-    mesh.warm_up();
+    mesh.run_for(15s);  // Until every link has had its trials.
     mesh.count_anew();
     mesh.post_many(0, 20, 100ms, 50);
     EXPECT_TRUE(mesh.all_arrive_within(2s));
@@ -81,6 +81,63 @@ TEST(Copies, GoToASlowNeighbourAgainWhenTheWayRoundIsGone) {
   mesh.stop(1);
   mesh.post_many(0, 60, 100ms, 1000);
   EXPECT_TRUE(mesh.all_arrive_within(100ms));
+}
+
+TEST(Copies, GoOnlyToThoseWhoTakeThemFastThoughTheDriverTellsOneRateForAll) {
+  Radios mesh;
+  mesh.add_line(6);
+  mesh.equip(onboard);
+  mesh.warm_up();
+  mesh.count_anew();
+  mesh.post_many(0, 500, 20ms, 100);
+  EXPECT_TRUE(mesh.all_arrive_within(20ms));
+  // A broadcast on every second hop would take 3.6 s.
+  EXPECT_LT(mesh.airtime, 2500ms);
+}
+
+TEST(Copies, StopWhenALinkInUseSlowsDownUnknownToTheDriver) {
+  Radios mesh;
+  mesh.add_chain(2, {.top_rate = 24e6});
+  mesh.equip(onboard);
+  mesh.warm_up();
+  mesh.post_many(0, 100, 100ms, 100);
+  EXPECT_TRUE(mesh.report(0).sends_unicast);
+  mesh.connect(0, 1, {.top_rate = 1e6});
+  mesh.post_many(0, 250, 100ms, 100);
+  EXPECT_FALSE(mesh.report(0).sends_unicast);
+  EXPECT_TRUE(mesh.all_arrive_within(20ms));
+}
+
+TEST(Copies, LeaveNoOneOutWhereABroadcastReachesMany) {
+  Radios mesh;
+  mesh.add_chain(10, {.top_rate = 24e6});
+  for (NodeIndex node = 0; node < mesh.size(); ++node) {
+    for (NodeIndex far = node + 2; far < mesh.size(); ++far) {
+      mesh.connect(node, far, {.top_rate = 1e6});
+    }
+  }
+  mesh.equip(onboard);
+  mesh.warm_up();
+  mesh.run_for(10s);
+  mesh.count_anew();
+  mesh.post_many(0, 100, 20ms, 100);
+  EXPECT_TRUE(mesh.all_arrive_within(20ms));
+  EXPECT_LT(mesh.copies, 20);
+}
+
+TEST(Copies, ARelayDoesNotCountOnASenderWhoLeavesItsNeighbourOut) {
+  Radios mesh;
+  mesh.add_chain(4, {.top_rate = 24e6});
+  mesh.connect(0, 3, {.top_rate = 1e6});
+  mesh.equip(onboard);
+  mesh.set_interface(
+      3, {.rate = 1e6, .is_radio = true, .rates = choosing.rates, .ignores_rates = true});
+  mesh.warm_up();
+  mesh.run_for(10s);
+  const auto asked = mesh.stats(3).requests_sent;
+  mesh.post_many(0, 100, 20ms, 100);
+  EXPECT_TRUE(mesh.all_arrive_within(20ms));
+  EXPECT_EQ(mesh.stats(3).requests_sent, asked);
 }
 
 TEST(Copies, NeverPassOverAnOutdatedNeighbour) {

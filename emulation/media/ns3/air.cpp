@@ -96,7 +96,8 @@ class WifiAir::Stations {
       : propagation(settings.radio, settings.range),
         capacity(mac_queue_frames + (settings.radio == RadioKind::pi ? pi_hidden_frames : 0)),
         rate(settings.rate),
-        air_(air) {
+        air_(air),
+        tells_one_rate_(settings.radio == RadioKind::pi) {
     ns3::RngSeedManager::SetRun(settings.seed);
     ns3::Simulator::SetScheduler(ns3::ObjectFactory("ns3::PriorityQueueScheduler"));
     // The engine decides what is too old to send.
@@ -138,6 +139,9 @@ class WifiAir::Stations {
     station.device->GetRemoteStationManager()->SetAttribute(
         "NonUnicastMode", ns3::WifiModeValue(mode_for(station.rate_in_force)));
   }
+
+  /// Under which station a unicast frame's rate is kept.
+  NodeIndex record_of(NodeIndex station) const { return tells_one_rate_ ? 0 : station; }
 
   Propagation propagation;
   std::size_t capacity;
@@ -192,11 +196,11 @@ class WifiAir::Stations {
       station.broadcast_rates.pop_front();
       set_next_rate(station);
     } else {
-      auto& rates = station.unicast_rates[node_with(header.GetAddr1())];
-      if (header.IsRetry() && !rates.empty()) rates.pop_back();
+      // Linux tells the rate of a frame's first try.
+      if (header.IsRetry()) return;
+      auto& rates = station.unicast_rates[record_of(node_with(header.GetAddr1()))];
       rates.push_back(static_cast<double>(vector.GetMode().GetDataRate(vector)));
       if (rates.size() > remembered_rates) rates.pop_front();
-      if (header.IsRetry()) return;
     }
     if (station.queued-- == capacity) {
       ns3::Simulator::ScheduleNow([this, node] { air_.on_turn(node); });
@@ -221,6 +225,7 @@ class WifiAir::Stations {
   }
 
   WifiAir& air_;
+  bool tells_one_rate_;
 };
 
 WifiAir::WifiAir(const std::vector<Point>& places, const AirSettings& settings)
@@ -252,7 +257,7 @@ void WifiAir::send(NodeIndex node, const Frame& frame) {
 
 double WifiAir::station_rate(NodeIndex node, NodeIndex station) const {
   const auto& known = stations_->all[node].unicast_rates;
-  const auto found = known.find(station);
+  const auto found = known.find(stations_->record_of(station));
   if (found == known.end()) return rates_of_802_11g.front();
   std::vector<double> rates(found->second.begin(), found->second.end());
   std::sort(rates.begin(), rates.end());

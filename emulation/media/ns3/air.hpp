@@ -36,7 +36,8 @@ class WifiAir {
   bool has_room(NodeIndex node) const;
   void send(NodeIndex node, const Frame& frame);
   void broadcast(NodeIndex node, ByteView frame) { send(node, {frame}); }
-  /// The rate that Minstrel has lately used from a node to a station. Its first is the slowest.
+  /// The rate that Minstrel has lately used from a node to a station, or on `pi` to any. Its first
+  /// is the slowest.
   double station_rate(NodeIndex node, NodeIndex station) const;
   /// Asks for a call of on_turn(), in place of any that was asked for before.
   void wake_at(NodeIndex node, Time time);

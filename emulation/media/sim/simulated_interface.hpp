@@ -28,7 +28,8 @@ struct SimulatedInterface {
   /// Every broadcast leaves at `rate`, whichever the engine names.
   bool ignores_rates = false;
   /// If not 0, a frame can go to one station: at this rate or the link's top rate, whichever is
-  /// less, and up to seven times.
+  /// less, and up to seven times. With a hidden queue the engine is told this rate for every
+  /// station, as a Pi's driver tells one for all.
   double unicast_rate = 0;
   /// False leaves the engine with blank traits, as a driver does that tells nothing.
   bool tells_traits = true;

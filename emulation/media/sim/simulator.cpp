@@ -247,7 +247,10 @@ void Simulator::receive(const Happening& arrival) {
   Path* back = own.settings.unicast_rate > 0 ? find_hop(own.paths, arrival.from) : nullptr;
   if (!back || now_ - back->rate_reported < station_rate_interval) return;
   back->rate_reported = now_;
-  engine->set_station_rate(port, std::min(own.settings.unicast_rate, back->link.top_rate), now_);
+  const double fastest = own.settings.unicast_rate;
+  const bool is_firmware = own.settings.hidden_queue > 0;
+  engine->set_station_rate(port, is_firmware ? fastest : std::min(fastest, back->link.top_rate),
+                           now_);
 }
 
 // Any callback may stop the node, so each stage looks for the engine again.
