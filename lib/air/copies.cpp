@@ -30,8 +30,6 @@ constexpr double learnt_rate = 11e6;
 /// What a link is taken to carry by the grade of its trials.
 constexpr double fair_rate = 6e6;
 constexpr double sound_rate = 12e6;
-/// Beside a broadcast at this rate, copies pay too seldom to be worth trials.
-constexpr double fast_broadcast_rate = 6e6;
 
 /// A driver's rate may be a lucky first guess, and a Pi's is one for all of its stations.
 double believed_rate(const Copies::Recipient& recipient, double told, const Air& air) {

@@ -12,6 +12,10 @@
 
 namespace rldp {
 
+/// Beside a broadcast at this rate, copies pay too seldom to be worth trials, or leaving anyone
+/// out.
+inline constexpr double fast_broadcast_rate = 6e6;
+
 /// Chooses, for each frame on one radio, between a broadcast and an acknowledged copy for each
 /// neighbour. Every neighbour gets one, so that nothing is lost in overhearing, with two
 /// exceptions. Slow ones that other nodes serve better are left out for good, and hellos say so.

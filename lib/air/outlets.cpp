@@ -156,7 +156,7 @@ bool Outlets::take_probe(Opened& frame, const wire::Body& body, Time now) {
     if (!note) continue;
     if (std::holds_alternative<Selective>(*note)) reach_.note_selective(from, now);
     if (const Probe* probe = std::get_if<Probe>(&*note)) {
-      neighborhood_.note_selective(from);
+      neighborhood_.note_selective(from, to_rate(probe->rate_in_use) < fast_broadcast_rate);
       if (probe->mode == mode_ && reach_.handle_probe(from, *probe, frame.missed, now)) {
         volleys_.hurry(now);
       }

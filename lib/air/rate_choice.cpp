@@ -1,7 +1,9 @@
 #include "lib/air/rate_choice.hpp"
 
 #include <algorithm>
+#include <array>
 
+#include "lib/base/lists.hpp"
 #include "lib/link/airtime.hpp"
 
 namespace rldp {
@@ -9,17 +11,18 @@ namespace {
 
 using std::chrono::seconds;
 
-/// Finer steps would cost more in probes than they save.
-constexpr double least_step = 1.9;
-/// Between the slowest rate and this one lie only 802.11b's, which reach hardly further than it.
-constexpr double least_ofdm_rate = 6e6;
+/// Beside the slowest. Each costs probes, and those of 802.11b reach hardly further than it.
+constexpr std::array tried_rates{6e6, 12e6, 18e6, 36e6};
 /// Fewer neighbours leave no second way when one moves or loses a frame.
 constexpr std::size_t least_neighbors = 4;
 /// Up to this rate a frame gains much more in time than it loses in range.
-constexpr double usual_rate = 12e6;
-constexpr std::size_t least_at_usual_rate = 2;
+constexpr double usual_rate = 18e6;
+constexpr std::size_t least_below_usual_rate = 2;
 /// Another rate must be this much cheaper than the one in use.
 constexpr double worth_changing = 0.9;
+/// Until the first volleys are answered, the usual rate is kept. Slow hellos would fill the air,
+/// and the tables with far nodes that are soon left behind.
+constexpr Duration first_search = std::chrono::milliseconds(2200);
 constexpr Duration sure_after = seconds(2);
 /// By then hellos show who hears the new rate, and how well.
 constexpr Duration hellos_catch_up = seconds(10);
@@ -55,22 +58,22 @@ bool is_served_by_another(ShortId far, double rate, const Reach& reach,
 void RateChoice::set_rates(const std::vector<double>& rates, Time now) {
   std::vector<double> ladder;
   for (const double rate : rates) {
-    const bool is_passed_over = rate < least_ofdm_rate && rates.back() >= 2 * least_ofdm_rate;
-    if (ladder.empty() || (rate >= least_step * ladder.back() && !is_passed_over)) {
+    if (ladder.empty() || (rate > ladder.back() && contains(tried_rates, rate)))
       ladder.push_back(rate);
-    }
   }
   if (ladder == ladder_) return;
   *this = {};
   ladder_ = std::move(ladder);
-  changed_at_ = now;
+  began_at_ = changed_at_ = now;
+  while (rung_ + 1 < ladder_.size() && ladder_[rung_ + 1] <= usual_rate) ++rung_;
 }
 
 void RateChoice::update(Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes,
                         Time now) {
   if (ladder_.size() < 2) return;
   doubt_weak_links(reach, neighborhood, now);
-  Verdict verdict = decide(reach, neighborhood, frame_bytes, now);
+  Verdict verdict = now - began_at_ < first_search ? Verdict{rung_, Cause::starting}
+                                                   : decide(reach, neighborhood, frame_bytes, now);
   for (const auto& [id, neighbor] : neighborhood.table()) {
     // It cannot prove itself before it hears us.
     if (neighbor.is_outdated() && neighbor.is_present(now)) verdict = {0, Cause::outdated, id};
@@ -106,7 +109,7 @@ RateChoice::Verdict RateChoice::decide(const Reach& reach, const Neighborhood& n
   std::size_t best = 1;
   double least_cost = 0;
   for (std::size_t rung = 1; rung <= limit.rung; ++rung) {
-    const std::size_t least = ladder_[rung] <= usual_rate ? least_at_usual_rate : least_neighbors;
+    const std::size_t least = ladder_[rung] < usual_rate ? least_below_usual_rate : least_neighbors;
     if (reached[rung] < std::min(least, reached[1])) break;
     const double rate = ladder_[rung];
     const double cost = to_seconds(access_time(rate) + airtime(frame_bytes, rate)) /
@@ -146,6 +149,8 @@ std::string RateChoice::reason(const Neighborhood& neighborhood) const {
                                ? "a far node"
                                : found->second.hello.name;
   switch (cause_) {
+    case Cause::starting:
+      return "the neighbours are still being found";
     case Cause::searching:
       return "no neighbour is known to hear a faster one";
     case Cause::outdated:

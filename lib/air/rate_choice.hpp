@@ -17,7 +17,7 @@ class RateChoice {
   /// `frame_bytes` is the usual length of a frame here.
   void update(Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes, Time now);
 
-  /// The rates that are tried, rising. Each is about twice the one before, or more.
+  /// The rates that are tried, rising.
   const std::vector<double>& ladder() const { return ladder_; }
   /// Version 0.1 would count every probe that it misses as a loss.
   bool tries_rates() const { return ladder_.size() > 1 && cause_ != Cause::outdated; }
@@ -31,7 +31,7 @@ class RateChoice {
   std::string reason(const Neighborhood& neighborhood) const;
 
  private:
-  enum class Cause : std::uint8_t { searching, outdated, needed, cheapest, fastest };
+  enum class Cause : std::uint8_t { starting, searching, outdated, needed, cheapest, fastest };
 
   struct Verdict {
     std::size_t rung = 0;
@@ -45,8 +45,9 @@ class RateChoice {
 
   std::vector<double> ladder_;
   std::size_t rung_ = 0;
-  Cause cause_ = Cause::searching;
+  Cause cause_ = Cause::starting;
   ShortId cause_node_{};
+  Time began_at_;
   Time changed_at_;
   Time sped_up_at_ = long_ago;
   /// Since when a faster rate has seemed better.

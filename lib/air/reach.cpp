@@ -193,6 +193,13 @@ bool Reach::needs_us(ShortId node, Time now) const {
   return detour(node, now) <= peer.strength;
 }
 
+bool Reach::hears_other_island(Time now) const {
+  return std::ranges::any_of(peers_, [&](const auto& entry) {
+    const Peer& peer = entry.second;
+    return now < peer.fresh_until && islands_.back().excludes(peer.islands.back(), peer.probed_at);
+  });
+}
+
 void Reach::describe(Probe& probe, Time now) const {
   for (std::size_t tier = 0; tier < islands_.size(); ++tier) {
     probe.islands.at(tier) = islands_.at(tier).news(now);

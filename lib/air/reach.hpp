@@ -64,6 +64,8 @@ class Reach {
   /// A peer's own links, if it has listed them lately.
   std::span<const ListedStrength> list_of(ShortId node, Time now) const;
   bool needs_us(ShortId node, Time now) const;
+  /// Whether a node is in range that no fast links join to us.
+  bool hears_other_island(Time now) const;
   /// Whether someone near chooses its rate, and so wants to know how well it is heard.
   bool is_asked(Time now) const { return now < asked_until_; }
 

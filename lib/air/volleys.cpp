@@ -40,22 +40,29 @@ void Volleys::hurry(Time now) {
 std::vector<Volleys::Shot> Volleys::take(Probe common, const RateChoice& choice, const Reach& reach,
                                          double own_share, Time now) {
   auto heard = reach.list(now);
+  const double island_rate = to_rate(island_strengths.back());
   common.volley = ++volley_;
   common.tries_rates = choice.tries_rates();
   reach.describe(common, now);
+
+  const auto sharing = static_cast<Duration::rep>(std::min(heard.size() + 1, most_sharing));
+  const bool is_beacon_due = now >= beacon_at_ + sharing * beacon_wait_;
+  // Slow probes are dear, and slow links serve only to join islands.
+  const bool needs_slow_links =
+      quick_left_ > 0 || choice.rate() <= island_rate || reach.hears_other_island(now);
 
   std::vector<Shot> shots;
   Duration cost{};
   for (std::size_t rung = common.tries_rates ? choice.ladder().size() : 0; rung-- > 0;) {
     const double rate = choice.ladder()[rung];
-    if (rung > 0 || rate == choice.rate()) {
+    if (rate >= std::min(choice.rate(), island_rate) || (rung > 0 && needs_slow_links)) {
       cost += airtime(probe_bytes, rate);
-    } else if (now < beacon_due_) {
+    } else if (rung > 0 || !is_beacon_due) {
       continue;
     }
     if (rung == 0) {
-      const auto nodes = static_cast<Duration::rep>(std::min(heard.size() + 1, most_sharing));
-      beacon_due_ = now + random_.up_to(2 * nodes * beacon_interval_per_node);
+      beacon_at_ = now;
+      beacon_wait_ = random_.up_to(2 * beacon_interval_per_node);
     }
     shots.push_back({common, rate});
     shots.back().probe.strength = choice.strength_of(rung);

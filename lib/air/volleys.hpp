@@ -31,7 +31,9 @@ class Volleys {
   Random& random_;
   Time due_ = never;
   Time sent_at_ = long_ago;
-  Time beacon_due_ = long_ago;
+  Time beacon_at_ = long_ago;
+  /// For each node that shares the job.
+  Duration beacon_wait_{};
   unsigned quick_left_ = 0;
   std::uint8_t volley_ = 0;
   std::uint8_t count_ = 0;

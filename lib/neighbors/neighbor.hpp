@@ -67,7 +67,7 @@ struct Neighbor {
   unsigned handshake_tries = 0;
   /// Our data goes in a way that does not reach it, so no one may count on this link.
   bool is_left_out = false;
-  /// Whether it chooses how its data goes, and whether that way does not reach us.
+  /// Whether its data may go as copies to only some neighbours, and whether we are not among them.
   bool is_selective = false;
   bool leaves_us_out = false;
   /// Its last hello, with all the links that are known, sorted by id.

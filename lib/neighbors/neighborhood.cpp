@@ -166,9 +166,9 @@ void Neighborhood::leave_out(std::span<const ShortId> nodes) {
   }
 }
 
-void Neighborhood::note_selective(ShortId node) {
+void Neighborhood::note_selective(ShortId node, bool is_selective) {
   if (const auto found = table_.find(node); found != table_.end())
-    found->second.is_selective = true;
+    found->second.is_selective = is_selective;
 }
 
 unsigned Neighborhood::max_slowdown(wire::Mode mode, Time now) const {

@@ -38,8 +38,8 @@ class Neighborhood {
   void expire(Time now);
   /// These neighbours, and no others, are kept out of the view, and hellos list them as one-way.
   void leave_out(std::span<const ShortId> nodes);
-  /// Its data may pass some by, so where it lists us as one-way, we give up the link too.
-  void note_selective(ShortId node);
+  /// Where a neighbour whose data may pass some by lists us as one-way, we give up the link too.
+  void note_selective(ShortId node, bool is_selective);
 
   /// How far hellos may slow down, as things stand, with no neighbour taking us for gone.
   unsigned max_slowdown(wire::Mode mode, Time now) const;

@@ -6,11 +6,11 @@ namespace rldp {
 
 TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now) {
   std::vector<const Neighbor*> neighbors;
-  bool has_bypassed_links = false;
+  bool is_among_copies = false;
   for (const auto& [id, neighbor] : table) {
     if (!neighbor.is_two_way(now)) continue;
     if (neighbor.is_bypassed()) {
-      has_bypassed_links = true;
+      is_among_copies = is_among_copies || neighbor.is_selective;
       continue;
     }
     Node& node = nodes_[add(id)];
@@ -31,8 +31,7 @@ TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, T
       const Index other = next < neighbor_count_ && id(next) == link.node ? next : add(link.node);
       nodes_[neighbor].hearers.push_back({other, link.quality_out});
       // That a neighbour hears a far node's hellos says nothing of data that goes another way.
-      if (other >= neighbor_count_ && !has_bypassed_links &&
-          link.quality_out > wire::least_quality) {
+      if (other >= neighbor_count_ && !is_among_copies && link.quality_out > wire::least_quality) {
         nodes_[other].hearers.push_back({neighbor, link.quality_in});
       }
     }

@@ -161,10 +161,33 @@ TEST(AutoRate, NodesThatAreCloseUseTheFastest) {
   Radios mesh;
   mesh.add_cluster(4);
   mesh.equip(choosing);
-  mesh.warm_up();
-  for (NodeIndex node = 0; node < 4; ++node) EXPECT_EQ(mesh.report(node).rate, 54e6);
+  mesh.run_for(6s);
+  for (NodeIndex node = 0; node < 4; ++node) EXPECT_EQ(mesh.report(node).rate, 36e6);
   mesh.post_many(0, 20, 100ms);
   EXPECT_TRUE(mesh.all_arrive_within(100ms));
+}
+
+TEST(AutoRate, StartsFastAndStillFindsALoneFarNodeInSeconds) {
+  Radios mesh;
+  mesh.add_chain(2, {.top_rate = 1e6});
+  mesh.equip(choosing);
+  mesh.run_for(1s);
+  EXPECT_EQ(mesh.report(0).rate, 18e6);
+  mesh.run_for(3s);
+  mesh.post(0);
+  EXPECT_TRUE(mesh.all_arrive_within(100ms));
+}
+
+TEST(AutoRate, ProbesTheSlowRatesSeldomWhileNoOneNeedsThem) {
+  Radios mesh;
+  mesh.add_cluster(5);
+  mesh.equip(choosing);
+  mesh.run_for(20s);
+  std::map<double, int> frames;
+  mesh.on_transmission = [&](const lab::Transmission& sent) { ++frames[sent.frame.rate]; };
+  mesh.run_for(60s);
+  EXPECT_EQ(frames[6e6], 0);
+  EXPECT_THAT(frames[1e6], testing::AllOf(testing::Gt(5), testing::Lt(frames[12e6] / 2)));
 }
 
 TEST(AutoRate, GivesUpSlowLinksThatHaveAFastWayRoundAndCountsNoProbeAsLost) {
@@ -172,7 +195,7 @@ TEST(AutoRate, GivesUpSlowLinksThatHaveAFastWayRoundAndCountsNoProbeAsLost) {
   mesh.add_line(6);
   mesh.equip(choosing);
   mesh.run_for(30s);
-  for (NodeIndex node = 0; node < 6; ++node) EXPECT_EQ(mesh.report(node).rate, 24e6) << node;
+  for (NodeIndex node = 0; node < 6; ++node) EXPECT_EQ(mesh.report(node).rate, 18e6) << node;
   EXPECT_FALSE(mesh.neighbor(0, 2));
   EXPECT_GT(mesh.neighbor(0, 1).value().quality_in, 0.95);
   mesh.post_many(0, 20, 100ms);
@@ -184,7 +207,7 @@ TEST(AutoRate, FollowsANodeThatWalksAwayAndComesBack) {
   mesh.add_cluster(2);
   mesh.equip(choosing);
   mesh.warm_up();
-  for (const double rate : {24e6, 12e6, 6e6, 1e6, 54e6}) {
+  for (const double rate : {18e6, 12e6, 6e6, 1e6, 36e6}) {
     mesh.connect(0, 1, {.top_rate = rate});
     mesh.post_many(0, 25, 1s);
     EXPECT_EQ(mesh.report(0).rate, rate);
@@ -204,13 +227,13 @@ TEST(AutoRate, FindsAFarNewcomerAndSaysWhyItSlowed) {
   mesh.run_for(30s);
   EXPECT_EQ(mesh.report(0).rate, 1e6);
   EXPECT_THAT(mesh.report(0).rate_reason, HasSubstr("barn depends on this node"));
-  EXPECT_EQ(mesh.report(1).rate, 54e6);
+  EXPECT_EQ(mesh.report(1).rate, 36e6);
   mesh.post_many(2, 10, 100ms);
   EXPECT_TRUE(mesh.all_arrive_within(500ms));
 
   mesh.stop(far);
   mesh.run_for(25s);
-  EXPECT_EQ(mesh.report(0).rate, 54e6);
+  EXPECT_EQ(mesh.report(0).rate, 36e6);
 }
 
 TEST(AutoRate, TwoFastGroupsFindEachOther) {
@@ -253,7 +276,7 @@ TEST(AutoRate, StaysSlowBesideAnOutdatedNodeAndSpeedsUpAfterIt) {
   EXPECT_TRUE(mesh.all_arrive_within(500ms));
   mesh.stop(old);
   mesh.run_for(30s);
-  EXPECT_EQ(mesh.report(0).rate, 54e6);
+  EXPECT_EQ(mesh.report(0).rate, 36e6);
 }
 
 TEST(AutoRate, NoticesADriverThatIgnoresIt) {
@@ -263,10 +286,10 @@ TEST(AutoRate, NoticesADriverThatIgnoresIt) {
     lab::SimulatedInterface radio = choosing;
     radio.ignores_rates = ignores;
     mesh.equip(radio);
-    mesh.warm_up();
+    mesh.run_for(6s);
     mesh.post(0, 200'000);
     EXPECT_TRUE(mesh.all_arrive_within(4s));
-    EXPECT_EQ(mesh.report(0).rate, ignores ? 1e6 : 54e6);
+    EXPECT_EQ(mesh.report(0).rate, ignores ? 1e6 : 36e6);
     EXPECT_THAT(mesh.report(0).rate_reason, HasSubstr(ignores ? "ignores" : "fastest"));
   }
 }
