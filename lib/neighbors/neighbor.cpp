@@ -29,15 +29,23 @@ constexpr double lossy_share = 0.2;
 /// The prior chance that a neighbour leaves within one hello interval.
 constexpr double departure_chance = 0.03;
 constexpr double min_loss = 0.01;
+/// A neighbour with fewer links than this may have no other way, so a lucky start must not make
+/// its first lost hellos look like a departure.
+constexpr std::size_t few_links = 5;
+constexpr double young_loss = 0.25;
 
 double chance_lost(const Neighbor& neighbor, double hellos) {
-  const double loss = std::clamp(1.0 - neighbor.quality_in.value(), min_loss, 1 - min_loss);
+  const bool is_doubted = neighbor.hello.mode == wire::Mode::reliable &&
+                          neighbor.quality_in.is_young() && neighbor.hello.links.size() < few_links;
+  const double loss = std::clamp(1.0 - neighbor.quality_in.value(),
+                                 is_doubted ? young_loss : min_loss, 1 - min_loss);
   return neighbor.silences.chance_of(hellos, loss);
 }
 
 }  // namespace
 
 void LinkQuality::count_frame(std::uint64_t missed_before) {
+  frames_ = std::min(frames_ + 1, mature_frames);
   heard_ += 1;
   sent_ += static_cast<float>(1 + std::min(missed_before, max_counted_gap));
   if (sent_ > quality_window_frames) {

@@ -17,8 +17,13 @@ class LinkQuality {
   /// Once a hello, so that a quiet link is judged by its last 15 s or so.
   void fade();
   float value() const { return heard_ / sent_; }
+  /// Whether so few frames have been heard that luck could have hidden much loss.
+  bool is_young() const { return frames_ < mature_frames; }
 
  private:
+  static constexpr unsigned mature_frames = 12;
+
+  unsigned frames_ = 0;
   // A new link starts just short of perfect.
   float heard_ = 1.8F;
   float sent_ = 2;

@@ -85,6 +85,18 @@ TEST(Hellos, ADepartureJustAsTrafficBeginsIsNoticedWithinThreeSeconds) {
   }
 }
 
+TEST(Hellos, ALuckyStartDoesNotMakeThreeLostHellosADeparture) {
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
+    Mesh mesh("reliable", seed);
+    mesh.add_chain(3);
+    mesh.run_for(1500ms);
+    mesh.cut_link(2, 1);
+    mesh.run_for(3s);
+    mesh.post_many(0, 1, 50ms);
+    EXPECT_EQ(mesh.heard(2).delivered.size(), 1);
+  }
+}
+
 /// Of an hour's seconds, those in which node 0 does not count on its only neighbour.
 int seconds_without_neighbor(const lab::LinkModel& link) {
   Mesh mesh;

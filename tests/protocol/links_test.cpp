@@ -44,7 +44,7 @@ TEST_P(EveryMode, NeverNamesARelayOverAOneWayLink) {
   EXPECT_EQ(mesh.neighbor(0, 2).value().state, LinkState::two_way);
 
   mesh.cut_link(0, 2);
-  mesh.run_for(8s);
+  mesh.run_for(10s);
   EXPECT_EQ(mesh.neighbor(0, 2).value().state, LinkState::one_way);
   EXPECT_FALSE(mesh.neighbor(0, 2).value().relay);
   mesh.post(0);
