@@ -33,8 +33,7 @@ constexpr double sound_rate = 12e6;
 
 /// A driver's rate may be a lucky first guess, and a Pi's is one for all of its stations.
 double believed_rate(const Copies::Recipient& recipient, double told, const Air& air) {
-  // Version 0.1 sends no trials, and no one does beside a fast broadcast.
-  if (recipient.is_outdated || air.rate() >= fast_broadcast_rate) return told;
+  if (air.rate() >= fast_broadcast_rate) return told;
   switch (recipient.trials.grade()) {
     case Trials::Grade::sound:
       return std::max(told, sound_rate);
@@ -116,7 +115,9 @@ bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neigh
     recipient.trials.share_among(count, now);
     const auto station = stations_.find(recipient.address);
     const bool is_known = station != stations_.end() && station->second.rate > 0;
-    recipient.is_promising = is_known && neighbor.quality_out >= least_quality_for_trials;
+    // Version 0.1 takes no part in trials.
+    recipient.is_promising =
+        is_known && !recipient.is_outdated && neighbor.quality_out >= least_quality_for_trials;
     recipient.rate = air.rate();
     if (!is_known) continue;
     const double rate = believed_rate(recipient, station->second.rate, air);

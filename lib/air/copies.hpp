@@ -12,8 +12,7 @@
 
 namespace rldp {
 
-/// Beside a broadcast at this rate, copies pay too seldom to be worth trials, or leaving anyone
-/// out.
+/// From this broadcast rate up, copies pay too seldom for trials, or for leaving anyone out.
 inline constexpr double fast_broadcast_rate = 6e6;
 
 /// Chooses, for each frame on one radio, between a broadcast and an acknowledged copy for each

@@ -37,8 +37,7 @@ bool Trials::is_due(Need need, Time now) const {
 void Trials::count_sent(Need need, Time now) {
   if (need != Need::check) budget_.take(now);
   if (need != Need::eager) pace_.take(now);
-  // A neighbour with nothing to send makes no checks. It tells us of ours, and our own grade
-  // lapses.
+  // A silent neighbour makes no checks, so our grade lapses and its grade of ours counts.
   if (need == Need::check && ++unanswered_checks_ > quick_.size()) {
     quick_.reset();
     grade_ = Grade::slow;

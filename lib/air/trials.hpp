@@ -16,9 +16,9 @@ class Trials {
     none,
     /// The link is in use, and may get worse.
     check,
-    /// It may be faster than it seems, and other links would gain little by knowing.
+    /// It may be faster than it seems, though data has another way.
     idle,
-    /// The same, where it would change how data goes: beside that data, or at once.
+    /// The same where data has none: slowly, beside other frames, or at once.
     paced,
     eager
   };

@@ -52,10 +52,13 @@ std::optional<Event> LatestValues::poll_event() {
     return event;
   }
   while (auto event = inbox_.poll_event()) {
-    const auto* delivery = std::get_if<Delivery>(&*event);
-    auto* ordered = std::get_if<OrderedDelivery>(&*event);
-    if (delivery != nullptr ? passes(*delivery) : ordered == nullptr || passes(*ordered))
-      return event;
+    if (const auto* delivery = std::get_if<Delivery>(&*event); delivery && !passes(*delivery)) {
+      continue;
+    }
+    if (auto* ordered = std::get_if<OrderedDelivery>(&*event); ordered && !passes(*ordered)) {
+      continue;
+    }
+    return event;
   }
   return std::nullopt;
 }

@@ -153,7 +153,7 @@ TEST(Copies, NeverPassOverAnOutdatedNeighbour) {
   const auto heard = mesh.stats(0).frames_received;
   mesh.post(0, 200'000);
   EXPECT_TRUE(mesh.all_arrive_within(4s));
-  EXPECT_TRUE(mesh.report(1).sends_unicast);
+  EXPECT_FALSE(mesh.report(1).sends_unicast);
   EXPECT_GE(mesh.stats(0).frames_received - heard, mesh.stats(1).relays_sent - sent);
 }
 
