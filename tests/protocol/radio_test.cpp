@@ -129,9 +129,9 @@ TEST(Copies, ARelayDoesNotCountOnASenderWhoLeavesItsNeighbourOut) {
   Radios mesh;
   mesh.add_chain(4, {.top_rate = 24e6});
   mesh.connect(0, 3, {.top_rate = 1e6});
+  // For this one's sake node 3 broadcasts, and so has no reason to give up its link with node 0.
+  mesh.connect(3, mesh.add_node(mesh.config), {.top_rate = 1e6});
   mesh.equip(onboard);
-  mesh.set_interface(
-      3, {.rate = 1e6, .is_radio = true, .rates = choosing.rates, .ignores_rates = true});
   mesh.warm_up();
   mesh.run_for(10s);
   const auto asked = mesh.stats(3).requests_sent;
