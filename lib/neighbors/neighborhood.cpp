@@ -28,8 +28,12 @@ constexpr unsigned max_handshake_tries = 10;
 constexpr Duration whole_list_spacing = std::chrono::microseconds(100);
 /// Qualities and silences change between hellos too.
 constexpr Duration view_lifetime = std::chrono::milliseconds(400);
-/// Stands in until a new neighbour says how well it hears us.
-constexpr float unknown_quality = 0.8F;
+constexpr float best_guessed_quality = 0.8F;
+
+/// Stands in until a neighbour says how well it hears us, which over a poor link may be never.
+float guess_quality_out(const Neighbor& neighbor) {
+  return std::clamp(neighbor.quality_in.value(), wire::least_quality, best_guessed_quality);
+}
 
 /// The other modes stay as they were published, with a whole list every second.
 bool is_sparing(wire::Mode mode) {
@@ -69,7 +73,8 @@ Neighborhood::HelloOutcome Neighborhood::handle_hello(NodeId sender, wire::Hello
   if (is_new && is_urgent(neighbor, now)) neighbor.handshake_tries = max_handshake_tries;
   const wire::HelloLink* link = find_link(neighbor.hello.links, self_);
   neighbor.lists_us = link != nullptr;
-  neighbor.quality_out = link != nullptr ? link->quality_in : echoed ? unknown_quality : 0;
+  const float guess = echoed ? guess_quality_out(neighbor) : 0;
+  neighbor.quality_out = link != nullptr ? link->quality_in : guess;
   const bool leaves_us_out = neighbor.is_selective && link != nullptr && link->quality_out == 0;
   if (std::exchange(neighbor.leaves_us_out, leaves_us_out) != leaves_us_out) view_built_ = long_ago;
   has_slow_neighbor_ = has_slow_neighbor_ || neighbor.slowdown > 1;
@@ -121,6 +126,8 @@ bool Neighborhood::handle_frame(const Opened& frame, const Port& port, Time now)
   if (found == table_.end() || found->second.node != frame.sender) return false;
   Neighbor& neighbor = found->second;
   neighbor.quality_in.count_frame(frame.missed);
+  if (!neighbor.lists_us && neighbor.quality_out > 0)
+    neighbor.quality_out = guess_quality_out(neighbor);
   neighbor.hear(port, now);
   if (!neighbor.is_proven(now)) return false;
   if (neighbor.is_outdated()) sightings_.add({neighbor.node, neighbor.hello.name}, now);

@@ -2,7 +2,22 @@
 
 #include <algorithm>
 
+#include "lib/neighbors/link_lists.hpp"
+
 namespace rldp {
+namespace {
+
+constexpr float seldom_heard = 0.5F;
+
+/// A node learns how well it is heard from the hearer's hellos. Where most of those are lost, what
+/// it knows may be old, and the hearer's own word is better.
+float fresher_quality(ShortId sender, const wire::HelloLink& link, const Neighbor& hearer) {
+  if (link.quality_in >= seldom_heard) return link.quality_out;
+  const wire::HelloLink* own = find_link(hearer.hello.links, sender);
+  return own == nullptr ? wire::least_quality : std::min(own->quality_in, link.quality_out);
+}
+
+}  // namespace
 
 TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now) {
   std::vector<const Neighbor*> neighbors;
@@ -29,7 +44,9 @@ TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, T
       if (link.node == self || link.quality_out == 0) continue;
       while (next < neighbor_count_ && id(next) < link.node) ++next;
       const Index other = next < neighbor_count_ && id(next) == link.node ? next : add(link.node);
-      nodes_[neighbor].hearers.push_back({other, link.quality_out});
+      nodes_[neighbor].hearers.push_back(
+          {other, other < neighbor_count_ ? fresher_quality(id(neighbor), link, *neighbors[other])
+                                          : link.quality_out});
       // That a neighbour hears a far node's hellos says nothing of data that goes another way.
       if (other >= neighbor_count_ && !is_among_copies && link.quality_out > wire::least_quality) {
         nodes_[other].hearers.push_back({neighbor, link.quality_in});

@@ -40,6 +40,10 @@ void Coverage::reach(Index sender) {
   for (const auto& hearer : view_.hearers(sender)) need_[hearer.node] *= 1 - trust(hearer.quality);
 }
 
+void Coverage::doubt_carriers() {
+  for (Index node = 0; node < need_.size(); ++node) need_[node] = contains(carriers_, node) ? 0 : 1;
+}
+
 void Coverage::expect(ShortId relay) {
   if (const auto index = view_.find(relay)) reach(*index);
 }
@@ -72,10 +76,13 @@ bool Coverage::is_only_way() const {
   return false;
 }
 
-wire::NodeList Coverage::choose_relays(double worth) const {
+wire::NodeList Coverage::choose_relays(Worth worth, std::span<const ShortId> silent) const {
   const Index neighbors = view_.neighbor_count();
   PerNode<float> need = need_;
+  PerNode<bool> taken(neighbors);
   for (Index neighbor = 0; neighbor < neighbors; ++neighbor) {
+    taken[neighbor] = contains(silent, view_.id(neighbor));
+    if (taken[neighbor]) continue;
     need[neighbor] *= 1 - trust(view_.quality_out(neighbor));
     // A neighbour that a carrier reached was that carrier's to name.
     if (need_[neighbor] == 1) continue;
@@ -87,7 +94,6 @@ wire::NodeList Coverage::choose_relays(double worth) const {
 
   wire::NodeList relays;
   PerNode<bool> component_served = component_reached_;
-  PerNode<bool> taken(neighbors);
   for (const Index carrier : carriers_) {
     if (carrier < neighbors) taken[carrier] = true;
   }
@@ -103,7 +109,9 @@ wire::NodeList Coverage::choose_relays(double worth) const {
         expected += need[hearer.node] * hearer.quality;
       }
       const float quality = view_.quality_out(candidate);
-      const double bar = component_served[view_.component(candidate)] ? worth : tuning::least_worth;
+      const double bar = !component_served[view_.component(candidate)]
+                             ? std::min(worth.first, tuning::least_worth)
+                             : (relays.empty() ? worth.first : worth.further);
       if (trusted * trust(quality) < bar || expected * quality <= best_score) continue;
       best = candidate;
       best_score = expected * quality;

@@ -8,6 +8,14 @@
 
 namespace rldp::reliable {
 
+/// How many nodes a relay must add.
+struct Worth {
+  /// The first that is named, and any that is deciding whether to send.
+  double first = tuning::least_worth;
+  /// Each one more to be named, whose turn delays the packet.
+  double further = tuning::least_worth;
+};
+
 /// Who, within two hops, probably still lacks one packet, given who is known to have sent it.
 class Coverage {
  public:
@@ -15,6 +23,8 @@ class Coverage {
   Coverage(const TwoHopView& view, std::span<const ShortId> carriers,
            double trusted_quality = tuning::good_link);
 
+  /// Counts on no one having heard the carriers.
+  void doubt_carriers();
   /// Counts on a relay that has been named but not yet heard.
   void expect(ShortId relay);
 
@@ -25,9 +35,9 @@ class Coverage {
   /// Whether some neighbour can get the packet from no one but us.
   bool is_only_way() const;
   /// Partial dominant pruning by greedy set cover, weighted by link quality, and leaving out
-  /// whoever is within two hops of any carrier. Each must add `worth` nodes, unless it is the way
-  /// to a component that none is named for. The most useful comes first.
-  wire::NodeList choose_relays(double worth) const;
+  /// whoever is within two hops of any carrier. The bar is lowest for the way to a component that
+  /// none is named for. The most useful comes first. `silent` nodes count as out of our reach.
+  wire::NodeList choose_relays(Worth worth, std::span<const ShortId> silent = {}) const;
 
   struct Exposure {
     float risk = 0;

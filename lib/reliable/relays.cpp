@@ -115,6 +115,7 @@ void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
     queue.held_until = std::min(
         queue.held_until, now + (row.relays.empty() ? Duration{} : tempo_.piece_rest(wave->bytes)));
   }
+  const bool is_resend = contains(wave->carriers, from);
   for (const ShortId carrier : row.carriers) {
     if (carrier != context_.self) add_node(wave->carriers, carrier);
   }
@@ -124,6 +125,8 @@ void Relays::hear(const wire::Row& row, ShortId from, bool is_new, Time now) {
 
   const auto place = std::find(row.relays.begin(), row.relays.end(), context_.self);
   if (place != row.relays.end()) {
+    const auto has_carried = [&](ShortId relay) { return contains(wave->carriers, relay); };
+    wave->is_stalled = is_resend && std::ranges::none_of(row.relays, has_carried);
     wave->relays.assign(row.relays.begin(), place);
     schedule_first(packet.id, *wave, Duty::named,
                    now + turn(*wave, wave->relays.size(), row.relays.size()));
@@ -205,7 +208,7 @@ std::optional<PacketId> Relays::next(wire::TrafficClass traffic_class, bool fram
   return std::nullopt;
 }
 
-double Relays::worth(const Urgency& urgency, Time now) const {
+Worth Relays::worth(const Urgency& urgency, Time now) const {
   const auto neighbors = static_cast<double>(context_.neighborhood.view(now).neighbor_count());
   const double share =
       tempo_.is_overloaded(urgency)
@@ -214,7 +217,11 @@ double Relays::worth(const Urgency& urgency, Time now) const {
                       tempo_.shedding(urgency));
   const double rise = std::min(tempo_.load(urgency) * tuning::worth_per_load, neighbors * share);
   const double haste = urgency.haste() * (1 - tempo_.squeeze(urgency));
-  return std::max(tuning::least_worth, rise * std::lerp(1.0, tuning::hurried_worth, haste));
+  const double loaded = rise * std::lerp(1.0, tuning::hurried_worth, haste);
+  const double least =
+      std::min(tuning::least_worth, neighbors * tuning::hurried_least_per_neighbor);
+  return {std::max(loaded, std::lerp(tuning::least_worth, least, haste)),
+          std::max(loaded, tuning::least_worth)};
 }
 
 bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool frame_goes,
@@ -227,7 +234,7 @@ bool Relays::is_worth_sending(const Wave& wave, const Coverage& coverage, bool f
                              wave.urgency, tempo_, frame_goes);
   }
   if (coverage.is_only_way()) return true;
-  const double bar = worth(wave.urgency, now);
+  const double bar = worth(wave.urgency, now).first;
   if (wave.duty == Duty::named) return coverage.gain() >= bar;
   return coverage.gain() >=
          (frame_goes ? bar : std::max(tuning::least_restart, bar * tuning::restart_factor));
@@ -252,6 +259,17 @@ void Relays::consider_resending(PacketId id, Wave& wave, const Coverage& known, 
   schedule(id, wave, Duty::resend, now + wait + context_.random.up_to(wait / 4));
 }
 
+/// The link to a silent relay may be worse than hellos have said. It stays on the list, behind
+/// those who can reach it.
+void Relays::name_substitutes(Wave& wave, const Coverage& known, Time now) const {
+  if (wave.relays.empty()) return;
+  wire::NodeList relays = known.choose_relays(worth(wave.urgency, now), wave.relays);
+  for (const ShortId silent : wave.relays) {
+    if (relays.size() < wire::max_relays) relays.push_back(silent);
+  }
+  wave.relays = std::move(relays);
+}
+
 Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
   Wave& wave = waves_.at(id);
   const Duty duty = wave.duty;
@@ -274,7 +292,9 @@ Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
 
   Coverage known(context_.neighborhood.view(now), wave.carriers,
                  std::lerp(tuning::good_link, tuning::hurried_good_link, wave.urgency.haste()));
-  if (duty != Duty::resend) {
+  if (duty != Duty::resend && wave.is_stalled) {
+    known.doubt_carriers();
+  } else if (duty != Duty::resend) {
     for (const ShortId relay : wave.relays) known.expect(relay);
   }
   const bool sends = is_worth_sending(wave, known, frame_goes, now);
@@ -298,6 +318,8 @@ Relays::Decision Relays::take(PacketId id, bool frame_goes, Time now) {
       queue.held_until = now + tempo_.piece_gap(wave.bytes, wave.relays.size());
     }
     decision.misses = lacking(id, now).value_or(0);
+  } else if (wave.sends >= tuning::sends_with_substitutes) {
+    name_substitutes(wave, known, now);
   }
   consider_resending(id, wave, known, now);
   decision.row = wire::Row{.relays = wave.relays, .carriers = latest_of(wave.carriers)};

@@ -51,8 +51,7 @@ class Relays {
   /// Decides the duty for a packet that next() gave.
   Decision take(PacketId id, bool frame_goes, Time now);
 
-  /// How many nodes a relay must add.
-  double worth(const Urgency& urgency, Time now) const;
+  Worth worth(const Urgency& urgency, Time now) const;
   /// Valid until the neighbourhood's view changes.
   Coverage coverage(PacketId id, Time now) const;
   /// The neighbours that one more frame with the packet is expected to mend. Nothing while we
@@ -76,6 +75,9 @@ class Relays {
     Time due = never;
     /// From when a resend may go in a frame that goes out anyway.
     Time rides_from = never;
+    /// We were named in a resend, and have heard none of its relays either: whatever hellos say,
+    /// the packet is not getting further.
+    bool is_stalled = false;
     Time first_sent = never;
     /// How often we have sent it, where parity counts for less than one.
     double sends = 0;
@@ -99,6 +101,7 @@ class Relays {
   void schedule(PacketId id, Wave& wave, Duty duty, Time due);
   void schedule_first(PacketId id, Wave& wave, Duty duty, Time due);
   void consider_volunteering(PacketId id, Wave& wave, bool by_repair, Time now);
+  void name_substitutes(Wave& wave, const Coverage& known, Time now) const;
   void consider_resending(PacketId id, Wave& wave, const Coverage& known, Time now);
   bool is_worth_sending(const Wave& wave, const Coverage& coverage, bool frame_goes,
                         Time now) const;

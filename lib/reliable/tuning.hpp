@@ -31,7 +31,10 @@ inline constexpr double weak_link = 0.45;
 inline constexpr double least_worth = 0.5;
 inline constexpr double worth_per_load = 0.025;
 inline constexpr double worth_per_neighbor = 0.15;
-/// The share of that rise that applies to a hurried packet, while the air has room.
+/// Among few neighbours, a hurried packet's bar starts lower. It trusts links less, and would else
+/// find no relay over lossy ones.
+inline constexpr double hurried_least_per_neighbor = 0.05;
+/// The share of the rise that applies to a hurried packet, while the air has room.
 inline constexpr double hurried_worth = 0.15;
 /// The limit in full air for a hurried packet, which will not be mended and so needs its relays.
 inline constexpr double unmended_worth_per_neighbor = 0.08;
@@ -62,6 +65,8 @@ inline constexpr double relay_risk = 0.08;
 inline constexpr double leaf_risk = 0.06;
 inline constexpr double hurried_risk = 0.015;
 inline constexpr double max_sends = 7;
+/// From this send on, others are named beside the relays that stayed silent.
+inline constexpr double sends_with_substitutes = 3;
 /// This share of the risk is enough for a resend that rides in a frame which goes out anyway. It
 /// waits this long for one.
 inline constexpr double riding_risk_share = 0.25;

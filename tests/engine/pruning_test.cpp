@@ -75,10 +75,24 @@ TEST(Pruning, TakesTheRelayThatCoversMostFirst) {
   EXPECT_THAT(prune(view_of(graph), std::nullopt), testing::ElementsAre(ShortId{2}, ShortId{3}));
 }
 
+TEST(TwoHopView, BelievesTheHearerWhereItsReportsSeldomGetThrough) {
+  const auto quality_seen = [](float reports_heard, std::vector<wire::HelloLink> hearer_links) {
+    std::map<ShortId, Neighbor> table;
+    for (const ShortId id : {ShortId{1}, ShortId{2}})
+      table[id] = {.proven_at = {}, .quality_out = 1};
+    table[ShortId{1}].hello.links = {{ShortId{2}, reports_heard, 0.9F}};
+    table[ShortId{2}].hello.links = std::move(hearer_links);
+    return TwoHopView(ShortId{0}, table, Time{}).hearers(0)[0].quality;
+  };
+  EXPECT_EQ(quality_seen(0.9F, {{ShortId{1}, 0.2F, 1}}), 0.9F);
+  EXPECT_EQ(quality_seen(0.2F, {{ShortId{1}, 0.2F, 1}}), 0.2F);
+  EXPECT_EQ(quality_seen(0.2F, {}), wire::least_quality);
+}
+
 TEST(Coverage, PrefersAGoodLinkToAWiderReach) {
   const Graph graph = graph_of({{0, 1}, {0, 2}, {1, 3}, {1, 4}, {1, 5}, {2, 3}, {2, 4}});
   const TwoHopView view = view_of(graph, {{1, 0.2F}});
-  EXPECT_THAT(reliable::Coverage(view, {}).choose_relays(0.5), testing::ElementsAre(ShortId{2}));
+  EXPECT_THAT(reliable::Coverage(view, {}).choose_relays({}), testing::ElementsAre(ShortId{2}));
 }
 
 TEST(Coverage, AnOverheardCarrierLeavesNothingToAddButForALeaf) {

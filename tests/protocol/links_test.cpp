@@ -20,6 +20,22 @@ TEST(Links, QualityIsMeasuredInEachDirection) {
   EXPECT_NEAR(report.quality_in, 0.9, 0.08);
 }
 
+TEST(Links, OneThatHasNotListedUsIsTakenToHearUsAsWeHearIt) {
+  Mesh mesh;
+  mesh.add_chain(2);
+  // Node 1 gets a challenge to echo, but never the echo of its own.
+  std::array<int, 2> frames{};
+  mesh.drops = [&](NodeIndex from, NodeIndex, ByteView) {
+    const int number = ++frames.at(from);
+    return from == 0 ? number > 1 : number % 3 != 0;
+  };
+  mesh.run_for(2s);
+  const auto report = mesh.neighbor(0, 1);
+  ASSERT_TRUE(report);
+  EXPECT_LT(report->quality_in, 0.7);
+  EXPECT_EQ(report->quality_out, report->quality_in);
+}
+
 TEST(Links, ReportsSayWhyANeighborIsARelay) {
   Mesh mesh;
   mesh.add_chain(4);

@@ -144,6 +144,30 @@ TEST(Live, CleanLinksCostNothingMore) {
   EXPECT_EQ(stats.repairs_sent + stats.parities_sent + stats.requests_sent, 0);
 }
 
+TEST(Live, AnotherRelayStandsInWhileHellosStillSpeakOfALostLink) {
+  Mesh mesh;
+  mesh.add_chain(4);
+  mesh.connect(0, 2, {.loss = 0.15});
+  mesh.warm_up();
+  mesh.post_many(0, 200, 20ms, 100, voice);
+  mesh.run_for(200ms);
+  mesh.forget_sent();
+  mesh.disconnect(0, 2);
+  mesh.post_many(0, 50, 20ms, 100, voice);
+  mesh.run_for(200ms);
+  EXPECT_EQ(mesh.share_within(3, 100ms), 1);
+}
+
+TEST(Live, FaintShortCutsDoNotLeaveALossyChainWithoutRelays) {
+  Mesh mesh;
+  mesh.add_chain(5, {.loss = 0.35});
+  for (NodeIndex node = 0; node < 3; ++node) mesh.connect(node, node + 2, {.loss = 0.75});
+  mesh.run_for(10s);
+  mesh.post_many(0, 1000, 20ms, 100, voice);
+  mesh.run_for(200ms);
+  EXPECT_GT(mesh.share_within(4, 100ms), 0.9);
+}
+
 TEST(Live, SmallMessagesShareAFrame) {
   Mesh mesh;
   mesh.add_chain(3);
