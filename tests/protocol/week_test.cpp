@@ -4,7 +4,13 @@
 namespace rldp::test {
 namespace {
 
+/// glibc counts the freed blocks in its thread cache as in use, so the cache is filled first, to
+/// weigh the same in every reading.
 std::size_t heap_bytes() {
+  constexpr std::size_t largest_cached = 1032;
+  for (std::size_t size = 24; size <= largest_cached; size += 16) {
+    const std::vector<Bytes> blocks(64, Bytes(size));
+  }
   const auto heap = mallinfo2();
   return heap.uordblks + heap.hblkhd;
 }
@@ -35,7 +41,8 @@ TEST_P(Week, OfTrafficEndsWithLevelMemory) {
     if (hour == 24) heap_after_a_day = heap_bytes();
   }
   EXPECT_GT(mesh.total_stats().messages_sent, 58000);
-  // A leak of one byte for each message would be more than this.
+  // Nodes remember the streams of ended senders, which takes about 1 KiB for each restart. A leak
+  // of one byte for each message would be more than this bound.
   EXPECT_LT(heap_bytes(), heap_after_a_day + 32 * 1024);
 }
 
