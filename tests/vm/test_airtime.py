@@ -63,10 +63,13 @@ class AirtimeTest(unittest.TestCase):
 
     def check_unicast(self, mode: str) -> list[Node]:
         sender, *others = self.start(3, *joining(mode), "--rate", "1")
-        sent = self.await_burst(
-            lambda sent: all(not f.is_broadcast and f.mbps > 1 for f in sent), sender, *others
-        )
-        self.assertEqual({f.receiver for f in sent}, {node.addresses["wlan0"] for node in others})
+        addresses = {node.addresses["wlan0"] for node in others}
+
+        # Links are timed one by one, and until both are, one neighbour may be served by the other.
+        def go_fast_to_each(sent: list[Captured]) -> bool:
+            return {f.receiver for f in sent} == addresses and all(f.mbps > 1 for f in sent)
+
+        self.await_burst(go_fast_to_each, sender, *others)
         self.assertTrue(radio_of(sender)["unicast"])
         for priority, expected in (("high", VIDEO), ("low", BACKGROUND)):
             sent = self.burst(sender, *others, priority=priority)
