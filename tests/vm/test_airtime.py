@@ -40,12 +40,11 @@ class AirtimeTest(unittest.TestCase):
         self.assertGreaterEqual(len(sent), BURST)
         return sent
 
-    def await_burst(self, holds: Callable[[list[Captured]], bool], *nodes: Node) -> list[Captured]:
+    def await_burst(self, holds: Callable[[list[Captured]], bool], *nodes: Node) -> None:
         deadline = time.monotonic() + 40
         while not holds(sent := self.burst(*nodes)):
             self.assertLess(time.monotonic(), deadline, f"{sent} from {radio_of(nodes[0])}")
             time.sleep(1)
-        return sent
 
     def check_chosen_rate(self, mode: str) -> Node:
         sender, *others = self.start(4, *joining(mode), "--rate", "auto")
