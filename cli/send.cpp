@@ -18,6 +18,8 @@ namespace {
 
 /// A smaller message is on the air before a bar could be read.
 constexpr std::size_t least_bytes_for_progress = 32 << 10;
+/// A smaller one goes in one packet, whatever its topic, and so cannot expire halfway.
+constexpr std::size_t least_bytes_to_be_cut = 1000;
 
 /// Appends what comes next. Returns false at the end.
 bool read_more(int input, const std::string& name, std::string& bytes) {
@@ -53,24 +55,32 @@ class Sender {
   }
 
   void send(std::string_view data) {
-    const bool progress = on_terminal_ && data.size() >= least_bytes_for_progress;
+    const bool shows_bar = on_terminal_ && data.size() >= least_bytes_for_progress;
+    const bool progress =
+        shows_bar || (command_.handling.lifetime && data.size() >= least_bytes_to_be_cut);
     const std::uint64_t seq =
         daemon_.send_with(command_.topic, data, command_.handling, {.progress = progress});
-    if (progress) show_progress();
+    if (progress) follow_progress(data.size(), shows_bar);
     if (json_) print(json_line({{"ok", true}, {"seq", seq}}));
   }
 
  private:
-  void show_progress() {
+  void follow_progress(std::size_t total, bool shows_bar) {
     constexpr std::uint64_t width = 30;
     client::Progress progress;
     do {
       progress = std::get<client::Progress>(daemon_.receive());
+      if (!shows_bar) continue;
       fmt::print(stderr, "\r[{:<{}}] {:3}% of {} KiB",
-                 std::string(static_cast<std::size_t>(width * progress.sent / progress.total), '#'),
-                 width, 100 * progress.sent / progress.total, progress.total >> 10);
+                 std::string(static_cast<std::size_t>(width * progress.sent / total), '#'), width,
+                 100 * progress.sent / total, total >> 10);
     } while (progress.sent < progress.total);
-    fmt::print(stderr, "\n");
+    if (shows_bar) fmt::print(stderr, "\n");
+    if (progress.sent == total) return;
+    throw client::Error("expired",
+                        fmt::format("its lifetime ended when {} of its {} bytes had gone out; give "
+                                    "it a longer lifetime or a higher priority",
+                                    progress.sent, total));
   }
 
   client::Connection daemon_;

@@ -15,6 +15,12 @@ namespace {
 
 /// After this many turns the loop looks at its sockets again, however much work is left.
 constexpr int turns_a_settle = 32;
+/// How long a daemon that was told to stop goes on, to hand on its messages.
+constexpr Duration longest_leaving = std::chrono::seconds(10);
+/// A stall shows only by a late timer. So for a while after a message with a lifetime, the loop
+/// wakes this often.
+constexpr Duration pulse = std::chrono::milliseconds(50);
+constexpr Duration pulse_time = std::chrono::seconds(5);
 
 struct Stranger {
   std::uint64_t Stats::*count;
@@ -32,7 +38,8 @@ Engine start_engine(const Settings& settings, const KeyRing& ring, Time now) {
   EngineConfig config{.name = settings.name,
                       .keys = ring.keys,
                       .algorithm = find_mode(settings.mode).value_or(AlgorithmFactory{}),
-                      .catch_up = settings.catch_up};
+                      .catch_up = settings.catch_up,
+                      .memory = settings.memory};
   randombytes_buf(config.seed.data(), config.seed.size());
   return {std::move(config), now};
 }
@@ -42,7 +49,7 @@ Engine start_engine(const Settings& settings, const KeyRing& ring, Time now) {
 Daemon::Daemon(Settings settings, const KeyRing& ring)
     : settings_(std::move(settings)),
       loop_({SIGTERM, SIGINT, SIGHUP},
-            [this](int signal) { signal == SIGHUP ? reload_keys() : loop_.stop(); }),
+            [this](int signal) { signal == SIGHUP ? reload_keys() : begin_leaving(); }),
       socket_file_(settings_.socket),
       engine_(start_engine(settings_, ring, started_)),
       service_(engine_, settings_.name, counts_,
@@ -61,13 +68,39 @@ void Daemon::run() {
                                   RLDP_VERSION, settings_.name, to_string(engine_.id()),
                                   settings_.mode, field::kernel_name(), settings_.socket));
   Supervisor::ready();
-  loop_.run([this] { settle(); });
+  loop_.run([this] { return settle(); });
+  const HandoverReport left = engine_.handover(monotonic_now());
+  if (left.unsent > 0) {
+    log(LogLevel::warning, fmt::format("messages that had not wholly gone out: {}", left.unsent));
+  } else if (left.unheard > 0) {
+    log(LogLevel::warning,
+        fmt::format("messages that no neighbour was there for: {}", left.unheard));
+  } else if (left.done_at > monotonic_now()) {
+    log(LogLevel::warning, "neighbours may still lack some of the last messages");
+  }
+}
+
+void Daemon::begin_leaving() {
+  if (leaves_by_) return loop_.stop();
   Supervisor::stopping();
   log(LogLevel::info, "stopping");
+  const Time now = monotonic_now();
+  leaves_by_ = now + longest_leaving;
+  socket_file_.remove();
+  server_.close();
+  if (tunnel_) tunnel_->stop_reading();
+  engine_.begin_leaving(now);
+}
+
+Time Daemon::try_leaving(Time now) {
+  if (!leaves_by_) return never;
+  const Time done_at = std::min(engine_.handover(now).done_at, *leaves_by_);
+  if (done_at <= now) loop_.stop();
+  return done_at;
 }
 
 // Handlers only take input in. All that follows from it happens here.
-void Daemon::settle() {
+Time Daemon::settle() {
   Time now;
   Time wake_at;
   for (int turn = 0; wake_at <= now && turn < turns_a_settle; ++turn) {
@@ -76,7 +109,12 @@ void Daemon::settle() {
   }
   if (server_.flush()) wake_at = now;
   warn_of_strangers();
+  // On a grid, so that the timer is not set anew for every frame.
+  if (now - sent_perishable_at_ < pulse_time)
+    wake_at = std::min(wake_at, now - now.time_since_epoch() % pulse + pulse);
+  wake_at = std::min(wake_at, try_leaving(now));
   timer_.set(wake_at);
+  return wake_at;
 }
 
 Time Daemon::take_turn(Time now) {
@@ -84,6 +122,11 @@ Time Daemon::take_turn(Time now) {
   bool more = offer_messages(now);
   interfaces_.transmit(now);
   while (const auto event = engine_.poll_event()) {
+    if (const auto* delivery = std::get_if<Delivery>(&*event)) {
+      const Message& message = *delivery->message;
+      if (message.node == engine_.id() && message.options.lifetime && !message.options.latest)
+        sent_perishable_at_ = now;
+    }
     more |= service_.handle(*event, now);
     if (tunnel_) tunnel_->handle(*event, now);
   }
@@ -150,6 +193,8 @@ Status Daemon::status(Time now) const {
                 .node = engine_.id(),
                 .mode = settings_.mode,
                 .uptime = now - started_,
+                .now = now,
+                .memory = settings_.memory,
                 .keys = key_count_,
                 .clients = service_.sessions().size(),
                 .tun = settings_.tun,

@@ -16,11 +16,15 @@ class Daemon {
   /// Throws Failure.
   Daemon(Settings settings, const KeyRing& ring);
 
-  /// Until SIGTERM or SIGINT.
+  /// Until SIGTERM or SIGINT, and then until its messages are handed on, or a second signal.
   void run();
 
  private:
-  void settle();
+  /// Returns when it will next run.
+  Time settle();
+  void begin_leaving();
+  /// Stops the loop if it is time. Returns when to look again.
+  Time try_leaving(Time now);
   /// Returns when there is work for the next.
   Time take_turn(Time now);
   /// Returns whether there is more to do at once.
@@ -42,6 +46,9 @@ class Daemon {
   /// For each kind of stranger, whether the log has told of it.
   std::array<bool, 3> warned_{};
   bool tunnel_first_ = false;
+  /// When a program on this node last sent a message with a lifetime.
+  Time sent_perishable_at_ = long_ago;
+  std::optional<Time> leaves_by_;
 
   EventLoop loop_;
   /// Comes before anything that touches an interface, which a live daemon may be using.

@@ -48,6 +48,7 @@ void declare_flags(CLI::App& app, CommandLine& command) {
       "--tun-dhcp", [&flags] { flags.tun_dhcp = true; },
       "Let DHCP and router advertisements cross between bridged LANs");
   option("--catch-up", flags.catch_up, "SECONDS", "How far back a node catches up (default: 30)");
+  option("--memory", flags.memory, "MIB", "The most memory to take, from 32 (default: 1024)");
   option("--log-level", flags.log_level, "LEVEL", "error, warning, info (the default) or debug");
   option("-c,--config", command.config, "FILE", "Settings in TOML (default: /etc/rldp/rldpd.conf)");
   app.add_flag("--check", command.check, "Check the settings and the key, then exit");

@@ -90,6 +90,11 @@ option overrides the file.
 	How far back a running node that was out of reach catches up, from 1 to 3600.
 	The default is 30.
 
+*--memory* _MIB_
+	The most memory that the daemon may take, from 32 to 1024, which is the default.
+	A lower limit shrinks every queue and table, and the largest message that this
+	node sends. An ordinary load needs about 10 MiB whatever the limit.
+
 *--log-level* *error*|*warning*|*info*|*debug*
 	The default is *info*. Short of *debug*, a flood of more than 60 lines is cut
 	to one every 5 seconds.

@@ -67,6 +67,9 @@ file's own folder. Changes take effect when the daemon is restarted.
 |  catch-up
 :  seconds
 :  30
+|  memory
+:  MiB
+:  1024
 |  log-level
 :  "error", "warning", "info", "debug"
 :  "info"

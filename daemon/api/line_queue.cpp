@@ -8,12 +8,15 @@
 namespace rldp::daemon {
 namespace {
 
-/// One large message must not use up the backlog of a client that is busy reading it.
-std::size_t backlog_weight(const Line& line) {
-  return std::min(line.cost(), LineQueue::max_backlog_bytes / 8);
-}
+/// Clients share a line, but each has its own place for it in a queue and two indices.
+constexpr std::size_t bytes_per_entry = 128;
 
 }  // namespace
+
+/// One large message must not use up the backlog of a client that is busy reading it.
+std::size_t LineQueue::backlog_weight(const Line& line) const {
+  return std::min(line.cost(), backlog_bound() / 8);
+}
 
 Line::Line(LineMemory& memory, std::string text, std::optional<EventTerms> terms)
     : memory_(memory),
@@ -34,7 +37,7 @@ void LineQueue::add_event(const std::shared_ptr<const Line>& line, Time now) {
   drop_expired(now);
   if (const auto& key = line->terms().value_key) {
     if (const auto older = values_.find(*key); older != values_.end()) erase(older->second);
-  } else if (!losses_.empty() || event_bytes_ >= max_backlog_bytes) {
+  } else if (!losses_.empty() || event_bytes_ >= backlog_bound()) {
     // Once one is lost, so are the rest until the gap is told, which keeps it in its place.
     return note_loss(*line);
   }
@@ -42,6 +45,7 @@ void LineQueue::add_event(const std::shared_ptr<const Line>& line, Time now) {
 }
 
 void LineQueue::drop_expired(Time now) {
+  std::erase_if(losses_, [&](const auto& entry) { return now > entry.second.expires; });
   while (!by_expiry_.empty() && now > by_expiry_.begin()->first.first) {
     erase(by_expiry_.begin()->second);
     report_losses();
@@ -101,6 +105,7 @@ void LineQueue::close() {
   closed_ = true;
   by_expiry_.clear();
   values_.clear();
+  memory_.held -= bytes_per_entry * lines_.size();
   lines_.clear();
   losses_.clear();
   written_ = event_bytes_ = reply_bytes_ = 0;
@@ -108,6 +113,8 @@ void LineQueue::close() {
 
 void LineQueue::push(std::shared_ptr<const Line> line) {
   (line->is_event() ? event_bytes_ : reply_bytes_) += backlog_weight(*line);
+  memory_.held += bytes_per_entry;
+  memory_.entered += bytes_per_entry;
   const auto place = lines_.insert(lines_.end(), {std::move(line), ++pushed_});
   const EventTerms& terms = place->line->terms();
   if (terms.expires != never) by_expiry_[{terms.expires, place->number}] = place;
@@ -125,6 +132,7 @@ void LineQueue::unindex(Place place) {
 LineQueue::Place LineQueue::erase(Place place) {
   unindex(place);
   (place->line->is_event() ? event_bytes_ : reply_bytes_) -= backlog_weight(*place->line);
+  memory_.held -= bytes_per_entry;
   return lines_.erase(place);
 }
 
@@ -136,18 +144,20 @@ void LineQueue::note_loss(const Line& line) {
   if (losses_.size() >= max_gap_nodes && !losses_.contains({loss.node, loss.cause})) {
     loss = {.cause = loss.cause, .count = loss.count};
   }
-  const auto [entry, fresh] = losses_.try_emplace({loss.node, loss.cause}, loss);
+  const auto [entry, fresh] =
+      losses_.try_emplace({loss.node, loss.cause}, Loss{loss, terms.expires});
   if (fresh) return;
-  client::Gap& sum = entry->second;
+  entry->second.expires = std::max(entry->second.expires, terms.expires);
+  client::Gap& sum = entry->second.gap;
   sum.first = std::min(sum.first, loss.first);
   sum.last = std::max(sum.last, loss.last);
   sum.count += loss.count;
 }
 
 void LineQueue::report_losses() {
-  if (losses_.empty() || event_bytes_ > max_backlog_bytes / 2) return;
-  for (const auto& [key, gap] : std::exchange(losses_, {})) {
-    push(std::make_shared<Line>(memory_, client::event_line(gap)));
+  if (losses_.empty() || event_bytes_ > backlog_bound() / 2) return;
+  for (const auto& [key, loss] : std::exchange(losses_, {})) {
+    push(std::make_shared<Line>(memory_, client::event_line(loss.gap)));
   }
 }
 

@@ -11,12 +11,14 @@
 
 #include "daemon/os/counts.hpp"
 #include "lib/base/ids.hpp"
+#include "lib/base/memory_limit.hpp"
 #include "lib/base/time.hpp"
 
 namespace rldp::daemon {
 
 /// The memory that all clients' unsent lines take.
 struct LineMemory {
+  MemoryLimit limit;
   std::size_t held = 0;
   /// All bytes ever entered, which serves as a clock to tell a line's age.
   std::uint64_t entered = 0;
@@ -70,10 +72,13 @@ class LineQueue {
   static constexpr std::size_t max_gap_nodes = 256;
 
   LineQueue(LineMemory& memory, Counts& counts) : memory_(memory), counts_(counts) {}
+  LineQueue(const LineQueue&) = delete;
+  LineQueue& operator=(const LineQueue&) = delete;
+  ~LineQueue() { close(); }
 
   void add_reply(std::string text);
   /// While this is false, the client's requests stay unread.
-  bool has_room_for_reply() const { return reply_bytes_ < max_backlog_bytes; }
+  bool has_room_for_reply() const { return reply_bytes_ < backlog_bound(); }
   void add_event(const std::shared_ptr<const Line>& line, Time now);
   void drop_expired(Time now);
 
@@ -97,8 +102,15 @@ class LineQueue {
     std::uint64_t number = 0;
     std::optional<std::chrono::milliseconds> age;
   };
+  /// It is no gap if all of its messages expire before it can be told.
+  struct Loss {
+    client::Gap gap;
+    Time expires = never;
+  };
   using Place = std::list<Entry>::iterator;
 
+  std::size_t backlog_bound() const { return memory_.limit.scaled(max_backlog_bytes); }
+  std::size_t backlog_weight(const Line& line) const;
   void push(std::shared_ptr<const Line> line);
   /// Keeps an entry from expiring or being replaced.
   void unindex(Place place);
@@ -118,7 +130,7 @@ class LineQueue {
   std::size_t written_ = 0;
   std::size_t event_bytes_ = 0;
   std::size_t reply_bytes_ = 0;
-  std::map<std::pair<std::string, client::Gap::Cause>, client::Gap> losses_;
+  std::map<std::pair<std::string, client::Gap::Cause>, Loss> losses_;
   bool closed_ = false;
 };
 

@@ -46,13 +46,14 @@ void LongLineRoom::share(Sessions& sessions, Time now) {
 }
 
 void limit_unsent(Sessions& sessions, const LineMemory& memory, Counts& counts) {
-  if (memory.held <= max_unsent_bytes) return;
+  const std::size_t bound = memory.limit.scaled(max_unsent_bytes);
+  if (memory.held <= bound) return;
   // The lines of clients that lag by less than half the bound take no more than that together.
   for (Session& session : sessions) {
-    if (session.unsent_lines.lag() > max_unsent_bytes / 2) session.unsent_lines.shed();
+    if (session.unsent_lines.lag() > bound / 2) session.unsent_lines.shed();
   }
   // What is left is replies and lines half written, which go only with their connection.
-  while (memory.held > max_unsent_bytes) {
+  while (memory.held > bound) {
     const auto last = std::max_element(sessions.begin(), sessions.end(), [](auto& a, auto& b) {
       return a.unsent_lines.lag() < b.unsent_lines.lag();
     });

@@ -31,6 +31,8 @@ struct Status {
   NodeId node{};
   std::string mode;
   Duration uptime{};
+  Time now;
+  MemoryLimit memory;
   std::size_t neighbors = 0;
   std::size_t keys = 0;
   std::size_t clients = 0;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "lib/client/text.hpp"
@@ -114,6 +115,17 @@ Priority priority_of(const json& object) {
   return static_cast<Priority>(name - priority_names.begin());
 }
 
+std::optional<Time> sent_at_of(const json& object) {
+  constexpr double latest_us = 1e17;
+  const auto field = object.find("sent_at_us");
+  if (field == object.end()) return std::nullopt;
+  const double us = field->is_number() ? field->get<double>() : -1;
+  if (us < 0) {
+    refuse_as_bad(R"("sent_at_us" must be CLOCK_BOOTTIME in microseconds; leave it out for now)");
+  }
+  return Time{Duration{std::llround(std::min(us, latest_us))}};
+}
+
 SendRequest parse_send(json& object) {
   auto payload = take_text(object, "text");
   const auto base64 = take_text(object, "data");
@@ -128,7 +140,8 @@ SendRequest parse_send(json& object) {
                                            max_message_bytes, payload->size())};
   }
   return {take_topic(object).value_or(""), std::move(*payload), flag_of(object, "progress"),
-          MessageOptions{lifetime_of(object), priority_of(object), flag_of(object, "latest")}};
+          MessageOptions{lifetime_of(object), priority_of(object), flag_of(object, "latest")},
+          sent_at_of(object)};
 }
 
 SurveyRequest parse_survey(const json& object, Question question) {
@@ -204,6 +217,13 @@ Request parse_request(std::string_view line) {
     request.body = refusal;
   }
   return request;
+}
+
+Refusal too_large_for(MemoryLimit limit) {
+  return {"too_large",
+          fmt::format("with memory = {}, this node sends messages of at most {} bytes; "
+                      "send it in parts, or raise that setting",
+                      limit.mib, limit.scaled(max_message_bytes))};
 }
 
 std::string reply_line(std::string_view id, std::string_view fields) {

@@ -16,6 +16,8 @@ struct SendRequest {
   std::string data;
   bool progress = false;
   MessageOptions options;
+  /// When the application sent it, by its own word.
+  std::optional<Time> sent_at;
 };
 
 struct SubscribeRequest {
@@ -58,11 +60,14 @@ struct Request {
   std::variant<Refusal, SendRequest, SubscribeRequest, UnsubscribeRequest, ReportRequest,
                SurveyRequest, IgnoreRequest>
       body;
-  /// When its last byte was read, from which a lifetime counts.
+  /// When its last byte came, or else its `sent_at`. A lifetime counts from here.
   Time read_at;
 };
 
 Request parse_request(std::string_view line);
+
+/// For a message that only a lowered memory limit forbids.
+Refusal too_large_for(MemoryLimit limit);
 
 /// A reply's line. `fields` is a JSON object whose members follow "ok" and "id".
 std::string reply_line(std::string_view id, std::string_view fields = "{}");

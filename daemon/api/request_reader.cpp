@@ -24,8 +24,10 @@ void RequestReader::append(std::string_view bytes, Time now) {
   buffer_ += bytes;
   read_at_.resize(read_at_.size() + static_cast<std::size_t>(std::ranges::count(bytes, '\n')), now);
   if (!has_line()) newline_ = buffer_.find('\n', searched);
-  if ((has_line() ? newline_ : buffer_.size()) >= client::max_line_bytes) {
-    refuse_line({"too_large", "a line holds at most 16 MiB, and a message 8 MiB"});
+  if ((has_line() ? newline_ : buffer_.size()) >= limit_.scaled(client::max_line_bytes)) {
+    refuse_line(limit_.mib < MemoryLimit::usual_mib
+                    ? too_large_for(limit_)
+                    : Refusal{"too_large", "a line holds at most 16 MiB, and a message 8 MiB"});
   }
 }
 

@@ -15,6 +15,8 @@ class RequestReader {
  public:
   static constexpr std::size_t chunk_bytes = 16384;
 
+  explicit RequestReader(MemoryLimit limit = {}) : limit_(limit) {}
+
   bool wants_input() const;
   /// Takes up to a chunk.
   void append(std::string_view bytes, Time now);
@@ -39,6 +41,7 @@ class RequestReader {
   bool has_line() const { return newline_ != std::string::npos; }
   void advance_to(std::size_t start);
 
+  MemoryLimit limit_;
   std::string buffer_;
   std::size_t start_ = 0;
   std::size_t newline_ = std::string::npos;

@@ -1,6 +1,7 @@
 #include "daemon/api/server.hpp"
 
 #include <fmt/format.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include "daemon/os/log.hpp"
@@ -13,18 +14,18 @@ namespace {
 constexpr int calls_a_turn = 16;
 constexpr std::size_t pieces_a_call = 128;
 
-void turn_away(const Descriptor& socket) {
+void turn_away(const Descriptor& socket, std::size_t max_clients) {
   const std::string line = reply_line(
       "", Refusal{"too_many_clients",
                   fmt::format("rldpd serves {} connections at a time; close some and try again",
-                              Server::max_clients)});
+                              max_clients)});
   ::send(socket.get(), line.data(), line.size(), MSG_NOSIGNAL);
 }
 
 }  // namespace
 
 Server::Client::Client(EventLoop& loop, Descriptor socket, Session& session)
-    : session_(session), watch_(loop, std::move(socket), [this](Readiness readiness) {
+    : loop_(loop), session_(session), watch_(loop, std::move(socket), [this](Readiness readiness) {
         if (readiness == Readiness::readable) read();
         if (readiness == Readiness::hung_up) session_.hang_up();
       }) {
@@ -37,9 +38,23 @@ void Server::Client::read() {
     const ssize_t count = ::recv(watch_.fd(), chunk.data(), chunk.size(), 0);
     if (count < 0 && errno == EAGAIN) return;
     if (count <= 0) return session_.requests.finish(monotonic_now());
-    session_.requests.append({chunk.data(), static_cast<std::size_t>(count)}, monotonic_now());
-    if (static_cast<std::size_t>(count) < chunk.size()) return;
+    const auto bytes = static_cast<std::size_t>(count);
+    session_.requests.append({chunk.data(), bytes}, arrival_of(bytes));
+    if (bytes < chunk.size()) return;
   }
+}
+
+Time Server::Client::arrival_of(std::size_t bytes) {
+  const Time now = monotonic_now();
+  if (stalled_bytes_ == 0) {
+    stalled_since_ = loop_.unread_since();
+    if (stalled_since_ >= now) return now;
+    int unread = 0;
+    ::ioctl(watch_.fd(), FIONREAD, &unread);
+    stalled_bytes_ = bytes + static_cast<std::size_t>(unread);
+  }
+  stalled_bytes_ -= std::min(stalled_bytes_, bytes);
+  return stalled_since_;
 }
 
 void Server::Client::write() {
@@ -71,24 +86,35 @@ Server::Server(EventLoop& loop, Descriptor listener, Service& service, Counts& c
     : loop_(loop),
       service_(service),
       counts_(counts),
-      listener_(loop, std::move(listener), [this](Readiness) { accept(); }),
+      listener_(std::in_place, loop, std::move(listener), [this](Readiness) { accept(); }),
       retry_(loop, [this] { accept(); }) {
-  listener_.await(Readiness::readable);
+  listener_->await(Readiness::readable);
+}
+
+void Server::close() {
+  flush();
+  listener_.reset();
+  while (!clients_.empty()) {
+    const Session& session = clients_.front().session();
+    clients_.pop_front();
+    service_.close(session);
+  }
 }
 
 void Server::accept() {
+  if (!listener_) return;
   // One at a time, so that clients which have left make room before more are turned away.
-  Descriptor socket(::accept4(listener_.fd(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
+  Descriptor socket(::accept4(listener_->fd(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
   if (!socket && errno != EAGAIN && errno != ECONNABORTED) {
     log(LogLevel::warning, "cannot take a client: " + error_text() + "; raise rldpd's limits");
     retry_.set(monotonic_now() + std::chrono::seconds(1));
     return;
   }
-  listener_.await(Readiness::readable);
+  listener_->await(Readiness::readable);
   if (!socket) return;
-  if (clients_.size() >= max_clients) {
+  if (const std::size_t most = service_.limit().scaled(max_clients); clients_.size() >= most) {
     ++counts_.clients_refused;
-    return turn_away(socket);
+    return turn_away(socket, most);
   }
   clients_.emplace_back(loop_, std::move(socket), service_.open());
   log(LogLevel::debug, fmt::format("a client connected; there are {}", clients_.size()));

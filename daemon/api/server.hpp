@@ -17,6 +17,8 @@ class Server {
   /// Writes what it can, reads on where a session has room, and closes what is done. Returns
   /// whether that may have let a waiting request go on.
   bool flush();
+  /// Hangs up on everyone, and takes no one else.
+  void close();
 
  private:
   class Client {
@@ -30,8 +32,15 @@ class Server {
     void read();
     void write();
 
+    /// When these bytes, which have just been read, came at the earliest.
+    Time arrival_of(std::size_t bytes);
+
+    EventLoop& loop_;
     Session& session_;
     Watch watch_;
+    /// What the socket held at the end of a stall, and when that began.
+    std::size_t stalled_bytes_ = 0;
+    Time stalled_since_;
   };
 
   void accept();
@@ -39,7 +48,7 @@ class Server {
   EventLoop& loop_;
   Service& service_;
   Counts& counts_;
-  Watch listener_;
+  std::optional<Watch> listener_;
   Timer retry_;
   std::list<Client> clients_;
 };

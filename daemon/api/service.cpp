@@ -8,6 +8,9 @@
 namespace rldp::daemon {
 namespace {
 
+/// Of all connections together, with the values that they were given first.
+constexpr std::size_t max_topics_in_all = 131072;
+
 Time end_of_life(const MessageOptions& options, Time born) {
   if (options.lifetime) return born + *options.lifetime;
   return options.latest ? born + default_latest_lifetime : never;
@@ -18,7 +21,7 @@ bool answer(Session& session, const Request& request, std::string_view fields = 
   return true;
 }
 
-Refusal explain(SendStatus status, const SendRequest& send) {
+Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit) {
   if (status == SendStatus::expired) {
     return {"expired",
             "it waited for the air until too little of its lifetime was left; send less, or give "
@@ -30,6 +33,7 @@ Refusal explain(SendStatus status, const SendRequest& send) {
             "that has a value can still be given a new one"};
   }
   // Other sizes were checked when the request was read.
+  if (!send.options.latest) return too_large_for(limit);
   return {"too_large",
           "a latest value must fit one packet, of about 1,300 bytes with its topic, "
           "and this has " +
@@ -42,21 +46,26 @@ std::shared_ptr<const Line> line_of(const Message& message, LineMemory& memory, 
   const Time born = message.born == long_ago ? now : message.born;
   EventTerms terms{.born = born, .expires = end_of_life(message.options, born)};
   if (message.options.latest) terms.value_key = {message.node, message.topic};
-  // A lifetime says that a loss is no gap, but whoever misses the newest value has to know.
-  if (message.options.latest || !message.options.lifetime) {
-    terms.loss = {
-        client::Gap::Cause::slow_subscriber, message.source, node, message.seq, message.seq, 1};
+  terms.loss = {
+      client::Gap::Cause::slow_subscriber, message.source, node, message.seq, message.seq, 1};
+  std::string text = client::message_start(
+      {message.topic, message.source, node, message.seq, as_text(message.data)});
+  text += R"(,"born_at_us":)" + std::to_string(born.time_since_epoch().count());
+  if (const auto& lifetime = message.options.lifetime) {
+    text += R"(,"lifetime_ms":)" +
+            std::to_string(std::chrono::ceil<std::chrono::milliseconds>(*lifetime).count());
   }
-  return std::make_shared<Line>(memory,
-                                client::message_start({message.topic, message.source, node,
-                                                       message.seq, as_text(message.data)}),
-                                std::move(terms));
+  return std::make_shared<Line>(memory, std::move(text), std::move(terms));
 }
 
 }  // namespace
 
 Service::Service(Engine& engine, const std::string& name, Counts& counts, Reporter reporter)
-    : engine_(engine), survey_(engine, name), counts_(counts), reporter_(std::move(reporter)) {}
+    : engine_(engine),
+      survey_(engine, name),
+      counts_(counts),
+      reporter_(std::move(reporter)),
+      memory_{engine.memory()} {}
 
 Session& Service::open() {
   return sessions_.emplace_back(memory_, counts_);
@@ -103,7 +112,11 @@ bool Service::take_turn(Session& session, Time now) {
   if (!session.current && session.unsent_lines.has_room_for_reply())
     session.current = session.requests.next();
   if (!session.current) return false;
-  const Request& request = *session.current;
+  Request& request = *session.current;
+  if (auto* send = std::get_if<SendRequest>(&request.body); send && send->sent_at) {
+    request.read_at = std::clamp(*send->sent_at, now - max_lifetime, now);
+    send->sent_at.reset();
+  }
   const bool answered = std::visit(
       [&](const auto& body) { return carry_out(session, request, body, now); }, request.body);
   if (answered) session.current.reset();
@@ -133,7 +146,7 @@ bool Service::offer(Session& session, const Request& request, const SendRequest&
                                        send.options, now - request.read_at);
   if (sent.status == SendStatus::busy) return false;
   if (sent.status != SendStatus::accepted) {
-    return carry_out(session, request, explain(sent.status, send), now);
+    return carry_out(session, request, explain(sent.status, send, limit()), now);
   }
   send_turns_.note_taken(send.options.priority);
   if (send.progress) session.progress = {sent.seq, 0, send.data.size()};
@@ -143,9 +156,14 @@ bool Service::offer(Session& session, const Request& request, const SendRequest&
 void Service::tell_progress(Session& session) {
   if (!session.progress) return;
   client::Progress& told = *session.progress;
-  const auto sent = engine_.bytes_sent_of(told.seq);
-  if (sent && (*sent <= told.sent + told.total / 100 || !session.unsent_lines.empty())) return;
-  told.sent = sent ? *sent : told.total;
+  const auto sent = engine_.progress_of(told.seq);
+  if (sent && sent->has_expired) {
+    session.unsent_lines.add_reply(client::expiry_line({told.seq, sent->bytes, told.total}));
+    return session.progress.reset();
+  }
+  if (sent && (sent->bytes <= told.sent + told.total / 100 || !session.unsent_lines.empty()))
+    return;
+  told.sent = sent ? sent->bytes : told.total;
   session.unsent_lines.add_reply(client::event_line(told));
   if (!sent) session.progress.reset();
 }
@@ -160,13 +178,21 @@ bool Service::carry_out(Session& session, const Request& request, const Refusal&
 bool Service::carry_out(Session& session, const Request& request, const SendRequest& send,
                         Time now) {
   return now >= end_of_life(send.options, request.read_at) &&
-         carry_out(session, request, explain(SendStatus::expired, send), now);
+         carry_out(session, request, explain(SendStatus::expired, send, limit()), now);
 }
 
 bool Service::carry_out(Session& session, const Request& request, const SubscribeRequest& wish,
                         Time now) {
   if (const auto refusal = session.subscriptions.check(wish)) {
     return carry_out(session, request, *refusal, now);
+  }
+  std::size_t remembered = 0;
+  for (const Session& each : sessions_) remembered += each.subscriptions.size();
+  if (remembered >= limit().scaled(max_topics_in_all)) {
+    return carry_out(
+        session, request,
+        Refusal{"too_many_topics", "all connections together have too many topics; close some"},
+        now);
   }
   answer(session, request);
   for (const auto& value :

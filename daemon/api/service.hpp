@@ -27,6 +27,7 @@ class Service {
 
   /// Returns whether the event left work for serve().
   bool handle(const Event& event, Time now);
+  MemoryLimit limit() const { return memory_.limit; }
   std::size_t unsent_bytes() const { return memory_.held; }
 
   /// Whether some client asked that frames from this address be ignored.

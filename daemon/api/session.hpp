@@ -20,7 +20,8 @@ struct Session {
     int ticks = 0;
   };
 
-  Session(LineMemory& memory, Counts& counts) : unsent_lines(memory, counts) {}
+  Session(LineMemory& memory, Counts& counts)
+      : requests(memory.limit), unsent_lines(memory, counts) {}
 
   /// The client is gone. What it wrote before is still carried out.
   void hang_up();

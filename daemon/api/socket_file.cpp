@@ -7,6 +7,7 @@
 
 #include <filesystem>
 #include <thread>
+#include <utility>
 
 #include "lib/client/unix_socket.hpp"
 #include "lib/config/failure.hpp"
@@ -68,8 +69,8 @@ SocketFile::SocketFile(std::string path) : path_(std::move(path)), listener_(ope
   inode_ = inode_at(path_);
 }
 
-SocketFile::~SocketFile() {
-  if (inode_at(path_) == inode_) ::unlink(path_.c_str());
+void SocketFile::remove() {
+  if (inode_ != 0 && inode_at(path_) == std::exchange(inode_, 0)) ::unlink(path_.c_str());
 }
 
 }  // namespace rldp::daemon

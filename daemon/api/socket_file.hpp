@@ -16,7 +16,10 @@ class SocketFile {
   explicit SocketFile(std::string path);
   SocketFile(const SocketFile&) = delete;
   SocketFile& operator=(const SocketFile&) = delete;
-  ~SocketFile();
+  ~SocketFile() { remove(); }
+
+  /// Makes way for the next daemon.
+  void remove();
 
   Descriptor take_listener() { return std::move(listener_); }
 

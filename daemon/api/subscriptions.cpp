@@ -70,13 +70,37 @@ bool Subscriptions::wants(const Delivery& delivery) const {
   return (follows || (ordered_ == false && !delivery.predates_start)) && is_news(message);
 }
 
-bool Subscriptions::wants(const OrderedDelivery& delivery) const {
+bool Subscriptions::wants(const OrderedDelivery& delivery) {
   if (delivery.was_out_of_turn && follows_current(delivery.message->topic)) return false;
-  return ordered_ == true && is_news(*delivery.message);
+  return ordered_ == true && is_news(*delivery.message) && is_in_turn(delivery);
+}
+
+bool Subscriptions::is_in_turn(const OrderedDelivery& delivery) {
+  const Message& message = *delivery.message;
+  if (!passing_.contains(message.node)) {
+    if (delivery.behind.empty()) return true;
+    std::erase_if(passing_, [](const auto& entry) { return entry.second.newest.expired(); });
+  }
+  Passing& passing = passing_[message.node];
+  if (const auto newest = passing.newest.lock(); !newest || newest->seq < message.seq)
+    passing.newest = delivery.message;
+  for (const auto& large : delivery.behind) {
+    const bool is_wanted = large->channel == Channel::application && has_topic(large->topic);
+    if (!is_wanted && large->seq != passing.waits_for) continue;
+    passing.waits_for = large->seq;
+    return false;
+  }
+  if (message.seq <= passing.given_through) return false;
+  passing.given_through = message.seq;
+  return true;
+}
+
+bool Subscriptions::has_topic(const std::string& topic) const {
+  return topics_.contains(std::nullopt) || topics_.contains(topic);
 }
 
 bool Subscriptions::is_news(const Message& message) const {
-  if (!topics_.contains(std::nullopt) && !topics_.contains(message.topic)) return false;
+  if (!has_topic(message.topic)) return false;
   if (!message.options.latest) return true;
   const auto given = given_.find({message.node, message.topic});
   return given == given_.end() || message.seq > given->second;

@@ -22,9 +22,24 @@ class Subscriptions {
 
   bool any() const { return !topics_.empty(); }
   bool wants(const Delivery& delivery) const;
-  bool wants(const OrderedDelivery& delivery) const;
+  /// Says yes once for a message that is given several times.
+  bool wants(const OrderedDelivery& delivery);
+  /// The topics and values that it remembers.
+  std::size_t size() const { return topics_.size() + given_.size() + passing_.size(); }
 
  private:
+  /// How far this client has got among a source's messages that stand behind a large one.
+  struct Passing {
+    Sequence given_through = 0;
+    /// The large message that it waits for. It goes on waiting if it unsubscribes meanwhile, or it
+    /// would skip what it has waited with.
+    Sequence waits_for = 0;
+    /// Once the engine has let go of this, nothing will be given again.
+    std::weak_ptr<const Message> newest;
+  };
+
+  bool is_in_turn(const OrderedDelivery& delivery);
+  bool has_topic(const std::string& topic) const;
   bool is_news(const Message& message) const;
   bool follows_current(const std::string& topic) const;
 
@@ -35,6 +50,7 @@ class Subscriptions {
   /// The held values that were given first, whose deliveries, or older ones, may be yet to come.
   /// No more than the engine's store holds.
   std::map<ValueKey, Sequence> given_;
+  std::map<NodeId, Passing> passing_;
 };
 
 }  // namespace rldp::daemon

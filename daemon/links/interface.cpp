@@ -152,9 +152,9 @@ void Interface::log_changes() {
 void Interface::handle(Readiness readiness) {
   if (!socket_) return;
   if (readiness == Readiness::readable) {
-    const auto receive = [this](ByteView frame, const MacAddress& sender) {
+    const auto receive = [this](ByteView frame, const MacAddress& sender, Time arrived) {
       membership_.note_company();
-      receiver_(frame, sender);
+      receiver_(frame, sender, arrived);
     };
     broken_ |= socket_->receive(receive) == PacketSocket::Outcome::broken;
   } else if (held_ && transmit(*held_, monotonic_now())) {
@@ -178,6 +178,7 @@ void Interface::handle_time(Time now) {
 
 bool Interface::transmit(const Frame& frame, Time now) {
   using Outcome = PacketSocket::Outcome;
+  if (frame.expires != never && monotonic_now() > frame.expires) return true;
   if (rate_gate_ && !rate_gate_->admits(frame, now)) return false;
   if (socket_ && radio()) socket_->set_access_category(frame.priority);
   const Outcome outcome = socket_ ? socket_->send(frame.bytes, frame.to) : Outcome::lost;

@@ -24,11 +24,13 @@ InterfaceSet::InterfaceSet(EventLoop& loop, const Settings& settings, Engine& en
       radio_timer_(loop, [this] { follow(true); }) {
   for (const std::string& name : settings.interfaces) {
     const auto position = static_cast<std::uint32_t>(interfaces_.size());
-    const auto receive = [this, position, &counts](ByteView frame, const MacAddress& sender) {
+    const auto receive = [this, position, &counts](ByteView frame, const MacAddress& sender,
+                                                   Time arrived) {
       if (ignores_(sender)) {
         ++counts.frames_ignored;
       } else {
-        engine_.handle_frame(frame, {position, sender}, monotonic_now());
+        const Time now = monotonic_now();
+        engine_.handle_frame(frame, {position, sender}, now, now - arrived);
       }
     };
     interfaces_.emplace_back(loop, name, settings, receive, counts);

@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "lib/base/limits.hpp"
@@ -47,6 +48,18 @@ bool set_option(int socket, int option, int value) {
   return ::setsockopt(socket, SOL_SOCKET, option, &value, sizeof value) == 0;
 }
 
+Duration date_now() {
+  return std::chrono::floor<Duration>(std::chrono::system_clock::now().time_since_epoch());
+}
+
+std::optional<Duration> stamp_of(const msghdr& header) {
+  const cmsghdr* control = CMSG_FIRSTHDR(&header);
+  if (control == nullptr || control->cmsg_type != SCM_TIMESTAMP) return std::nullopt;
+  timeval stamp{};
+  std::memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+  return std::chrono::seconds(stamp.tv_sec) + Duration{stamp.tv_usec};
+}
+
 PacketSocket::Outcome outcome_of(int error) {
   const bool gone = error == ENETDOWN || error == ENXIO || error == ENODEV;
   return gone ? PacketSocket::Outcome::broken : PacketSocket::Outcome::lost;
@@ -59,6 +72,7 @@ struct PacketSocket::Batch {
   struct Slot {
     iovec buffer;
     sockaddr_ll sender;
+    alignas(cmsghdr) std::array<std::uint8_t, CMSG_SPACE(sizeof(timeval))> control;
     /// A longer frame is cut short, and the engine counts it as damaged.
     std::array<std::uint8_t, max_mtu> frame;
   };
@@ -70,7 +84,9 @@ struct PacketSocket::Batch {
       headers[i].msg_hdr = {.msg_name = &slot.sender,
                             .msg_namelen = sizeof slot.sender,
                             .msg_iov = &slot.buffer,
-                            .msg_iovlen = 1};
+                            .msg_iovlen = 1,
+                            .msg_control = slot.control.data(),
+                            .msg_controllen = slot.control.size()};
     }
   }
 
@@ -87,6 +103,8 @@ PacketSocket::PacketSocket(EventLoop& loop, int index, std::function<void(Readin
       watch_(loop, open_packet_socket(), std::move(handler)),
       batch_(std::make_unique<Batch>()) {
   set_option(watch_.fd(), SO_SNDBUF, send_buffer_bytes);
+  set_option(watch_.fd(), SO_TIMESTAMP, 1);
+  clock_.note_read(monotonic_now(), date_now(), true);
   // Only CAP_NET_ADMIN may go past net.core.rmem_max.
   if (!set_option(watch_.fd(), SO_RCVBUFFORCE, receive_buffer_bytes)) {
     set_option(watch_.fd(), SO_RCVBUF, receive_buffer_bytes);
@@ -128,13 +146,18 @@ PacketSocket::Outcome PacketSocket::receive(const Receiver& receiver) {
   const int count = ::recvmmsg(watch_.fd(), batch.headers.data(), receive_batch, 0, nullptr);
   const Outcome outcome = count < 0 && errno != EAGAIN ? outcome_of(errno) : Outcome::done;
   watch_.await(Readiness::readable);
+  const Time read_at = monotonic_now();
+  clock_.note_read(read_at, date_now(), std::cmp_less(count, receive_batch));
   for (std::size_t i = 0; i < static_cast<std::size_t>(std::max(count, 0)); ++i) {
-    // A frame of a VLAN that this host is not in belongs to another network.
     const Batch::Slot& slot = batch.slots[i];
+    const auto stamp = stamp_of(batch.headers[i].msg_hdr);
+    batch.headers[i].msg_hdr.msg_controllen = slot.control.size();
+    // A frame of a VLAN that this host is not in belongs to another network.
     if (slot.sender.sll_pkttype == PACKET_OTHERHOST) continue;
     MacAddress sender;
     std::copy_n(slot.sender.sll_addr, sender.size(), sender.begin());
-    receiver({slot.frame.data(), batch.headers[i].msg_len}, sender);
+    receiver({slot.frame.data(), batch.headers[i].msg_len}, sender,
+             read_at - (stamp ? clock_.waited(*stamp) : Duration{}));
   }
   return outcome;
 }

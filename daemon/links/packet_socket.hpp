@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "daemon/links/arrival_clock.hpp"
 #include "daemon/links/link_monitor.hpp"
 #include "lib/link/interface_traits.hpp"
 
@@ -12,7 +13,8 @@ namespace rldp::daemon {
 /// so a change of address needs nothing from us.
 class PacketSocket {
  public:
-  using Receiver = std::function<void(ByteView frame, const MacAddress& sender)>;
+  /// `arrived` is when the kernel got the frame.
+  using Receiver = std::function<void(ByteView frame, const MacAddress& sender, Time arrived)>;
 
   enum class Outcome : std::uint8_t {
     done,
@@ -48,6 +50,7 @@ class PacketSocket {
   Priority priority_ = Priority::normal;
   Watch watch_;
   std::unique_ptr<Batch> batch_;
+  ArrivalClock clock_;
 };
 
 }  // namespace rldp::daemon

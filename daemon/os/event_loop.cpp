@@ -7,8 +7,11 @@
 #include <boost/asio/posix/basic_stream_descriptor.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <csignal>
 #include <ctime>
 #include <utility>
+
+#include "daemon/os/stalls.hpp"
 
 namespace rldp::daemon {
 namespace {
@@ -18,6 +21,9 @@ using boost::system::error_code;
 using SteadyClock = std::chrono::steady_clock;
 /// Naming the executor spares each wait the type erasure of Asio's default one.
 using Executor = asio::io_context::executor_type;
+
+/// Asio would tell of SIGCONT only in its turn, which may be after the input that waited.
+volatile std::sig_atomic_t was_continued = 0;
 
 }  // namespace
 
@@ -43,6 +49,7 @@ struct EventLoop::State {
   std::function<void(int)> on_signal;
   /// Cancelled waits also run a handler, but give nothing to settle.
   bool stirred = true;
+  Stalls stalls;
 };
 
 EventLoop::EventLoop(std::initializer_list<int> signals, std::function<void(int)> handler)
@@ -50,14 +57,40 @@ EventLoop::EventLoop(std::initializer_list<int> signals, std::function<void(int)
   for (const int signal : signals) state_->signals.add(signal);
   state_->on_signal = std::move(handler);
   state_->await_signal();
+  std::signal(SIGCONT, [](int) { was_continued = 1; });
 }
 
 EventLoop::~EventLoop() = default;
 
-void EventLoop::run(const std::function<void()>& settle) {
-  do {
-    if (std::exchange(state_->stirred, false)) settle();
-  } while (state_->context.run_one() > 0);
+void EventLoop::run(const std::function<Time()>& settle) {
+  State& state = *state_;
+  while (!state.context.stopped()) {
+    if (std::exchange(state.stirred, false)) {
+      rest_until(long_ago);
+      rest_until(settle());
+    }
+    if (!state.stalls.is_catching_up()) {
+      state.context.run_one();
+    } else if (state.context.poll_one() == 0) {
+      state.stalls.note_caught_up();
+    }
+  }
+}
+
+void EventLoop::heed_continuing() {
+  if (was_continued == 0) return;
+  was_continued = 0;
+  state_->stalls.note_continued();
+}
+
+void EventLoop::rest_until(Time until) {
+  heed_continuing();
+  state_->stalls.note_rest(monotonic_now(), until);
+}
+
+Time EventLoop::unread_since() {
+  heed_continuing();
+  return state_->stalls.unread_since(monotonic_now());
 }
 
 void EventLoop::stop() {

@@ -20,13 +20,19 @@ class EventLoop {
   EventLoop(std::initializer_list<int> signals, std::function<void(int)> handler);
   ~EventLoop();
 
-  /// Runs handlers until stop(), and calls `settle` first and after each.
-  void run(const std::function<void()>& settle);
+  /// Runs handlers until stop(), and calls `settle` first and after each. That returns the time by
+  /// which it has arranged to be called again.
+  void run(const std::function<Time()>& settle);
   void stop();
+  /// When input that has just been read may have come: now, unless the process has stalled.
+  Time unread_since();
 
  private:
   friend class Watch;
   friend class Timer;
+  void heed_continuing();
+  void rest_until(Time until);
+
   struct State;
   std::unique_ptr<State> state_;
 };

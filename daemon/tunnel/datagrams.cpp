@@ -27,7 +27,7 @@ std::optional<Datagram> FragmentGatherer::add(ByteView frame, const PacketFacts&
   if (const auto old = partials_.find(key); old != partials_.end() && !old->second.fits(fragment)) {
     drop(old);
   }
-  while (partials_.size() >= max_datagrams || memory_ >= max_bytes) {
+  while (partials_.size() >= max_datagrams || memory_ >= limit_.scaled(max_bytes)) {
     drop(std::ranges::min_element(partials_, {}, [](auto& each) { return each.second.begun; }));
   }
 

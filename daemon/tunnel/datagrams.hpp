@@ -8,6 +8,7 @@
 #include "daemon/os/counts.hpp"
 #include "daemon/tunnel/packets.hpp"
 #include "daemon/tunnel/topics.hpp"
+#include "lib/base/memory_limit.hpp"
 
 namespace rldp::daemon {
 
@@ -38,7 +39,8 @@ class FragmentGatherer {
     friend std::strong_ordering operator<=>(const Origin&, const Origin&) = default;
   };
 
-  FragmentGatherer(Duration patience, Counts& counts) : patience_(patience), counts_(counts) {}
+  FragmentGatherer(Duration patience, Counts& counts, MemoryLimit limit = {})
+      : patience_(patience), counts_(counts), limit_(limit) {}
 
   /// Gives the datagram that this frame is, or completes.
   std::optional<Datagram> add(ByteView frame, const PacketFacts& facts, const Origin& origin,
@@ -68,6 +70,7 @@ class FragmentGatherer {
 
   Duration patience_;
   Counts& counts_;
+  MemoryLimit limit_;
   Partials partials_;
   std::size_t memory_ = 0;
   Time swept_at_ = long_ago;

@@ -62,7 +62,7 @@ void FairQueue::push(Datagram datagram, Time now) {
   flow.datagrams.push_back(std::move(datagram));
   if (std::exchange(flow.priority, priority) != priority || was_idle) line_up(flow);
 
-  while (frames_ > max_frames || bytes_ > max_bytes) {
+  while (frames_ > max_frames || bytes_ > limit_.scaled(max_bytes)) {
     const auto longest = std::ranges::max_element(waiting_, {}, &Flow::bytes);
     shed(**longest, now);
     if ((*longest)->datagrams.empty()) waiting_.erase(longest);

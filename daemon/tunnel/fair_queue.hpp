@@ -26,8 +26,8 @@ class FairQueue {
     Duration waited{};
   };
 
-  FairQueue(std::optional<Duration> lifetime, Counts& counts)
-      : lifetime_(lifetime), counts_(counts) {}
+  FairQueue(std::optional<Duration> lifetime, Counts& counts, MemoryLimit limit = {})
+      : lifetime_(lifetime), counts_(counts), limit_(limit) {}
 
   void push(Datagram datagram, Time now);
   /// Offers the next frame of one flow after another, the most deserving first, until `take` takes
@@ -77,6 +77,7 @@ class FairQueue {
 
   std::optional<Duration> lifetime_;
   Counts& counts_;
+  MemoryLimit limit_;
   std::map<FlowKey, Flow> flows_;
   /// The flows that hold something.
   std::vector<Flow*> waiting_;

@@ -19,9 +19,10 @@ Ferry::Ferry(FerryConfig config, Engine& engine, Counts& counts, Output output)
       engine_(engine),
       counts_(counts),
       output_(std::move(output)),
-      leaving_(leaving_patience, counts),
-      queue_(config_.lifetime, counts),
-      arriving_(arriving_patience, counts) {}
+      leaving_(leaving_patience, counts, engine.memory()),
+      queue_(config_.lifetime, counts, engine.memory()),
+      arriving_(arriving_patience, counts, engine.memory()),
+      resequencer_(engine.memory()) {}
 
 GatewayRole Ferry::role(Time now) const {
   return gateway_ ? gateway_->election().role(now) : GatewayRole::active;
@@ -50,7 +51,7 @@ bool Ferry::may_pass(const Datagram& datagram, Heading heading, Time now) {
   return false;
 }
 
-void Ferry::handle_frame(ByteView frame, Time now) {
+void Ferry::handle_frame(ByteView frame, Time now, Duration waited) {
   const auto facts = read_packet(frame);
   if (facts && facts->purpose == PacketPurpose::announcement && gateway_) {
     const auto heard = read_announcement(frame, *facts);
@@ -61,7 +62,7 @@ void Ferry::handle_frame(ByteView frame, Time now) {
     return;
   }
   if (!may_cross(facts, now) || !facts) return;
-  auto datagram = leaving_.add(frame, *facts, {}, now, now);
+  auto datagram = leaving_.add(frame, *facts, {}, now - waited, now);
   if (datagram && may_pass(*datagram, Heading::to_mesh, now))
     queue_.push(std::move(*datagram), now);
 }
@@ -75,7 +76,8 @@ void Ferry::handle_event(const Event& event, Time now) {
     handle_message(*delivery->message, now);
   } else if (const auto* ordered = std::get_if<OrderedDelivery>(&event)) {
     // This ends the wait for what expired, was given up, or was sent before we started.
-    if (!is_for_us(*ordered->message)) return;
+    const auto is_tunnels = [](const auto& head) { return head->channel == Channel::tunnel; };
+    if (!is_for_us(*ordered->message) || std::ranges::any_of(ordered->behind, is_tunnels)) return;
     const TunnelTopic topic = read_topic(ordered->message->topic);
     if (const auto* place = std::get_if<FlowPlace>(&topic)) {
       resequencer_.settle(ordered->message->node, *place);

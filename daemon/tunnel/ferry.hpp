@@ -26,7 +26,8 @@ class Ferry {
 
   Ferry(FerryConfig config, Engine& engine, Counts& counts, Output output);
 
-  void handle_frame(ByteView frame, Time now);
+  /// `waited` is how long the frame may have stood in the interface.
+  void handle_frame(ByteView frame, Time now, Duration waited = {});
   void handle_event(const Event& event, Time now);
   /// Does what is due, and gives the engine one frame if it has room. Returns whether it did that.
   bool offer(Time now);

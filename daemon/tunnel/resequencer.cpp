@@ -105,7 +105,7 @@ Time Resequencer::deadline() const {
 }
 
 void Resequencer::forget_idle_flows(Time now) {
-  const bool full = flows_.size() >= max_receiving_flows;
+  const bool full = flows_.size() >= limit_.scaled(max_receiving_flows);
   if (!full && now - swept_at_ < receiving_flow_memory) return;
   swept_at_ = now;
   std::erase_if(flows_, [&](const auto& entry) {

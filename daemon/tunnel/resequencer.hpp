@@ -22,6 +22,8 @@ class Resequencer {
     Time expires = never;
   };
 
+  explicit Resequencer(MemoryLimit limit = {}) : limit_(limit) {}
+
   /// With no place, as from version 0.1, it waits for nothing.
   void add(NodeId source, std::optional<FlowPlace> place, Arrival arrival, Time now);
   /// Nothing that comes before this place is still on its way.
@@ -29,7 +31,7 @@ class Resequencer {
 
   std::optional<Arrival> poll(Time now);
   Time deadline() const;
-  bool is_full() const { return bytes_ > max_bytes; }
+  bool is_full() const { return bytes_ > limit_.scaled(max_bytes); }
 
  private:
   struct Flow {
@@ -54,6 +56,7 @@ class Resequencer {
   void forget_idle_flows(Time now);
   Arrival release(Flow& flow, Time now);
 
+  MemoryLimit limit_;
   std::map<FlowId, Flow> flows_;
   /// The flows that hold something.
   std::vector<Flow*> holding_;

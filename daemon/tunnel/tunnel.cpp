@@ -41,7 +41,7 @@ void Tunnel::reopen() {
 
 bool Tunnel::offer(Time now) {
   if (std::exchange(link_changed_, false)) follow_link(now);
-  const bool more_to_read = read_frames(now);
+  const bool more_to_read = is_reading_ && read_frames(now);
   const bool sent = ferry_.offer(now);
   log_role(now);
   return sent || more_to_read;
@@ -56,11 +56,15 @@ bool Tunnel::read_frames(Time now) {
       break;
     }
     if (length < 0) {
+      waiting_since_ = never;
       device_->await(Readiness::readable);
       return false;
     }
     const std::size_t kept = std::min(static_cast<std::size_t>(length), buffer_.size());
-    ferry_.handle_frame(ByteView(buffer_).first(kept), now);
+    // The device gives no times, so after a stall all that it holds counts as that old.
+    if (const Time since = loop_.unread_since(); since < now)
+      waiting_since_ = std::min(waiting_since_, since);
+    ferry_.handle_frame(ByteView(buffer_).first(kept), now, now - std::min(now, waiting_since_));
   }
   return true;
 }

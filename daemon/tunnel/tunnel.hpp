@@ -22,6 +22,8 @@ class Tunnel {
   /// be called again.
   bool offer(Time now);
   void handle(const Event& event, Time now) { ferry_.handle_event(event, now); }
+  /// From now on it only sends what it has read.
+  void stop_reading() { is_reading_ = false; }
   /// When offer() next has work, apart from the engine making room.
   Time deadline() const { return ferry_.deadline(); }
   TunnelReport report(Time now) const;
@@ -37,11 +39,13 @@ class Tunnel {
   TapLink link_;
   LinkMonitor monitor_;
   bool link_changed_ = true;
+  bool is_reading_ = true;
   TapState state_;
   /// What the MTU was, if it is ours that holds now.
   std::optional<std::size_t> mtu_before_bridge_;
   bool stood_by_ = false;
   std::optional<Watch> device_;
+  Time waiting_since_ = never;
   Bytes buffer_;
   Ferry ferry_;
 };

@@ -37,15 +37,21 @@ void address(Parcel& parcel, const wire::Body& body) {
   }
 }
 
+std::optional<Duration> least_life_left(const wire::Body& body) {
+  std::optional<Duration> least;
+  const auto count = [&](const auto& packet) {
+    const auto& lifetime = packet.options.message.lifetime;
+    const Duration left = lifetime ? *lifetime - packet.options.waited - packet.age : Duration{};
+    if (left > Duration{}) least = std::min(left, least.value_or(left));
+  };
+  for (const wire::Row& row : body.rows) std::ranges::for_each(row.members, count);
+  for (const auto& row : body.generation_rows) std::ranges::for_each(row.terms, count);
+  return least;
+}
+
 Duration patience_of(const wire::Body& body, Duration at_most) {
-  for (const wire::Row& row : body.rows) {
-    const wire::Member& packet = row.members[0];
-    if (const auto& lifetime = packet.options.message.lifetime) {
-      at_most =
-          std::min(at_most, (*lifetime - packet.options.waited - packet.age) / lifetime_parts);
-    }
-  }
-  return std::max(at_most, Duration{});
+  const auto left = least_life_left(body);
+  return left ? std::min(at_most, *left / lifetime_parts) : at_most;
 }
 
 bool names(const wire::Body& body, ShortId relay) {

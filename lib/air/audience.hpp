@@ -8,6 +8,8 @@ namespace rldp {
 
 /// Fills in whom the parcel of this body asks to act, and who can do without it.
 void address(Parcel& parcel, const wire::Body& body);
+/// Of the packet in it that expires first. Nothing if none has life left to lose.
+std::optional<Duration> least_life_left(const wire::Body& body);
 /// How long it may wait once it is sealed, which the ages in it do not show.
 Duration patience_of(const wire::Body& body, Duration at_most);
 bool names(const wire::Body& body, ShortId relay);

@@ -31,6 +31,8 @@ struct Parcel {
   std::optional<std::uint8_t> query;
   /// After this the ages in it would be too far from the truth.
   Time stale_at = never;
+  /// When the first of its packets expires.
+  Time expires = never;
   /// How many frames were sealed before its first.
   std::uint64_t position = 0;
   std::vector<Bytes> frames;

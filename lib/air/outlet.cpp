@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lib/base/limits.hpp"
 #include "lib/link/airtime.hpp"
 
 namespace rldp {
@@ -18,6 +19,7 @@ constexpr Duration host_turn = std::chrono::microseconds(500);
 /// A slower rate than this many times the slowest cannot be told from it on a busy channel.
 constexpr double clearly_faster = 4;
 constexpr double own_memory_seconds = 2;
+constexpr Duration usual_wait = std::chrono::milliseconds(20);
 
 Duration radio_time(std::size_t bytes, double rate) {
   return access_time(rate) + airtime(bytes, rate);
@@ -63,6 +65,9 @@ void Outlet::note_room(Time now) {
   backlog_.expire(now);
   if (!given_) return watch_.pause();
   const Duration waited = now - given_->at;
+  // The ages in the rest of a parcel do not show that the host has stood still.
+  if (current_ && current_->expires != never && waited > usual_wait + 4 * air_.frame_time(max_mtu))
+    current_.reset();
   if (traits_.rate <= 0) {
     meter_.count(given_->bytes, waited);
     update_rate();
@@ -88,7 +93,7 @@ std::optional<Frame> Outlet::poll(Time now) {
   const Parcel& parcel = *current_;
   const std::size_t turn = sent_ / parcel.frames.size();
   const Bytes& bytes = parcel.frames[sent_ % parcel.frames.size()];
-  Frame frame{bytes, parcel.priority};
+  Frame frame{.bytes = bytes, .priority = parcel.priority, .expires = parcel.expires};
   given_ = {current_, bytes.size(), now};
 
   Duration cost = air_.broadcast_time(bytes.size());

@@ -127,16 +127,16 @@ std::string Outlets::rate_reason(const Outlet& outlet) const {
   return outlet.traits().rate > 0 ? "it is fixed" : "";
 }
 
-void Outlets::count_heard(ByteView frame, const Port& port, Time now) {
+void Outlets::count_heard(const wire::Header& header, std::size_t bytes, const Port& port,
+                          Time now) {
   Outlet* outlet = find(port.interface);
-  const auto header = wire::parse_header(frame);
-  if (outlet == nullptr || !header || short_id(header->sender) == self_) return;
-  const ShortId from = short_id(header->sender);
+  if (outlet == nullptr) return;
+  const ShortId from = short_id(header.sender);
   const auto peer = reach_.peers().find(from);
   const double rate = peer == reach_.peers().end() ? 0 : to_rate(peer->second.rate_in_use);
-  outlet->count_heard(frame.size(), header->is_long, rate, now);
-  outlet->copies().count_heard(*header, frame.size(), now);
-  // This goes by the header, since a frame that another interface brought first is never opened.
+  outlet->count_heard(bytes, header.is_long, rate, now);
+  outlet->copies().count_heard(header, bytes, now);
+  // A frame that another interface brought first goes no further than this.
   if (outlets_.size() > 1) {
     const auto neighbor = neighborhood_.table().find(from);
     if (neighbor != neighborhood_.table().end() && neighbor->second.is_proven(now)) {
@@ -231,6 +231,7 @@ Parcel& Outlets::begin(Parcel::Kind kind, Time now) {
 bool Outlets::annotate(wire::Body& body, std::size_t spare_bytes, Time now) {
   Parcel& parcel = *parcel_;
   parcel.priority = body.priority;
+  if (const auto left = least_life_left(body)) parcel.expires = now + *left;
   if (outlets_.size() > 1) parcel.stale_at = now + patience_of(body, longest_wait);
   const auto any = [&](auto test) { return std::ranges::any_of(outlets_, test); };
   if (any([](const Outlet& each) { return each.traits().has_unicast; })) address(parcel, body);

@@ -28,8 +28,8 @@ class Outlets {
   /// Why an interface broadcasts at its rate, as a phrase for people.
   std::string rate_reason(const Outlet& outlet) const;
 
-  /// Any frame that was heard, before it is opened.
-  void count_heard(ByteView frame, const Port& port, Time now);
+  /// Any frame that a neighbour sealed, even one that was heard before.
+  void count_heard(const wire::Header& header, std::size_t bytes, const Port& port, Time now);
   /// Takes a probe, which says nothing of a link at the rate in use, and returns true. For any
   /// other frame it counts as missed only those that were meant for us.
   bool take_probe(Opened& frame, const wire::Body& body, Time now);

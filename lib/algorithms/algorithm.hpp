@@ -22,6 +22,7 @@ struct Context {
   Duration catch_up{};
   /// Where counters that wrap begin.
   std::uint64_t first_count = 0;
+  MemoryLimit memory;
 };
 
 /// The seam between the engine and a way of broadcasting: whether to relay, whom to name, and what
@@ -36,6 +37,8 @@ class Algorithm {
   /// When it can take another of this node's packets: `never` while some wait for the link.
   virtual Time ready_at(Lane lane, Priority priority) const = 0;
   virtual void originate(OwnPacket packet, Time now) = 0;
+  /// How many of this node's packets of that lane wait for the link.
+  virtual std::size_t own_waiting(Lane /*lane*/) const { return 0; }
   /// Takes any body from a proven neighbour, and gives the packets it yields to the inbox.
   virtual void handle(const wire::Body& body, ShortId from, Time now) = 0;
 

@@ -167,7 +167,7 @@ void Generations::expire(Time now) {
   std::size_t rows = 0;
   for (const auto& [last_active, key] : newest_first) {
     rows += generations_[key].decoder.rank();
-    if (++count > max_generations * 7 / 8 || rows > max_rows_held * 7 / 8 ||
+    if (++count > max_generations * 7 / 8 || rows > context_.memory.scaled(max_rows_held) * 7 / 8 ||
         now - last_active > generation_lifetime) {
       generations_.erase(key);
     }

@@ -25,7 +25,10 @@ class RelayQueue {
 
   Time ready_at(Lane lane) const {
     const std::size_t limit = lane == Lane::messages ? max_own : max_own / 4;
-    return own_counts_.at(static_cast<std::size_t>(lane)) < limit ? long_ago : never;
+    return own_waiting(lane) < limit ? long_ago : never;
+  }
+  std::size_t own_waiting(Lane lane) const {
+    return own_counts_.at(static_cast<std::size_t>(lane));
   }
   Time deadline() const { return entries_.empty() ? never : entries_.begin()->first; }
 

@@ -14,6 +14,7 @@ class Uncoded : public Algorithm {
 
   Time ready_at(Lane lane, Priority /*priority*/) const override { return queue_.ready_at(lane); }
   void originate(OwnPacket packet, Time now) override;
+  std::size_t own_waiting(Lane lane) const override { return queue_.own_waiting(lane); }
   void handle(const wire::Body& body, ShortId from, Time now) override;
   Time deadline() const override { return queue_.deadline(); }
   bool poll(wire::Body& body, std::size_t room, Time now) override;

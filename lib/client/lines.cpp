@@ -1,5 +1,6 @@
 #include "lib/client/lines.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "lib/base/limits.hpp"
@@ -23,9 +24,9 @@ void add_field(std::string& line, std::string_view name, std::uint64_t number) {
 /// The last long field. Escapes can make text six times as long, so text that would not
 /// fit goes as base64, which always does.
 void add_payload(std::string& line, std::string_view data) {
-  constexpr std::size_t room_for_end = 32;
+  constexpr std::size_t room_for_end = 96;
   const std::size_t start = line.size();
-  line.reserve(start + data.size() / 3 * 4 + 32);
+  line.reserve(start + data.size() / 3 * 4 + room_for_end);
   line += R"(,"text":)";
   if (!is_utf8(data) || !append_json_string(line, data, max_line_bytes - room_for_end)) {
     line.resize(start);
@@ -107,6 +108,16 @@ std::string event_line(const Progress& progress) {
   add_field(line, "seq", progress.seq);
   add_field(line, "sent", progress.sent);
   add_field(line, "total", progress.total);
+  return line + "}\n";
+}
+
+std::string expiry_line(const Progress& progress) {
+  // Clients divide by the total.
+  const std::uint64_t sent = std::max<std::uint64_t>(progress.sent, 1);
+  std::string line = event_line(Progress{progress.seq, sent, sent});
+  line.resize(line.size() - 2);
+  add_field(line, "error", "expired");
+  add_field(line, "unsent", progress.total - sent);
   return line + "}\n";
 }
 

@@ -38,6 +38,9 @@ std::string message_start(const MessageView& message);
 std::string message_end(Age age);
 std::string event_line(const Gap& gap);
 std::string event_line(const Progress& progress);
+/// The last progress of a message that expired before its end. Clients wait for `sent` to equal
+/// `total`, so the total is cut to what was sent.
+std::string expiry_line(const Progress& progress);
 
 std::string send_line(std::string_view topic, std::string_view data, const Handling& handling,
                       SendOptions options);

@@ -38,6 +38,7 @@ inline constexpr auto setting_table = std::to_array<Setting>({
     {.name = "tun-lifetime", .member = &GivenSettings::tun_lifetime, .unit = "ms"},
     {.name = "tun-dhcp", .member = &GivenSettings::tun_dhcp},
     {.name = "catch-up", .member = &GivenSettings::catch_up, .unit = "s"},
+    {.name = "memory", .member = &GivenSettings::memory, .unit = "mib"},
     {.name = "log-level", .member = &GivenSettings::log_level},
 });
 

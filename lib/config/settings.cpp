@@ -140,6 +140,16 @@ Duration catch_up_time(const GivenSettings& options) {
   return from_seconds(seconds);
 }
 
+MemoryLimit memory_limit(const GivenSettings& options) {
+  const double mib = options.memory.value_or(MemoryLimit::usual_mib);
+  if (!(mib >= MemoryLimit::least_mib && mib <= MemoryLimit::usual_mib)) {
+    refuse(options, "memory",
+           fmt::format("memory is {}; give {} to {} MiB, which is the most that rldpd can use", mib,
+                       MemoryLimit::least_mib, MemoryLimit::usual_mib));
+  }
+  return {static_cast<std::size_t>(mib)};
+}
+
 std::optional<Duration> tun_lifetime(const GivenSettings& options) {
   if (!options.tun_lifetime) return std::nullopt;
   const double ms = *options.tun_lifetime;
@@ -255,6 +265,7 @@ Settings resolve(const GivenSettings& flags, const GivenSettings& file) {
           .tun_lifetime = tun_lifetime(options),
           .tun_dhcp = options.tun_dhcp.value_or(false),
           .catch_up = catch_up_time(options),
+          .memory = memory_limit(options),
           .log_level = static_cast<LogLevel>(level),
           .warnings = options.warnings};
 }

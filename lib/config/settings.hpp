@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/base/memory_limit.hpp"
 #include "lib/base/time.hpp"
 #include "lib/config/log_level.hpp"
 #include "lib/radio/wlan.hpp"
@@ -31,6 +32,7 @@ struct GivenSettings {
   std::optional<double> tun_lifetime;
   std::optional<bool> tun_dhcp;
   std::optional<double> catch_up;
+  std::optional<double> memory;
   std::optional<std::string> log_level;
 
   /// The file that was read, and "FILE:LINE" for each setting that came from it.
@@ -59,6 +61,7 @@ struct Settings {
   /// Whether DHCP and router advertisements cross between bridged LANs.
   bool tun_dhcp = false;
   Duration catch_up{};
+  MemoryLimit memory;
   LogLevel log_level = LogLevel::info;
   /// What is valid, but probably not meant.
   std::vector<std::string> warnings;

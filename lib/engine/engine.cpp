@@ -31,19 +31,21 @@ bool modes_clash(wire::Mode theirs, wire::Mode ours) {
 Engine::Layers::Layers(EngineConfig config, Time now)
     : started_(now),
       name_(config.name.substr(0, max_name_bytes)),
+      memory_(config.memory),
       random_(config.seed),
       id_(draw_id(random_)),
       link_(id_, std::move(config.keys), config.first_count, stats_),
       neighborhood_(short_id(id_), random_, stats_),
       outlets_(short_id(id_), neighborhood_, air_, random_, stats_, now),
       hello_timer_(random_, now),
-      inbox_(short_id(id_), now, stats_),
+      inbox_(short_id(id_), now, stats_, memory_),
       outbox_(id_, name_),
-      latest_(id_, inbox_, neighborhood_, random_, stats_, now),
+      latest_(id_, inbox_, neighborhood_, random_, stats_, memory_, now),
+      handover_(short_id(id_), neighborhood_, now),
       swept_at_(now) {
   if (!config.algorithm) config.algorithm = find_mode(mode_names[0]).value_or(nullptr);
   algorithm_ = config.algorithm({short_id(id_), neighborhood_, inbox_, random_, stats_, air_,
-                                 config.catch_up, config.first_count});
+                                 config.catch_up, config.first_count, memory_});
   outlets_.set_mode(algorithm_->mode());
 }
 
@@ -53,13 +55,14 @@ Engine::Engine(Engine&&) noexcept = default;
 Engine& Engine::operator=(Engine&&) noexcept = default;
 Engine::~Engine() = default;
 
-void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
+void Engine::handle_frame(ByteView frame, const Port& port, Time now, Duration waited) {
   Layers& own = *layers_;
-  // After a long stall this ends the sessions, so that the frames queued meanwhile, whose ages are
-  // stale, count for nothing.
+  // After a long stall this ends the sessions, so that the frames queued meanwhile count for
+  // nothing.
   own.sweep(now);
-  own.outlets_.count_heard(frame, port, now);
   auto opened = own.link_.open(frame, now);
+  if (const auto& header = own.link_.authentic_header())
+    own.outlets_.count_heard(*header, frame.size(), port, now);
   if (!opened) return;
   auto body = wire::parse_body(opened->body);
   if (!body) {
@@ -77,7 +80,9 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
     return;
   }
   ++own.stats_.frames_received;
+  if (waited > Duration{}) wire::add_wait(*body, waited);
   own.notice_traffic(*body, now);
+  own.handover_.note_heard(*body, now);
   own.stats_.bytes_received += frame.size();
   for (wire::Note& note : body->notes) {
     if (note.kind == wire::NoteKind::survey && own.notes_heard_.size() < max_waiting_notes) {
@@ -85,7 +90,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now) {
     }
   }
   own.outlets_.handle(*body, short_id(opened->sender), port, now);
-  own.latest_.handle(*body, short_id(opened->sender), now);
+  own.latest_.handle(*body, short_id(opened->sender), now - waited, now);
   own.algorithm_->handle(*body, short_id(opened->sender), now);
 }
 
@@ -154,7 +159,8 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
     return {SendStatus::expired};
   }
   if (topic.size() > max_topic_bytes) return {SendStatus::topic_too_long};
-  if (data.size() > max_message_bytes || (options.latest && own.outbox_.is_large(bytes)))
+  if (data.size() > own.memory_.scaled(max_message_bytes) ||
+      (options.latest && own.outbox_.is_large(bytes)))
     return {SendStatus::too_large};
   if (options.latest && !own.latest_.has_room_for_own(topic, now)) return {SendStatus::store_full};
   if (!can_send(bytes, now, options)) {
@@ -165,6 +171,7 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   own.algorithm_->originate(own.outbox_.first_packet(message, now), now);
   own.inbox_.deliver_own(message);
   own.latest_.keep_own(message);
+  own.handover_.note_accepted(now);
   ++own.stats_.messages_sent;
   own.note_what_is_held_back(now);
   return {SendStatus::accepted, message->seq};
@@ -217,6 +224,24 @@ void Engine::handle_link_up(Time now) {
   layers_->hello_timer_.restart(now);
 }
 
+void Engine::begin_leaving(Time now) {
+  layers_->is_leaving_ = true;
+  layers_->hello_timer_.hurry(0, now);
+}
+
+HandoverReport Engine::handover(Time now) const {
+  const Layers& own = *layers_;
+  const std::size_t last_pieces =
+      std::min<std::size_t>(own.algorithm_->own_waiting(Lane::pieces), 1);
+  return own.handover_.report(own.algorithm_->own_waiting(Lane::messages) +
+                                  std::max(own.outbox_.large_count(), last_pieces),
+                              now);
+}
+
+MemoryLimit Engine::memory() const {
+  return layers_->memory_;
+}
+
 NodeId Engine::id() const {
   return layers_->id_;
 }
@@ -229,8 +254,8 @@ std::vector<GenerationReport> Engine::generations() const {
   return layers_->algorithm_->generations();
 }
 
-std::optional<std::size_t> Engine::bytes_sent_of(Sequence seq) const {
-  return layers_->outbox_.bytes_sent_of(seq);
+std::optional<SendProgress> Engine::progress_of(Sequence seq) const {
+  return layers_->outbox_.progress_of(seq);
 }
 
 }  // namespace rldp

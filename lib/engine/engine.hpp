@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lib/base/limits.hpp"
+#include "lib/base/memory_limit.hpp"
 #include "lib/base/random.hpp"
 #include "lib/base/stats.hpp"
 #include "lib/engine/interface_report.hpp"
@@ -14,7 +15,7 @@
 #include "lib/engine/reports.hpp"
 #include "lib/link/interface_traits.hpp"
 #include "lib/link/key.hpp"
-#include "lib/messages/message.hpp"
+#include "lib/messages/outbox.hpp"
 
 namespace rldp {
 
@@ -31,6 +32,7 @@ struct EngineConfig {
   Duration catch_up = std::chrono::seconds(30);
   /// Where the counters that wrap begin, for tests to make them do so.
   std::uint64_t first_count = 0;
+  MemoryLimit memory;
 };
 
 enum class SendStatus : std::uint8_t {
@@ -78,8 +80,9 @@ class Engine {
   Engine& operator=(Engine&&) noexcept;
   ~Engine();
 
-  /// Takes what follows the Ethernet header. A bad frame is counted in stats().
-  void handle_frame(ByteView frame, const Port& port, Time now);
+  /// Takes what follows the Ethernet header. A bad frame is counted in stats(). `waited` is how
+  /// long ago it arrived, which counts towards the age of all that it holds.
+  void handle_frame(ByteView frame, const Port& port, Time now, Duration waited = {});
   void handle_time(Time now);
 
   /// Whether send() would not be busy. A large message on its way holds up only those of its
@@ -118,7 +121,12 @@ class Engine {
   /// An interface came up: look for neighbours at once, rather than with the next hello.
   void handle_link_up(Time now);
 
+  /// The host is about to stop: it sends no more, and goes on until handover() is done.
+  void begin_leaving(Time now);
+  HandoverReport handover(Time now) const;
+
   NodeId id() const;
+  MemoryLimit memory() const;
   const Stats& stats() const;
   std::vector<NeighborReport> neighbors(Time now) const;
   NetworkReport network(Time now) const;
@@ -126,8 +134,9 @@ class Engine {
   /// The latest values that are held now, our own among them.
   std::vector<std::shared_ptr<const Message>> current_values(Time now) const;
   std::vector<GenerationReport> generations() const;
-  /// Nothing unless this message of ours is a large one that is still being cut up.
-  std::optional<std::size_t> bytes_sent_of(Sequence seq) const;
+  /// Nothing unless this message of ours is a large one that is still being cut up, or that has
+  /// just expired before its end.
+  std::optional<SendProgress> progress_of(Sequence seq) const;
 
  private:
   class Layers;

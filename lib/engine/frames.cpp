@@ -68,6 +68,7 @@ void Engine::Layers::send_data(Time now) {
     return;
   }
   notice_traffic(body, now);
+  handover_.note_sent(body, now);
   post(body, envelope, false, now);
 }
 

@@ -52,7 +52,8 @@ void Engine::Layers::send_hello(Time now) {
                                                       .mode = algorithm_->mode(),
                                                       .slowdown = hello_timer_.slowdown()});
   neighborhood_.write_hello(hello, now);
-  if (neighborhood_.has_urgent_handshake(now)) hello_timer_.retry(now);
+  // The adverts of a node that leaves are the last chance to learn of a loss.
+  if (is_leaving_ || neighborhood_.has_urgent_handshake(now)) hello_timer_.retry(now);
   latest_.extend_hello(body, now);
   const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
 

@@ -6,6 +6,7 @@
 #include "lib/air/outlets.hpp"
 #include "lib/algorithms/algorithm.hpp"
 #include "lib/engine/engine.hpp"
+#include "lib/engine/handover.hpp"
 #include "lib/latest/latest_values.hpp"
 #include "lib/neighbors/hello_timer.hpp"
 
@@ -39,6 +40,7 @@ class Engine::Layers {
 
   Time started_;
   std::string name_;
+  MemoryLimit memory_;
   Stats stats_;
   Random random_;
   NodeId id_;
@@ -50,10 +52,12 @@ class Engine::Layers {
   Inbox inbox_;
   Outbox outbox_;
   latest::LatestValues latest_;
+  Handover handover_;
   std::unique_ptr<Algorithm> algorithm_;
 
   std::size_t mtu_ = max_mtu;
   bool is_listed_ = false;
+  bool is_leaving_ = false;
   /// The stranger for whom hellos are being repeated.
   std::optional<NodeId> greeted_;
   bool sent_value_note_ = false;

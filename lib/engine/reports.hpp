@@ -39,6 +39,14 @@ struct NeighborReport {
   bool outdated = false;
 };
 
+struct HandoverReport {
+  /// When nothing is gained by staying any longer, as things stand.
+  Time done_at;
+  /// Messages that have not wholly gone out, and those that went while no neighbour heard us.
+  std::size_t unsent = 0;
+  std::size_t unheard = 0;
+};
+
 struct OutdatedNode {
   NodeId node{};
   std::string name;

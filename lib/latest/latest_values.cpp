@@ -16,20 +16,22 @@ constexpr Duration announcement_gap = std::chrono::milliseconds(80);
 }  // namespace
 
 LatestValues::LatestValues(NodeId self, Inbox& inbox, const Neighborhood& neighborhood,
-                           Random& random, Stats& stats, Time now)
+                           Random& random, Stats& stats, MemoryLimit limit, Time now)
     : self_(self),
       started_(now),
       inbox_(inbox),
       neighborhood_(neighborhood),
       stats_(stats),
-      store_(self),
+      store_(self, limit),
       fetcher_(store_, neighborhood, random) {
   store_.advance(now);
 }
 
 bool LatestValues::has_room_for_own(std::string_view topic, Time now) {
   store_.advance(now);
-  return store_.has_room_for_own(topic);
+  const TwoHopView& view = neighborhood_.view(now);
+  return store_.has_room_for_own(
+      topic, [&](NodeId node) { return view.find(short_id(node)).has_value(); });
 }
 
 void LatestValues::keep_own(const Value& message) {
@@ -37,9 +39,10 @@ void LatestValues::keep_own(const Value& message) {
 }
 
 ValueStore::Entry* LatestValues::keep(const Value& value) {
+  const std::uint64_t pushed_out = store_.pushed_out();
   ValueStore::Entry* entry = store_.put(value);
+  stats_.dropped_over_limit += store_.pushed_out() - pushed_out;
   if (entry == nullptr) return nullptr;
-  if (!entry->value && value->expiry() > store_.now()) ++stats_.dropped_over_limit;
   if (entry->is_settled && store_.now() - value->born > mending_time) revise(store_.now());
   return entry;
 }
@@ -84,12 +87,12 @@ bool LatestValues::passes(OrderedDelivery& delivery) const {
   return entry->seq <= message.seq || !is_value(message);
 }
 
-void LatestValues::handle(const wire::Body& body, ShortId from, Time now) {
+void LatestValues::handle(const wire::Body& body, ShortId from, Time arrived, Time now) {
   store_.advance(now);
   fetcher_.count_frame(from, now);
   for (const wire::Note& carried : body.notes) {
     if (carried.kind != wire::NoteKind::latest) continue;
-    auto note = parse_note(carried.bytes, from, now);
+    auto note = parse_note(carried.bytes, from, arrived);
     if (!note) {
       ++stats_.dropped_malformed;
       continue;
@@ -121,8 +124,9 @@ bool LatestValues::take_answer(const ValueAnswer& answer, Time now) {
 }
 
 bool LatestValues::take_fetched(const Value& value, Time now) {
-  ValueStore::Entry* entry = value->node == self_ ? nullptr : keep(value);
-  // One that finds no room is not given either, as its tombstone may go and let it come again.
+  // One that would be the next to give way is not taken, or it might come and go without end.
+  ValueStore::Entry* entry =
+      value->node == self_ || store_.would_drop(*value) ? nullptr : keep(value);
   if (entry == nullptr || !entry->value) return false;
   ++stats_.values_fetched;
   inbox_.excuse(*value, now);

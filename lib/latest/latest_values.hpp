@@ -12,7 +12,7 @@ namespace rldp::latest {
 class LatestValues {
  public:
   LatestValues(NodeId self, Inbox& inbox, const Neighborhood& neighborhood, Random& random,
-               Stats& stats, Time now);
+               Stats& stats, MemoryLimit limit, Time now);
 
   bool has_room_for_own(std::string_view topic, Time now);
   /// Takes any message that this node sends.
@@ -23,8 +23,8 @@ class LatestValues {
   /// Takes the place of the inbox's.
   std::optional<Event> poll_event();
 
-  /// Takes any body from a proven neighbour.
-  void handle(const wire::Body& body, ShortId from, Time now);
+  /// Takes any body from a proven neighbour. The ages in it count from when it `arrived`.
+  void handle(const wire::Body& body, ShortId from, Time arrived, Time now);
   void extend_hello(wire::Body& body, Time now);
   /// When poll() next has something to do.
   Time deadline() const;

@@ -7,14 +7,15 @@
 #include <set>
 #include <vector>
 
-#include "lib/latest/keys.hpp"
-#include "lib/messages/message.hpp"
+#include "lib/base/memory_limit.hpp"
+#include "lib/latest/lives.hpp"
 
 namespace rldp::latest {
 
 using Value = std::shared_ptr<const Message>;
 
-/// A node starts no further topic while it has this many, or holds this many of all sources.
+/// A node starts no further topic while it has this many, or holds this many of all the nodes
+/// that have not gone.
 inline constexpr std::size_t max_own_values = 1024;
 inline constexpr std::size_t max_values = 4096;
 /// Leaves room for what nodes start at the same moment, and for two full networks that meet.
@@ -31,6 +32,12 @@ class ValueStore {
  public:
   struct Entry {
     Sequence seq = 0;
+    /// That number had been sent by then.
+    Time sent_by;
+    /// If only a neighbour's tombstone vouches for the number: that of the last value held.
+    std::optional<Sequence> last_seen;
+    /// A number that was claimed, and that a later value with a lower one has shown to be false.
+    Sequence disproved = 0;
     /// Null in a tombstone.
     Value value;
     /// Whether the value counts in the fingerprints.
@@ -51,18 +58,22 @@ class ValueStore {
     auto end() const { return past; }
   };
 
-  explicit ValueStore(NodeId self) : self_(self) {}
+  ValueStore(NodeId self, MemoryLimit limit) : self_(self), limit_(limit) {}
 
   /// Sets the time for all other calls.
   void advance(Time now);
   Time now() const { return now_; }
 
-  bool has_room_for_own(std::string_view topic) const;
-  /// Null if the value is no newer than what is known. One that has expired or finds no room leaves
-  /// a tombstone. The entry is valid until the next change.
+  bool has_room_for_own(std::string_view topic, const Lives::IsNear& is_near) const;
+  /// Null if the value is no newer than what is known. One that has expired leaves a tombstone,
+  /// as does one that gives way to it. The entry is valid until the next change.
   Entry* put(Value value);
   /// Learns that a newer value than the one held has expired. Returns whether that is news.
   bool retire(TopicKey key, Sequence seq);
+
+  /// Whether a value is no newer than one that had to give way, while the store is nearly full.
+  bool would_drop(const Message& value) const;
+  std::uint64_t pushed_out() const { return pushed_out_; }
 
   bool empty() const { return entries_.empty(); }
   const Entry* find(const Message& message) const;
@@ -81,15 +92,19 @@ class ValueStore {
   /// Every change to an entry stands between these two, which keep the sums and timers true.
   void leave(TopicKey key, const Entry& entry);
   void enter(TopicKey key, Entry& entry);
+  void make_room();
   void toggle(Fingerprint fingerprint);
   void forget_first_tombstone();
 
   NodeId self_;
+  MemoryLimit limit_;
   Time now_ = long_ago;
   Entries entries_;
   Timers values_;
   Timers tombstones_;
-  std::size_t own_count_ = 0;
+  Lives lives_;
+  std::uint64_t pushed_out_ = 0;
+  Time newest_pushed_out_ = long_ago;
   Fingerprint root_ = 0;
   /// With the time at which each ended.
   std::deque<std::pair<Fingerprint, Time>> past_roots_;

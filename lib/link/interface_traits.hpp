@@ -34,6 +34,8 @@ struct Frame {
   std::optional<LinkAddress> to;
   /// For a broadcast: one of the interface's `rates`, or 0 for its fixed one.
   double rate = 0;
+  /// A host that has held the frame until then drops it, as the ages in it would be false.
+  Time expires = never;
 };
 
 }  // namespace rldp

@@ -32,6 +32,7 @@ std::vector<Key> Link::keys_of(NodeId sender) const {
 }
 
 std::optional<Opened> Link::open(ByteView frame, Time now) {
+  authentic_header_.reset();
   if (!frame.empty() && wire::version_of(frame) != wire_version) {
     ++stats_.dropped_other_version;
     return std::nullopt;
@@ -47,6 +48,7 @@ std::optional<Opened> Link::open(ByteView frame, Time now) {
   }
   Session* session = header->is_long ? open_long(*header, frame) : open_short(*header, frame);
   if (session == nullptr) return std::nullopt;
+  if (session->trusted) authentic_header_ = header;
 
   const std::uint64_t highest = session->window.highest();
   // Until it is trusted a sender must count upwards, so that trust() draws its line at this frame.

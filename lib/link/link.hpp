@@ -37,6 +37,8 @@ class Link {
   const std::vector<wire::KeyHint>& key_hints() const { return hints_; }
 
   std::optional<Opened> open(ByteView frame, Time now);
+  /// Of the frame that open() was last given, if a trusted sender sealed it, new or not.
+  const std::optional<wire::Header>& authentic_header() const { return authentic_header_; }
   /// The sender's last frame proved it live: all before that frame may be recordings. A trusted
   /// session is never dropped to make room.
   void trust(NodeId sender);
@@ -75,6 +77,7 @@ class Link {
   std::uint64_t counter_;
   std::map<ShortId, Session> sessions_;
   Bytes plaintext_;
+  std::optional<wire::Header> authentic_header_;
 };
 
 }  // namespace rldp

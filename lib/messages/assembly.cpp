@@ -7,7 +7,12 @@ namespace {
 constexpr std::size_t max_assembly_bytes = std::size_t{96} << 20;
 constexpr std::size_t max_assemblies = 4096;
 constexpr std::size_t overhead_per_piece = 96;
+constexpr std::size_t overhead_per_message = 640;
+/// Two nodes' ideas of when a packet was sent differ by less than this.
+constexpr Duration age_doubt = std::chrono::seconds(1);
 }  // namespace
+
+Assembly::Assembly(MemoryLimit limit) : max_bytes_(limit.scaled(max_assembly_bytes)) {}
 
 Message message_in(const wire::Packet& packet, const Arrival& arrival) {
   return {packet.node,
@@ -32,7 +37,40 @@ bool Assembly::Parts::is_complete() const {
 }
 
 std::size_t Assembly::Parts::memory() const {
-  return piece_bytes + overhead_per_piece * pieces.size();
+  const std::size_t head_bytes = head ? overhead_per_message + head->data.size() : 0;
+  return head_bytes + piece_bytes + overhead_per_piece * pieces.size();
+}
+
+// A piece that never came does not say whose it was, but the first one that this message lacks has
+// a number between those of the pieces around it.
+bool Assembly::Parts::is_broken_by(const Stamp& lost, Time now) const {
+  Sequence before = 0;
+  auto after = pieces.begin();
+  for (std::size_t index = 0; after != pieces.end() && after->first == index; ++index) {
+    before = after++->second.seq;
+  }
+  if (!head || before >= lost.seq) return false;
+  if (after != pieces.end() && after->second.seq <= lost.seq + 1) return true;
+  return head->born < lost.born + age_doubt && now - last_progress > 2 * age_doubt;
+}
+
+std::vector<PacketId> Assembly::broken_by(ShortId source, const Stamp& lost, Time now) const {
+  const StreamId stream = stream_of(source, Lane::messages);
+  std::vector<PacketId> broken;
+  for (auto entry = messages_.lower_bound({stream, 0});
+       entry != messages_.end() && entry->first.stream == stream; ++entry) {
+    if (entry->second.is_broken_by(lost, now)) broken.push_back(entry->first);
+  }
+  return broken;
+}
+
+Time Assembly::oldest_born(ShortId source) const {
+  const StreamId stream = stream_of(source, Lane::messages);
+  for (auto entry = messages_.lower_bound({stream, 0});
+       entry != messages_.end() && entry->first.stream == stream; ++entry) {
+    if (const auto& head = entry->second.head) return head->born;
+  }
+  return never;
 }
 
 std::shared_ptr<const Message> Assembly::add(const wire::Packet& part, const Arrival& arrival,
@@ -44,7 +82,7 @@ std::shared_ptr<const Message> Assembly::add(const wire::Packet& part, const Arr
   if (part.kind == wire::PacketKind::manifest) {
     parts.head = message_in(part, arrival);
     parts.total_bytes = part.total_bytes;
-  } else if (parts.pieces.try_emplace(part.index, to_bytes(part.data)).second) {
+  } else if (parts.pieces.try_emplace(part.index, Piece{part.seq, to_bytes(part.data)}).second) {
     parts.piece_bytes += part.data.size();
   }
   if (!parts.head || !parts.is_complete()) {
@@ -54,14 +92,14 @@ std::shared_ptr<const Message> Assembly::add(const wire::Packet& part, const Arr
   auto message = std::make_shared<Message>(std::move(*parts.head));
   message->data.reserve(parts.total_bytes);
   for (const auto& [index, piece] : parts.pieces) {
-    message->data.insert(message->data.end(), piece.begin(), piece.end());
+    message->data.insert(message->data.end(), piece.data.begin(), piece.data.end());
   }
   messages_.erase(entry);
   return message;
 }
 
 bool Assembly::is_over_bounds() const {
-  return memory_ > max_assembly_bytes || messages_.size() > max_assemblies;
+  return memory_ > max_bytes_ || messages_.size() > max_assemblies;
 }
 
 void Assembly::drop(PacketId message) {

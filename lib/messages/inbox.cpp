@@ -5,10 +5,6 @@
 namespace rldp {
 namespace {
 
-/// Each start of a node that sends takes one or two. They do not expire, since a quiet source's
-/// next message must not look like the end of a long gap.
-constexpr std::size_t max_streams = 8192;
-constexpr std::size_t max_waiting_bytes = std::size_t{64} << 20;
 /// The end of a long gap releases thousands of events at once, which is no reason to keep the room.
 constexpr std::size_t events_kept_room = 256;
 
@@ -17,41 +13,12 @@ constexpr Duration answer_time = std::chrono::milliseconds(1200);
 /// A stream that was this quiet before another node's packet was made has ended.
 constexpr Duration dead_silence = std::chrono::seconds(5);
 
-std::size_t memory_of(const Message& message) {
-  return sizeof(Message) + message.source.size() + message.topic.size() + message.data.size();
-}
-
 }  // namespace
 
-void Inbox::await_for(Duration patience) {
+void Inbox::await_for(Duration patience, Duration fetch_time) {
   repaired_ = true;
   patience_ = patience;
-}
-
-/// Drops a sixteenth of the streams: first those of which nothing ever came, then the stalest.
-void Inbox::make_room() {
-  std::vector<std::tuple<bool, Time, StreamId>> weakest_first;
-  weakest_first.reserve(streams_.size());
-  for (const auto& [id, stream] : streams_) {
-    weakest_first.emplace_back(stream.ledger.has_any(), stream.last_active, id);
-  }
-  std::sort(weakest_first.begin(), weakest_first.end());
-  weakest_first.resize(max_streams / 16);
-  for (const auto& [heard, last_active, id] : weakest_first) {
-    give_up_all(id, streams_.at(id));
-    streams_.erase(id);
-    ++stats_.dropped_over_limit;
-  }
-}
-
-Inbox::Stream& Inbox::open(StreamId id, Time now) {
-  if (streams_.size() == max_streams && !streams_.contains(id)) make_room();
-  const auto [entry, is_new] = streams_.try_emplace(id);
-  if (is_new) {
-    entry->second.node = NodeId{static_cast<std::uint64_t>(owner_of(id)) << 32};
-    entry->second.last_active = now;
-  }
-  return entry->second;
+  fetch_time_ = fetch_time;
 }
 
 bool Inbox::hand_over(StreamId id, NodeId node, Time born, Time now) {
@@ -78,9 +45,16 @@ bool Inbox::accept(const wire::Packet& packet, const Arrival& arrival, Time now)
     return false;
   }
   if (stream.ledger.has(id.seq)) return false;
+  note_news(stream, id.seq);
+  const Sequence settled = stream.ledger.settled();
   const bool in_turn = stream.ledger.receive({id.seq, arrival.born});
   // A false claim that this packet has undone takes its gap with it.
-  if (in_turn) stream.last_in_gap = std::min(stream.last_in_gap, id.seq - 1);
+  if (in_turn && id.seq <= settled) {
+    stream.last_in_gap = std::min(stream.last_in_gap, id.seq - 1);
+    stream.last_lost.seq = std::min(stream.last_lost.seq, id.seq - 1);
+    if (arrival.born >= started_)
+      stream.before_start.seq = std::min(stream.before_start.seq, id.seq - 1);
+  }
   if (!heard_before && !repaired_) stream.first_heard = id.seq;
   stream.node = packet.node;
   stream.is_introduced = true;
@@ -88,7 +62,7 @@ bool Inbox::accept(const wire::Packet& packet, const Arrival& arrival, Time now)
   if (packet.kind < wire::PacketKind::piece) stream.source = packet.source;
 
   if (arrival.born < started_) {
-    skip(stream, id.seq);
+    skip(stream, {id.seq, arrival.born});
     return true;
   }
   note_perishable_run(stream, id, arrival);
@@ -97,6 +71,7 @@ bool Inbox::accept(const wire::Packet& packet, const Arrival& arrival, Time now)
   }
   give_up(id.stream, stream, stream.ledger.overflow());
   keep_waiting_bounded();
+  keep_ledgers_bounded();
   return true;
 }
 
@@ -123,7 +98,9 @@ void Inbox::take_message(Stream& stream, const wire::Packet& packet, const Arriv
     return;
   }
   if (!is_piece && in_turn) {
-    stream.waiting[packet.seq] = nullptr;
+    auto head = std::make_shared<Message>(message_in(packet, arrival));
+    head->data = {};
+    change_queue(stream, [&](OrderQueue& queue) { queue.reserve(std::move(head)); });
     if (expiry != never) perishing_.add({packet.id().stream, {packet.seq, packet.seq}, expiry});
   }
   assemble(packet, arrival);
@@ -133,7 +110,7 @@ void Inbox::assemble(const wire::Packet& part, const Arrival& arrival) {
   if (auto message = assembly_.add(part, arrival, now_)) {
     const auto owner = streams_.find(Assembly::message_id(part).stream);
     if (owner != streams_.end()) {
-      const bool holds_place = owner->second.waiting.contains(message->seq);
+      const bool holds_place = owner->second.waiting.reserved(message->seq) != nullptr;
       if (message->expiry() > now_)
         deliver(owner->second, std::move(message), holds_place);
       else
@@ -146,23 +123,21 @@ void Inbox::assemble(const wire::Packet& part, const Arrival& arrival) {
   }
 }
 
-void Inbox::keep_waiting_bounded() {
-  while (waiting_bytes_ > max_waiting_bytes) {
-    auto& [fullest_id, fullest] =
-        *std::max_element(streams_.begin(), streams_.end(), [](const auto& a, const auto& b) {
-          return a.second.waiting_bytes < b.second.waiting_bytes;
-        });
-    give_up_all(fullest_id, fullest);
-  }
+void Inbox::note_news(Stream& stream, Sequence seq) {
+  if (seq <= stream.ledger.newest()) return;
+  if (stream.ledger.is_complete() || now_ - stream.news_at > answer_time) stream.found_at = now_;
+  stream.news_at = now_;
 }
 
 void Inbox::notice(PacketId id, Time born, Time now) {
   if (owner_of(id.stream) == self_) return;
   now_ = now;
   Stream& stream = open(id.stream, now);
+  keep_ledgers_bounded();
   const bool was_complete = stream.ledger.is_complete();
+  note_news(stream, id.seq);
   if (!stream.ledger.notice({id.seq, born}) || id.seq <= stream.ledger.settled()) return;
-  if (born < started_) return skip(stream, id.seq);
+  if (born < started_) return skip(stream, {id.seq, born});
   if (was_complete)
     stream.spared_until = now + (lane_of(id.stream) == Lane::pieces ? patience_ : answer_time);
 }
@@ -171,6 +146,7 @@ void Inbox::dismiss(StreamId id, Ledger::Range range, Time now) {
   const auto found = streams_.find(id);
   if (found == streams_.end()) return;
   now_ = now;
+  keep_ledgers_bounded();
   found->second.ledger.dismiss(range);
   release(found->second, found->second.ledger.settled());
 }
@@ -189,29 +165,8 @@ void Inbox::excuse(const Message& message, Time now) {
   introduce({message.node, message.source});
   // What is from before our start is in no gap anyway, but two reports of its age may differ.
   if (stream.node != message.node || message.born + patience_ < started_) return;
-  perishing_.add({id, {message.seq, message.seq}, std::max(message.expiry(), now + patience_)});
-}
-
-void Inbox::abandon(PacketId through, Time now) {
-  now_ = now;
-  const auto found = streams_.find(through.stream);
-  if (found != streams_.end()) give_up(through.stream, found->second, through.seq);
-}
-
-void Inbox::handle_time(Time now) {
-  if (deadline() > now) return;
-  now_ = now;
-  for (const Perishing::Run& run : perishing_.take_expired(now)) {
-    const auto found = streams_.find(run.stream);
-    if (found == streams_.end()) continue;
-    auto& waiting = found->second.waiting;
-    const auto place = waiting.find(run.range.first);
-    if (place != waiting.end() && !place->second) {
-      assembly_.drop({run.stream, place->first});
-      waiting.erase(place);
-    }
-    dismiss(run.stream, run.range, now);
-  }
+  perishing_.add(
+      {id, {message.seq, message.seq}, std::max(message.expiry(), now + patience_), true});
 }
 
 void Inbox::deliver_own(const std::shared_ptr<const Message>& message) {
@@ -228,98 +183,37 @@ void Inbox::deliver(Stream& stream, std::shared_ptr<const Message> message, bool
     events_.emplace_back(OrderedDelivery{std::move(message)});
     return;
   }
-  auto& place = stream.waiting[message->seq];
-  if (place) return;
-  stream.waiting_bytes += memory_of(*message);
-  waiting_bytes_ += memory_of(*message);
-  place = std::move(message);
+  change_queue(stream, [&](OrderQueue& queue) { queue.add(std::move(message)); });
   release(stream, stream.ledger.settled());
 }
 
 void Inbox::release(Stream& stream, Sequence through) {
-  auto next = stream.waiting.begin();
-  for (; next != stream.waiting.end() && next->first <= through && next->second; ++next) {
-    stream.waiting_bytes -= memory_of(*next->second);
-    waiting_bytes_ -= memory_of(*next->second);
-    if (next->second->expiry() > now_)
-      events_.emplace_back(OrderedDelivery{std::move(next->second)});
-  }
-  stream.waiting.erase(stream.waiting.begin(), next);
+  change_queue(stream, [&](OrderQueue& queue) { queue.release(through, now_, events_); });
 }
 
-void Inbox::skip(Stream& stream, Sequence through) {
-  stream.ledger.settle(through);
-  release(stream, stream.ledger.settled());
-}
-
-/// Lost pieces are not reported one by one: their message is, when it stalls.
-void Inbox::give_up(StreamId id, Stream& stream, Sequence through) {
-  if (through > stream.ledger.settled()) {
-    for (const Ledger::Range& lost : stream.ledger.settle(through)) {
-      release(stream, lost.first);
-      if (lane_of(id) == Lane::messages && lost.last > stream.first_heard)
-        report_gap(id, stream, lost);
-    }
+void Inbox::skip(Stream& stream, const Stamp& early) {
+  if (early.seq > stream.before_start.seq) stream.before_start = early;
+  if (early.born < stream.fetches_since) {
+    const bool was_awaited = !stream.ledger.settle(early.seq).empty();
+    if (was_awaited && stream.fetches_since != never) stream.last_lost = early;
   }
   release(stream, stream.ledger.settled());
 }
 
-void Inbox::give_up_large(PacketId id) {
-  const auto found = streams_.find(id.stream);
-  if (found == streams_.end()) return;
+bool Inbox::await_for_neighbor(PacketId first, Time since, Time now) {
+  const auto found = streams_.find(first.stream);
+  if (found == streams_.end()) return false;
   Stream& stream = found->second;
-  const auto place = stream.waiting.find(id.seq);
-  if (place == stream.waiting.end() || place->second) return;
-  stream.waiting.erase(place);
-  assembly_.drop(id);
-  report_gap(id.stream, stream, {id.seq, id.seq});
-  release(stream, stream.ledger.settled());
-}
-
-void Inbox::give_up_all(StreamId id, Stream& stream) {
-  give_up(id, stream, stream.ledger.newest());
-  while (!stream.waiting.empty()) {
-    give_up_large({id, stream.waiting.begin()->first});
-    release(stream, wire::max_sequence);
+  since = std::max(since, now - patience_);
+  if (first.seq > stream.before_start.seq || stream.before_start.born < since ||
+      stream.fetches_since < since + answer_time) {
+    return false;
   }
-}
-
-void Inbox::report_gap(StreamId id, Stream& stream, Ledger::Range range) {
-  for (const Ledger::Range& lost : perishing_.lasting_parts(id, range)) {
-    stats_.messages_given_up += lost.last - lost.first + 1;
-    stream.last_in_gap = std::max(stream.last_in_gap, lost.last);
-    events_.emplace_back(Gap{stream.node, stream.source, lost.first, lost.last});
-  }
-}
-
-/// A message whose pieces are in line behind others that still come has not stalled.
-bool Inbox::is_stalled(PacketId message, Time last_progress) const {
-  if (now_ - last_progress <= patience_) return false;
-  const Ledger* pieces = ledger(stream_of(owner_of(message.stream), Lane::pieces));
-  return pieces == nullptr || pieces->is_complete() ||
-         pieces->oldest_born() > last_progress + patience_;
-}
-
-void Inbox::expire(Time now) {
-  now_ = now;
-  for (auto& [id, stream] : streams_) {
-    if (stream.ledger.is_complete() || now < stream.spared_until) continue;
-    if (lane_of(id) == Lane::messages || !repaired_) {
-      give_up(id, stream, stream.ledger.sent_before(now - patience_));
-    } else if (now - stream.last_active > patience_) {
-      give_up(id, stream, stream.ledger.newest());
-    }
-  }
-  const auto stalled = assembly_.drop_stalled(
-      [this](PacketId message, Time last_progress) { return is_stalled(message, last_progress); });
-  for (const PacketId dropped : stalled) give_up_large(dropped);
-  perishing_.forget_if([&](const Perishing::Run& run) {
-    const auto stream = streams_.find(run.stream);
-    if (stream == streams_.end()) return true;
-    const auto place = stream->second.waiting.find(run.range.first);
-    const bool is_assembled = place == stream->second.waiting.end() || place->second;
-    return is_assembled && !stream->second.ledger.awaits_any(run.range);
-  });
+  stream.fetches_since = since;
+  stream.last_active = now;
+  stream.ledger.reopen(first.seq, {std::min(stream.before_start.seq, stream.ledger.settled()),
+                                   stream.before_start.born});
+  return true;
 }
 
 std::optional<Event> Inbox::poll_event() {
@@ -333,6 +227,30 @@ std::optional<Event> Inbox::poll_event() {
 const Ledger* Inbox::ledger(StreamId stream) const {
   const auto found = streams_.find(stream);
   return found == streams_.end() ? nullptr : &found->second.ledger;
+}
+
+// Starting too near the end of the neighbours' stores, a node would ask for one packet after
+// another just as it goes. Pieces are wanted for as long as their message is.
+Time Inbox::wanted_since(StreamId id, Time now) const {
+  const auto found = streams_.find(id);
+  if (found == streams_.end()) return horizon(lane_of(id), now);
+  Time since = std::max(found->second.found_at + fetch_time_, now) - patience_;
+  if (lane_of(id) == Lane::pieces) {
+    const StreamId messages = stream_of(owner_of(id), Lane::messages);
+    const Ledger* manifests = ledger(messages);
+    if (manifests != nullptr && !manifests->is_complete())
+      since = std::min(since, wanted_since(messages, now));
+    since = std::min(since, assembly_.oldest_born(owner_of(id)));
+  }
+  const Stream& stream = found->second;
+  if (stream.ledger.settled() < stream.before_start.seq)
+    return std::max(stream.fetches_since, now - patience_);
+  return std::max(since, started_);
+}
+
+Stamp Inbox::last_lost(StreamId id) const {
+  const auto found = streams_.find(id);
+  return found == streams_.end() ? Stamp{} : found->second.last_lost;
 }
 
 bool Inbox::has(PacketId id) const {

@@ -7,6 +7,7 @@
 #include "lib/base/stats.hpp"
 #include "lib/messages/assembly.hpp"
 #include "lib/messages/ledger.hpp"
+#include "lib/messages/order_queue.hpp"
 #include "lib/messages/perishing.hpp"
 #include "lib/wire/body.hpp"
 
@@ -16,11 +17,13 @@ namespace rldp {
 /// and a gap for whatever is given up.
 class Inbox {
  public:
-  Inbox(ShortId self, Time started, Stats& stats) : self_(self), started_(started), stats_(stats) {}
+  Inbox(ShortId self, Time started, Stats& stats, MemoryLimit limit = {})
+      : self_(self), started_(started), stats_(stats), limit_(limit), assembly_(limit) {}
 
-  /// For an algorithm that repairs: await a packet until it is this old, and await a stream from
-  /// its beginning. Otherwise a hole is given up shortly, and a stream begins where first heard.
-  void await_for(Duration patience);
+  /// For an algorithm that repairs: await a stream from its beginning, and a packet until it is
+  /// `patience` old. One that is within `fetch_time` of that when its loss shows is not asked for.
+  /// Otherwise a hole is given up shortly, and a stream begins where first heard.
+  void await_for(Duration patience, Duration fetch_time = {});
 
   /// While outdated nodes may be behind us, expired packets are awaited for their sake.
   void await_expired(bool awaits) { awaits_expired_ = awaits; }
@@ -32,8 +35,12 @@ class Inbox {
   void notice(PacketId id, Time born, Time now);
   /// Learns that packets have expired or been replaced.
   void dismiss(StreamId id, Ledger::Range range, Time now);
+  /// A neighbour asks for a stream from `first` on, as far back as `since`. We have no use for what
+  /// is from before our start, but a relay that restarts may be the only way to nodes that kept
+  /// running. Returns whether we now await such packets.
+  bool await_for_neighbor(PacketId first, Time since, Time now);
   /// No neighbour can mend the stream up to this packet.
-  void abandon(PacketId through, Time now);
+  void abandon(StreamId id, const Stamp& through, Time now);
   /// Learns who a source is of which nothing has arrived, so that its gaps can say.
   void introduce(const wire::Source& source);
   /// A message has come by another way. Its packet is still awaited, but no gap will name it.
@@ -55,6 +62,10 @@ class Inbox {
   Time horizon(Lane lane, Time now) const {
     return lane == Lane::pieces ? started_ : std::max(started_, now - patience_);
   }
+  /// Packets of this stream that were sent before this time are not worth asking for.
+  Time wanted_since(StreamId id, Time now) const;
+  /// The last packet of a stream that was given up.
+  Stamp last_lost(StreamId id) const;
   /// Nothing while only its short id is known.
   std::optional<wire::Source> source_of(StreamId stream) const;
 
@@ -64,14 +75,20 @@ class Inbox {
     std::string source;
     bool is_introduced = false;
     Ledger ledger;
-    /// Delivered, but behind a hole. A large message that is still coming is null.
-    std::map<Sequence, std::shared_ptr<const Message>> waiting;
-    std::size_t waiting_bytes = 0;
+    OrderQueue waiting;
     /// Without repair, what is missing below this may be from before our start, and is no gap.
     Sequence first_heard = 0;
     /// The last number that a gap has named.
     Sequence last_in_gap = 0;
+    Stamp last_lost;
+    /// The last packet from before our start, and how far back those are awaited for others.
+    Stamp before_start;
+    Time fetches_since = never;
     Time last_active;
+    /// When we last learnt of a newer packet, and when we did so with nothing left to ask for or
+    /// after a pause.
+    Time news_at = long_ago;
+    Time found_at = long_ago;
     /// Holes that were too old when they showed wait until then, for neighbours to say what they
     /// were.
     Time spared_until = long_ago;
@@ -83,12 +100,22 @@ class Inbox {
   void take_message(Stream& stream, const wire::Packet& packet, const Arrival& arrival,
                     bool in_turn);
   void assemble(const wire::Packet& part, const Arrival& arrival);
+  void note_news(Stream& stream, Sequence seq);
   void keep_waiting_bounded();
+  void keep_ledgers_bounded();
+  void give_up_broken(StreamId pieces, const Stream& stream);
+  /// Every change to a stream's queue goes through this, which keeps the sum of their sizes true.
+  template <typename Change>
+  void change_queue(Stream& stream, Change change) {
+    waiting_bytes_ -= stream.waiting.memory();
+    change(stream.waiting);
+    waiting_bytes_ += stream.waiting.memory();
+  }
   bool is_stalled(PacketId message, Time last_progress) const;
   void deliver(Stream& stream, std::shared_ptr<const Message> message, bool in_turn);
   void release(Stream& stream, Sequence through);
-  void skip(Stream& stream, Sequence through);
-  void give_up(StreamId id, Stream& stream, Sequence through);
+  void skip(Stream& stream, const Stamp& early);
+  void give_up(StreamId id, Stream& stream, Sequence through, Time born = never);
   void give_up_large(PacketId id);
   void give_up_all(StreamId id, Stream& stream);
   void report_gap(StreamId id, Stream& stream, Ledger::Range range);
@@ -97,12 +124,16 @@ class Inbox {
   std::optional<wire::Source> own_source_;
   Time started_;
   Stats& stats_;
+  MemoryLimit limit_;
   /// The time of the call under way.
   Time now_ = long_ago;
   bool repaired_ = false;
   bool awaits_expired_ = false;
   Duration patience_ = std::chrono::seconds(3);
+  Duration fetch_time_{};
   std::map<StreamId, Stream> streams_;
+  /// How often ledgers may have grown since their sizes were added up.
+  std::size_t ledger_changes_ = 0;
   std::size_t waiting_bytes_ = 0;
   Assembly assembly_;
   Perishing perishing_;

@@ -95,10 +95,30 @@ Sequence Ledger::sent_before(Time time) const {
   return mark == marks_.rend() ? settled_ : mark->seq;
 }
 
+Stamp Ledger::mark_from(Sequence seq) const {
+  const auto mark = std::ranges::lower_bound(marks_, seq, {}, &Stamp::seq);
+  return mark == marks_.end() ? newest_ : *mark;
+}
+
+void Ledger::shrink() {
+  received_.shrink();
+  dismissed_.shrink();
+  marks_.shrink_to_fit();
+}
+
 Sequence Ledger::overflow() const {
   if (received_.runs() <= max_holes || is_complete()) return settled_;
   const auto holes = missing(newest_.seq);
   return holes[holes.size() / 8].last;
+}
+
+void Ledger::reopen(Sequence first, const Stamp& last) {
+  if (first > last.seq || last.seq > settled_) return;
+  // What was settled after that packet stays so.
+  if (last.seq < settled_) dismissed_.insert({last.seq + 1, settled_});
+  marks_.insert(marks_.begin(), last);
+  settled_ = first - 1;
+  advance();
 }
 
 std::vector<Ledger::Range> Ledger::settle(Sequence through) {

@@ -32,17 +32,25 @@ class Ledger {
   }
   bool awaits_any(Range within) const;
   std::vector<Range> missing(Sequence through) const;
-  /// Awaited or not.
-  std::vector<Range> not_received(Range within) const { return received_.holes(within); }
   /// Every awaited packet up to the one returned was sent before this time.
   Sequence sent_before(Time time) const;
   /// The oldest awaited packet was sent no later than this. The ledger is not complete.
   Time oldest_born() const { return marks_.front().born; }
+  /// The first known packet from this one on, which is awaited.
+  Stamp mark_from(Sequence seq) const;
   /// Where to settle so that the holes fit their bound; settled() while they do.
   Sequence overflow() const;
 
+  /// Awaits once more what has not arrived, from `first` up to a packet that is settled.
+  void reopen(Sequence first, const Stamp& last);
   /// Stops awaiting packets up to here. Returns the ones that were missing.
   std::vector<Range> settle(Sequence through);
+
+  std::size_t memory() const {
+    return received_.memory() + dismissed_.memory() + marks_.capacity() * sizeof(Stamp);
+  }
+  /// Gives back the room of holes that have closed.
+  void shrink();
 
  private:
   void undo_false_claim(const Stamp& truth);

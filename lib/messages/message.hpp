@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 #include <variant>
+#include <vector>
 
 #include "lib/base/bytes.hpp"
 #include "lib/base/ids.hpp"
@@ -38,11 +39,15 @@ struct Delivery {
   bool out_of_turn = false;
 };
 
-/// The same message again, once all that its source sent before it is delivered or given up.
+/// The same message again, once all that its source sent before it is delivered, given up, or known
+/// to be a large message that is still coming. While it is behind such messages, it is in order
+/// only for those who want none of them, and is given once more each time that one of them ends.
 struct OrderedDelivery {
   std::shared_ptr<const Message> message;
   /// A latest value whose Delivery was out of turn.
   bool was_out_of_turn = false;
+  /// The first such large message on each topic, without its data.
+  std::vector<std::shared_ptr<const Message>> behind;
 };
 
 /// Messages `first` to `last` of a source were given up. Their topics are unknown. If the source

@@ -7,6 +7,7 @@ namespace {
 
 /// A packet's fixed fields and lengths, with the longest sequence number and total.
 constexpr std::size_t max_packet_overhead = 30;
+constexpr std::size_t expired_remembered = 32;
 
 int order_of_size(std::size_t bytes) {
   return bytes <= (64U << 10) ? 0 : bytes < (1U << 20) ? 1 : 2;
@@ -98,12 +99,20 @@ OwnPacket Outbox::next_piece(Priority priority, Time now) {
 }
 
 void Outbox::drop_expired(Time now) {
-  std::erase_if(large_, [&](const Cutting& cutting) { return cutting.message->expiry() <= now; });
+  std::erase_if(large_, [&](const Cutting& cutting) {
+    if (cutting.message->expiry() > now) return false;
+    if (expired_.size() == expired_remembered) expired_.pop_front();
+    expired_.emplace_back(cutting.message->seq, cutting.cut_bytes);
+    return true;
+  });
 }
 
-std::optional<std::size_t> Outbox::bytes_sent_of(Sequence seq) const {
+std::optional<SendProgress> Outbox::progress_of(Sequence seq) const {
   for (const Cutting& cutting : large_) {
-    if (cutting.message->seq == seq) return cutting.cut_bytes;
+    if (cutting.message->seq == seq) return SendProgress{cutting.cut_bytes};
+  }
+  for (const auto& [expired, bytes] : expired_) {
+    if (expired == seq) return SendProgress{bytes, true};
   }
   return std::nullopt;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <deque>
 #include <optional>
 #include <vector>
 
@@ -14,6 +15,13 @@ struct OwnPacket {
   PacketId id;
   Bytes bytes;
   wire::Options options;
+};
+
+/// How far a large message of ours has been cut up, short of its end.
+struct SendProgress {
+  std::size_t bytes = 0;
+  /// Its lifetime ended there.
+  bool has_expired = false;
 };
 
 /// Numbers this node's messages and makes their packets. Large messages are cut up side by side,
@@ -33,7 +41,7 @@ class Outbox {
   /// Messages of one priority take turns.
   OwnPacket next_piece(Priority priority, Time now);
   void drop_expired(Time now);
-  std::optional<std::size_t> bytes_sent_of(Sequence seq) const;
+  std::optional<SendProgress> progress_of(Sequence seq) const;
   std::size_t large_count() const { return large_.size(); }
 
  private:
@@ -59,6 +67,8 @@ class Outbox {
   std::array<Tail, 2> tails_;
   /// At most nine, of 27 MiB together.
   std::vector<Cutting> large_;
+  /// The last few that expired, with the bytes that had been cut. A host asks at once.
+  std::deque<std::pair<Sequence, std::size_t>> expired_;
 };
 
 }  // namespace rldp

@@ -13,7 +13,7 @@ void Perishing::add(const Run& run) {
   const bool is_known = std::any_of(first, end, [&](const auto& entry) {
     const Run& known = entry.second;
     return known.range.first <= run.range.first && run.range.last <= known.range.last &&
-           known.expires <= run.expires;
+           known.expires <= run.expires && known.is_excused >= run.is_excused;
   });
   if (is_known || runs_.size() == max_runs || std::distance(first, end) == max_runs_each) return;
   runs_.emplace(run.stream, run);
@@ -35,10 +35,14 @@ std::vector<Perishing::Run> Perishing::take_expired(Time now) {
 }
 
 std::vector<wire::SequenceRange> Perishing::lasting_parts(StreamId stream,
-                                                          wire::SequenceRange range) const {
+                                                          wire::SequenceRange range,
+                                                          Time now) const {
   SequenceSet perishable;
   const auto [first, end] = runs_.equal_range(stream);
-  for (auto entry = first; entry != end; ++entry) perishable.insert(entry->second.range);
+  for (auto entry = first; entry != end; ++entry) {
+    const Run& run = entry->second;
+    if (run.is_excused || run.expires <= now) perishable.insert(run.range);
+  }
   return perishable.holes(range);
 }
 

@@ -8,13 +8,15 @@
 
 namespace rldp {
 
-/// Packets that are awaited but known to be perishable, and when they expire.
+/// Packets that are not at hand but known to be perishable, and when they expire.
 class Perishing {
  public:
   struct Run {
     StreamId stream{};
     wire::SequenceRange range;
     Time expires;
+    /// It has come by another way, so it is no gap even before it expires.
+    bool is_excused = false;
   };
 
   /// At its bound the set forgets a run, whose packets are then awaited like any other.
@@ -22,8 +24,9 @@ class Perishing {
   Time deadline() const { return deadline_; }
   /// Takes out the runs that have expired.
   std::vector<Run> take_expired(Time now);
-  /// The parts of a range that are not known to be perishable.
-  std::vector<wire::SequenceRange> lasting_parts(StreamId stream, wire::SequenceRange range) const;
+  /// The parts of a range that would be a loss to give up now.
+  std::vector<wire::SequenceRange> lasting_parts(StreamId stream, wire::SequenceRange range,
+                                                 Time now) const;
 
   template <typename Predicate>
   void forget_if(Predicate is_settled) {

@@ -28,6 +28,8 @@ class SequenceSet {
   /// What `within` and the set both have.
   std::vector<Range> overlap(Range within) const;
   std::size_t runs() const { return runs_.size(); }
+  std::size_t memory() const { return runs_.capacity() * sizeof(Range); }
+  void shrink() { runs_.shrink_to_fit(); }
   /// Drops the runs that end at or below `limit`, and then the oldest until `kept` are left.
   void drop_oldest_runs(Sequence limit, std::size_t kept);
 

@@ -57,10 +57,10 @@ void Advertiser::write(wire::Body& body, std::size_t room, Time now) {
     const wire::Advert advert{{stream, newest.seq}, now - newest.born};
     const bool is_news = now - window.changed_at < fresh_time;
     const bool is_gone = advert.age > store_.retention() && last == window.packets.end();
-    if (is_gone && lane_of(stream) == Lane::pieces) continue;
     if (is_gone && !is_news) {
       gone.push_back(advert);
-    } else if (context_.random.chance(is_news ? fresh_chance : stale_chance)) {
+    } else if ((is_news && owner_of(stream) == context_.self) ||
+               context_.random.chance(is_news ? fresh_chance : stale_chance)) {
       held.push_back(advert);
     }
   }

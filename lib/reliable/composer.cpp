@@ -26,8 +26,8 @@ void add_transit(wire::Body& body, Duration frame_time) {
 }  // namespace
 
 Time Composer::deadline() const {
-  Time earliest = std::min({parts_.repairs.deadline(), parts_.nacks.deadline(),
-                            parts_.forwarder.deadline(), parts_.replies.deadline()});
+  Time earliest =
+      std::min({parts_.repairs.deadline(), parts_.nacks.deadline(), parts_.replies.deadline()});
   for (wire::TrafficClass each = 0; each < wire::traffic_class_count; ++each) {
     earliest = std::min(earliest, parts_.relays.deadline(each));
   }
@@ -46,7 +46,6 @@ bool Composer::compose(wire::Body& body, std::size_t room, Time now) {
   // NACKs go ahead of rows, since full frames would leave no room for them.
   if (parts_.nacks.deadline() <= now)
     draft.room -= std::min(draft.room, parts_.nacks.write(body, draft.room, true, now));
-  if (!draft.goes()) draft.room -= std::min(draft.room, parts_.forwarder.write(body));
   if (parts_.replies.deadline() <= now)
     draft.room -= std::min(draft.room, parts_.replies.write(body, draft.room, now));
 

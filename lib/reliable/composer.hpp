@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "lib/reliable/nack_forwarder.hpp"
 #include "lib/reliable/nacks.hpp"
 #include "lib/reliable/repairs.hpp"
 
@@ -17,7 +16,6 @@ class Composer {
     Relays& relays;
     Parity& parity;
     Nacks& nacks;
-    NackForwarder& forwarder;
     Repairs& repairs;
     Replies& replies;
     Congestion& congestion;

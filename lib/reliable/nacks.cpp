@@ -39,9 +39,8 @@ bool is_sole_way(const TwoHopView& view, ShortId id) {
 }  // namespace
 
 void Nacks::plan(StreamId stream, Pending& pending, Time holdoff_end) {
-  const Duration wait = lane_of(stream) == Lane::pieces
-                            ? std::min(tuning::piece_round, pending.urgency.budget / 6) / 4
-                            : tempo_.ride_wait(pending.urgency);
+  const Duration wait = lane_of(stream) == Lane::pieces ? tempo_.piece_round(pending.urgency) / 4
+                                                        : tempo_.ride_wait(pending.urgency);
   pending.holdoff_end = holdoff_end;
   pending.due_at = holdoff_end + wait * 3 / 4 + context_.random.up_to(wait / 2);
 }
@@ -59,8 +58,7 @@ void Nacks::plan_retry(const wire::Nack& nack, Pending& pending, Time now) {
     pending.asked_through = nack.ranges.back().last;
     pending.answers_to_renew = count / 2;
   } else if (lane_of(nack.stream) == Lane::pieces) {
-    plan(nack.stream, pending,
-         earliest + std::min(tuning::piece_round, pending.urgency.budget / 6));
+    plan(nack.stream, pending, earliest + tempo_.piece_round(pending.urgency));
   } else {
     plan(nack.stream, pending, earliest);
   }
@@ -91,7 +89,7 @@ void Nacks::update(PacketId id, const Urgency& urgency, ShortId holder, bool arr
     pending.settled = ledger->settled();
     pending.tries = 0;
     pending.fellows.clear();
-    if (pending.settled >= pending.squelched_through) pending.squelchers.clear();
+    if (pending.settled >= pending.squelched_through.seq) pending.squelchers.clear();
     pending.squelched_at = pending.squelchers.empty() ? never : now;
   }
   if (id.seq > ledger->settled() && !contains(pending.holders, holder)) {
@@ -101,6 +99,11 @@ void Nacks::update(PacketId id, const Urgency& urgency, ShortId holder, bool arr
 }
 
 void Nacks::overhear(const wire::Nack& nack, ShortId asker, Time now) {
+  if (nack.addressee == context_.self && !nack.ranges.empty()) {
+    const PacketId first{nack.stream, nack.ranges[0].first};
+    if (context_.inbox.await_for_neighbor(first, now - nack.horizon, now))
+      update(first, Urgency::of({}, lane_of(nack.stream)), context_.self, false, now);
+  }
   const auto found = pending_.find(nack.stream);
   const Ledger* ledger = context_.inbox.ledger(nack.stream);
   if (found == pending_.end() || ledger == nullptr || ledger->is_complete()) return;
@@ -121,17 +124,29 @@ void Nacks::overhear(const wire::Nack& nack, ShortId asker, Time now) {
   }
 }
 
-void Nacks::handle_squelch(PacketId through, ShortId from, Time now) {
-  const auto found = pending_.find(through.stream);
-  const Ledger* ledger = context_.inbox.ledger(through.stream);
+void Nacks::handle_squelch(const wire::Advert& squelch, ShortId from, Time now) {
+  const StreamId stream = squelch.id.stream;
+  const Stamp through{squelch.id.seq, now - squelch.age};
+  const auto found = pending_.find(stream);
+  const Ledger* ledger = context_.inbox.ledger(stream);
   if (found == pending_.end() || ledger == nullptr || through.seq <= ledger->settled()) return;
   Pending& pending = found->second;
-  if (pending.squelchers.empty()) {
-    pending.squelched_through = through.seq;
-    pending.squelched_at = now;
+  // What is too old to be wanted, or to be held by anyone, is not worth asking others for.
+  if (through.born < context_.inbox.wanted_since(stream, now) ||
+      squelch.age > context_.catch_up + tuning::fetch_time / 2) {
+    return abandon(stream, through, pending, now);
   }
-  pending.squelched_through = std::min(pending.squelched_through, through.seq);
+  if (pending.squelchers.empty()) pending.squelched_at = now;
+  if (pending.squelchers.empty() || through.seq < pending.squelched_through.seq)
+    pending.squelched_through = through;
   if (!contains(pending.squelchers, from)) pending.squelchers.push_back(from);
+}
+
+void Nacks::abandon(StreamId stream, Stamp through, Pending& pending, Time now) {
+  context_.inbox.abandon(stream, through, now);
+  pending.squelchers.clear();
+  pending.tries = 0;
+  pending.holdoff_end = pending.due_at = now;
 }
 
 void Nacks::expire(Time now) {
@@ -141,9 +156,7 @@ void Nacks::expire(Time now) {
         pending.squelchers.size() < context_.neighborhood.view(now).neighbor_count()) {
       continue;
     }
-    context_.inbox.abandon({stream, pending.squelched_through}, now);
-    pending.squelchers.clear();
-    pending.tries = 0;
+    abandon(stream, pending.squelched_through, pending, now);
   }
 }
 
@@ -215,7 +228,7 @@ std::size_t Nacks::write(wire::Body& body, std::size_t room, bool forced, Time n
   std::size_t used = 0;
   for (auto& [stream, pending] : pending_) {
     if (pending.holdoff_end > now) continue;
-    wire::Nack nack{.horizon = now - context_.inbox.horizon(lane_of(stream), now),
+    wire::Nack nack{.horizon = now - context_.inbox.wanted_since(stream, now),
                     .stream = stream,
                     .ranges = wanted_ranges(stream, pending, now)};
     const auto addressee =

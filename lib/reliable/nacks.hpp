@@ -23,7 +23,7 @@ class Nacks {
   /// A neighbour that asks for what we lack cannot give it, but will pass it on when it can.
   void overhear(const wire::Nack& nack, ShortId asker, Time now);
   /// A neighbour cannot give the stream up to this packet.
-  void handle_squelch(PacketId through, ShortId from, Time now);
+  void handle_squelch(const wire::Advert& squelch, ShortId from, Time now);
   /// Gives up what has been squelched, once no other neighbour has mended it either.
   void expire(Time now);
 
@@ -53,11 +53,12 @@ class Nacks {
     wire::NodeList fellows;
     /// Neighbours that cannot give the oldest hole, up to where none of them can, and since when.
     wire::NodeList squelchers;
-    Sequence squelched_through = 0;
+    Stamp squelched_through;
     Time squelched_at = never;
   };
 
   void plan(StreamId stream, Pending& pending, Time holdoff_end);
+  void abandon(StreamId stream, Stamp through, Pending& pending, Time now);
   void plan_retry(const wire::Nack& nack, Pending& pending, Time now);
   std::vector<wire::SequenceRange> wanted_ranges(StreamId stream, const Pending& pending,
                                                  Time now) const;

@@ -52,7 +52,7 @@ Relays::Wave& Relays::open(PacketId id, Time now) {
 }
 
 Relays::Wave* Relays::open_if_room(PacketId id, Time now) {
-  if (waves_.size() >= max_waves) {
+  if (waves_.size() >= context_.memory.scaled(max_waves)) {
     ++context_.stats.dropped_over_limit;
     return nullptr;
   }
@@ -67,6 +67,7 @@ void Relays::schedule(PacketId id, Wave& wave, Duty duty, Time due) {
     queue.firsts.erase({wave.due, id});
     queue.bytes -= wave.bytes;
     if (wave.duty == Duty::own) queue.own_bytes -= wave.bytes;
+    if (wave.duty == Duty::own) --queue.own_count;
   }
   wave.duty = duty;
   wave.due = due;
@@ -76,6 +77,7 @@ void Relays::schedule(PacketId id, Wave& wave, Duty duty, Time due) {
     queue.firsts.emplace(due, id);
     queue.bytes += wave.bytes;
     if (duty == Duty::own) queue.own_bytes += wave.bytes;
+    if (duty == Duty::own) ++queue.own_count;
   }
 }
 

@@ -36,6 +36,9 @@ class Relays {
   std::size_t own_waiting(wire::TrafficClass traffic_class) const {
     return queues_.at(traffic_class).own_bytes;
   }
+  std::size_t own_count(wire::TrafficClass traffic_class) const {
+    return queues_.at(traffic_class).own_count;
+  }
   Time deadline(wire::TrafficClass traffic_class) const;
   /// The packet that is due first. A frame that goes out anyway also takes those that are not due.
   std::optional<PacketId> next(wire::TrafficClass traffic_class, bool frame_goes, Time now) const;
@@ -89,6 +92,7 @@ class Relays {
     Schedule firsts;
     Schedule resends;
     std::size_t own_bytes = 0;
+    std::size_t own_count = 0;
     std::size_t bytes = 0;
     /// On a radio each piece waits until the last has moved on. Otherwise the nodes ahead would
     /// not get the air.

@@ -15,18 +15,16 @@ constexpr std::size_t max_own_waiting_bytes = 2600;
 Reliable::Reliable(const Context& context)
     : context_(context),
       tempo_(context.air, congestion_),
-      store_(context.catch_up + tuning::fetch_time),
+      store_(context.catch_up + tuning::fetch_time, context.memory),
       relays_(context, store_, tempo_),
       parity_(store_, relays_, tempo_),
       nacks_(context, equations_, tempo_),
       replies_(context, store_),
       repairs_(context, store_, replies_, tempo_),
-      forwarder_(context, store_),
       receiver_(context, {store_, equations_, relays_, parity_, nacks_}),
       advertiser_(context, store_, tempo_),
-      composer_(context,
-                {store_, relays_, parity_, nacks_, forwarder_, repairs_, replies_, congestion_}) {
-  context.inbox.await_for(context.catch_up + tuning::fetch_time);
+      composer_(context, {store_, relays_, parity_, nacks_, repairs_, replies_, congestion_}) {
+  context.inbox.await_for(context.catch_up + tuning::fetch_time, tuning::fetch_time / 2);
 }
 
 Time Reliable::ready_at(Lane lane, Priority priority) const {
@@ -47,6 +45,13 @@ void Reliable::originate(OwnPacket packet, Time now) {
   relays_.add_own(packet.id, now);
 }
 
+std::size_t Reliable::own_waiting(Lane lane) const {
+  std::size_t count = 0;
+  for (const Priority priority : priorities)
+    count += relays_.own_count(wire::traffic_class(priority, lane));
+  return count;
+}
+
 void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
   tempo_.count_frame(now);
   const bool is_mixed = context_.neighborhood.is_mixed(now);
@@ -58,20 +63,15 @@ void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
     receiver_.handle(row, from, now);
     if (row.is_native()) repairs_.overhear(row.members[0].id, from, now);
   }
-  for (const wire::Advert& advert : body.adverts) {
-    receiver_.handle(advert, from, now);
-    if (forwarder_.answers(advert, now))
-      replies_.squelch(advert.id.stream, {advert.id.seq, now - advert.age}, now);
-  }
+  for (const wire::Advert& advert : body.adverts) receiver_.handle(advert, from, now);
   if (!is_mixed) {
     for (const wire::Perished& perished : body.perished) receiver_.handle(perished, now);
   }
   for (const wire::Source& source : body.sources) context_.inbox.introduce(source);
-  for (const wire::Advert& squelch : body.squelches) nacks_.handle_squelch(squelch.id, from, now);
+  for (const wire::Advert& squelch : body.squelches) nacks_.handle_squelch(squelch, from, now);
   for (const wire::Nack& nack : body.nacks) {
-    repairs_.handle(nack, from, now);
     nacks_.overhear(nack, from, now);
-    forwarder_.handle(nack, from, now);
+    repairs_.handle(nack, from, now);
   }
   for (const wire::CongestionEvent& event : body.congestion) congestion_.hear(event, now);
   if (!body.congestion.empty()) adjust_paces(now);
@@ -99,7 +99,6 @@ void Reliable::expire(Time now) {
   equations_.expire(now);
   relays_.expire(now);
   nacks_.expire(now);
-  forwarder_.expire(now);
   adjust_paces(now);
 }
 

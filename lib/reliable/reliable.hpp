@@ -19,6 +19,7 @@ class Reliable : public Algorithm {
   wire::Mode mode() const override { return wire::Mode::reliable; }
   Time ready_at(Lane lane, Priority priority) const override;
   void originate(OwnPacket packet, Time now) override;
+  std::size_t own_waiting(Lane lane) const override;
   void handle(const wire::Body& body, ShortId from, Time now) override;
   Time deadline() const override { return composer_.deadline(); }
   bool poll(wire::Body& body, std::size_t room, Time now) override;
@@ -40,7 +41,6 @@ class Reliable : public Algorithm {
   Nacks nacks_;
   Replies replies_;
   Repairs repairs_;
-  NackForwarder forwarder_;
   Receiver receiver_;
   Advertiser advertiser_;
   Composer composer_;

@@ -90,9 +90,8 @@ void Repairs::handle(const wire::Nack& nack, ShortId asker, Time now) {
     ++context_.stats.dropped_over_limit;
     return;
   }
-  Duration wait = lane_of(nack.stream) == Lane::pieces
-                      ? std::min(tuning::piece_round, urgency.budget / 6)
-                      : tempo_.gather_time(urgency);
+  Duration wait = lane_of(nack.stream) == Lane::pieces ? tempo_.piece_round(urgency)
+                                                       : tempo_.gather_time(urgency);
   if (to_all)
     wait = context_.random.up_to(std::min(tuning::answer_spread, urgency.budget / 10) + wait);
   // A frame's worth needs no gathering, and takes turns with fresh packets at once.

@@ -7,6 +7,8 @@ namespace {
 
 constexpr std::size_t max_replies = 256;
 constexpr std::size_t max_ranges_told = 32;
+/// An asker that is further behind asks again.
+constexpr std::size_t max_packets_looked_at = 1024;
 /// Two nodes' ideas of an age differ by the time in transit. A packet near the asker's horizon is
 /// sent, for the asker to judge.
 constexpr Duration horizon_margin = std::chrono::milliseconds(500);
@@ -19,6 +21,39 @@ Replies::Reply* Replies::open(StreamId stream, Time due) {
   return &replies_[stream];
 }
 
+Stamp Replies::lost_through(const wire::Nack& nack, const Store::Window& window,
+                            Sequence first_given, SequenceSet& perished, Time now) const {
+  // What is gone for us may yet be fetched for the asker, unless it is too old for either.
+  const Time too_old = now - nack.horizon - horizon_margin;
+  const Ledger* ledger = context_.inbox.ledger(nack.stream);
+  const Sequence settled = ledger == nullptr ? wire::max_sequence : ledger->settled();
+  Stamp lost;
+  for (const Stamp& stamp : window.history.stamps()) {
+    if (stamp.seq <= settled && stamp.born < std::max(too_old, now - store_.retention()))
+      lost = stamp;
+  }
+  auto old = window.packets.lower_bound(nack.ranges.front().first);
+  for (std::size_t left = max_packets_looked_at;
+       old != window.packets.end() && old->second.born < too_old; ++old) {
+    const auto& [seq, packet] = *old;
+    if (!store_.is_alive(packet, now) || packet.options.message.latest) perished.insert(seq);
+    if (const auto run = Store::expired_run_before(seq, packet, now)) perished.insert(*run);
+    if (seq > lost.seq) lost = {seq, packet.born};
+    if (--left == 0) break;
+  }
+  if (first_given != 0 && lost.seq >= first_given) lost = {};
+
+  // Nor will we have what we dropped or gave up, but packets that we hold may lie among those.
+  Stamp gone = context_.inbox.last_lost(nack.stream);
+  if (window.dropped.seq > gone.seq) gone = window.dropped;
+  const auto held = window.packets.lower_bound(
+      first_given != 0 ? first_given : std::max(lost.seq, nack.ranges.back().last) + 1);
+  if (held != window.packets.end() && held->first <= gone.seq)
+    gone = {held->first - 1, held->second.born};
+  gone.seq = std::min(gone.seq, settled);
+  return gone.seq > lost.seq ? gone : lost;
+}
+
 void Replies::answer(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
                      Sequence first_given, Time due, Time now) {
   const Sequence first = nack.ranges.front().first;
@@ -28,18 +63,12 @@ void Replies::answer(const wire::Nack& nack, const Store::Window& window, Sequen
       perished.insert(run);
   }
 
-  // What is gone for us may yet be fetched for the asker, unless it is too old for either.
-  const Time too_old = now - nack.horizon - horizon_margin;
-  Stamp lost;
-  for (const Stamp& stamp : window.history.stamps()) {
-    if (stamp.born < std::max(too_old, now - store_.retention())) lost = stamp;
+  Stamp lost = lost_through(nack, window, first_given, perished, now);
+  if (lost.seq >= first) {
+    for (const auto& run : window.perished.overlap({first, lost.seq})) perished.insert(run);
   }
-  for (auto held = window.packets.lower_bound(std::max(first, lost.seq));
-       held != window.packets.end() && held->second.born < too_old; ++held) {
-    lost = {held->first, held->second.born};
-  }
-  if (first_given != 0 && lost.seq >= first_given) lost = {};
-
+  // An asker that heard of the loss before it heard of all that perished would report those too.
+  if (perished.runs() > max_ranges_told) lost = {};
   if (perished.runs() == 0 && lost.seq < first) return;
   Reply* reply = open(nack.stream, due);
   if (reply == nullptr) return;
@@ -48,13 +77,7 @@ void Replies::answer(const wire::Nack& nack, const Store::Window& window, Sequen
   }
   if (lost.seq < first) return;
   reply->asked_from = std::min(reply->asked_from, first);
-  squelch(nack.stream, lost, due);
-}
-
-void Replies::squelch(StreamId stream, const Stamp& stamp, Time due) {
-  Reply* reply = open(stream, due);
-  if (reply != nullptr && (reply->squelch.seq == 0 || stamp.seq < reply->squelch.seq))
-    reply->squelch = stamp;
+  if (reply->squelch.seq == 0 || lost.seq < reply->squelch.seq) reply->squelch = lost;
 }
 
 void Replies::acknowledge(PacketId id, Time now) {

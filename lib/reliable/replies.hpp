@@ -17,8 +17,6 @@ class Replies {
   /// `first_given` is the lowest that we will send, if any.
   void answer(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
               Sequence first_given, Time due, Time now);
-  /// A stream is too old for some neighbour, or for us to get, up to this packet.
-  void squelch(StreamId stream, const Stamp& stamp, Time due);
   /// Advertises a packet at once, which ends a neighbour's resends of it.
   void acknowledge(PacketId id, Time now);
 
@@ -36,6 +34,10 @@ class Replies {
   };
 
   Reply* open(StreamId stream, Time due);
+  /// The packet up to which the asker will get nothing from us, however long it asks. Adds
+  /// those before it that are no loss to `perished`.
+  Stamp lost_through(const wire::Nack& nack, const Store::Window& window, Sequence first_given,
+                     SequenceSet& perished, Time now) const;
 
   Context context_;
   const Store& store_;

@@ -10,6 +10,9 @@ constexpr std::size_t max_store_bytes = std::size_t{48} << 20;
 constexpr std::size_t overhead_per_packet = 224;
 constexpr std::size_t max_windows = 8192;
 constexpr std::size_t max_perished_runs = 128;
+constexpr std::size_t max_outliving = 8;
+constexpr std::size_t reserves_in_store = 16;
+static_assert(reserves_in_store > wire::traffic_class_count);
 /// A message that has come within this time is held no longer than its pieces would be anyway.
 constexpr Duration brief_transfer = tuning::fetch_time / 2;
 
@@ -17,21 +20,41 @@ PacketId message_of(PacketId piece, const Store::Held& held) {
   return {stream_of(owner_of(piece.stream), Lane::messages), held.message};
 }
 
+wire::TrafficClass class_of(PacketId id, const Store::Held& held) {
+  return wire::traffic_class(held.options.message.priority, lane_of(id.stream));
+}
+
+std::size_t memory_of(const Store::Held& held) {
+  return held.bytes.size() + held.options.further.size() + overhead_per_packet;
+}
+
 }  // namespace
 
 Stamp Store::newest(const Window& window, Time now) const {
-  const Stamp gone = window.history.newest();
-  Stamp newest = window.newest_lasting.seq > gone.seq ? window.newest_lasting : gone;
+  Stamp newest = window.history.newest();
+  for (const auto& [stamp, expires] : window.outliving) {
+    if (now < expires && stamp.seq > newest.seq) newest = stamp;
+  }
   if (window.packets.empty()) return newest;
   const auto& [seq, held] = *window.packets.rbegin();
   return seq > newest.seq && is_alive(held, now) ? Stamp{seq, held.born} : newest;
 }
 
+void Store::note_outliving(Window& window, const Stamp& stamp, Time expires) {
+  auto& known = window.outliving;
+  auto place = std::ranges::find_if(known, [&](auto& each) { return each.first.seq > stamp.seq; });
+  if (place != known.end() && place->second >= expires) return;
+  place = known.erase(
+      std::find_if(known.begin(), place, [&](auto& each) { return each.second <= expires; }),
+      place);
+  known.insert(place, {stamp, expires});
+  if (known.size() > max_outliving) known.erase(known.end() - 2);
+}
+
 void Store::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Options options,
                 Time now) {
   const PacketId id = packet.id();
-  Window& window = windows_[id.stream];
-  const std::size_t size = bytes.size();
+  Window& window = open(id.stream);
   const std::size_t count = window.packets.size();
   const Time expires = options.expiry(born);
   const bool is_latest = options.message.latest && packet.kind == wire::PacketKind::whole;
@@ -46,14 +69,24 @@ void Store::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Option
   if (id.seq < window.history.newest().seq && contradict(stamp, window.history.newest()))
     window.history = {};
   if (std::next(entry) == window.packets.end()) window.changed_at = now;
-  if (expires == never && id.seq > window.newest_lasting.seq) window.newest_lasting = stamp;
+  if (!is_latest) note_outliving(window, stamp, expires);
   if (is_latest) replace_earlier(window, topic, id.seq);
   keep_message_of(id, entry->second, now);
-  arrivals_.emplace_back(id, now);
-  memory_ += size + overhead_per_packet;
-  while (memory_ > max_store_bytes) {
-    drop(arrivals_.front().first);
-    arrivals_.pop_front();
+  Shelf& shelf = shelves_.at(class_of(id, entry->second));
+  shelf.arrivals.emplace_back(id, now);
+  shelf.memory += memory_of(entry->second);
+  memory_ += memory_of(entry->second);
+  make_room(now);
+}
+
+/// Each class keeps a little room, or urgent traffic would leave the rest none to be sent from.
+void Store::make_room(Time now) {
+  const std::size_t bound = limit_.scaled(max_store_bytes);
+  for (auto shelf = shelves_.rbegin(); memory_ > bound; ++shelf) {
+    while (memory_ > bound && shelf->memory > bound / reserves_in_store) {
+      drop(shelf->arrivals.front().first, now);
+      shelf->arrivals.pop_front();
+    }
   }
 }
 
@@ -73,7 +106,10 @@ void Store::set_passed(PacketId id, Time passed) {
 }
 
 void Store::keep_message_of(PacketId piece, const Held& held, Time now) {
-  if (held.message != 0 && held.expires > now) large_active_[message_of(piece, held)] = now;
+  if (held.message == 0 || held.expires <= now) return;
+  const PacketId message = message_of(piece, held);
+  if (large_active_.size() < limit_.scaled(max_windows) || large_active_.contains(message))
+    large_active_[message] = now;
 }
 
 void Store::note_gone(Window& window, const Stamp& stamp) {
@@ -85,7 +121,7 @@ void Store::note_gone(Window& window, const Stamp& stamp) {
 }
 
 void Store::note_gone(StreamId stream, const Stamp& stamp, Time now) {
-  Window& window = windows_[stream];
+  Window& window = open(stream);
   const Sequence known = newest(window, now).seq;
   note_gone(window, stamp);
   if (newest(window, now).seq > known) window.changed_at = now;
@@ -98,27 +134,45 @@ void Store::note_perished(StreamId stream, wire::SequenceRange range) {
   found->second.perished.drop_oldest_runs(0, max_perished_runs);
 }
 
-void Store::drop(PacketId id) {
-  const auto window = windows_.find(id.stream);
-  if (window == windows_.end()) return;
-  const auto packet = window->second.packets.extract(id.seq);
+std::optional<wire::SequenceRange> Store::expired_run_before(Sequence seq, const Held& held,
+                                                             Time now) {
+  const Sequence run = std::min(held.options.perishable_run, seq - 1);
+  if (run == 0 || now < held.born + held.options.grace) return std::nullopt;
+  return wire::SequenceRange{seq - run, seq - 1};
+}
+
+void Store::drop(PacketId id, Time now) {
+  const auto found = windows_.find(id.stream);
+  if (found == windows_.end()) return;
+  Window& window = found->second;
+  const auto packet = window.packets.extract(id.seq);
   if (!packet) return;
   const Held& held = packet.mapped();
-  memory_ -= held.bytes.size() + overhead_per_packet;
+  shelves_.at(class_of(id, held)).memory -= memory_of(held);
+  memory_ -= memory_of(held);
   if (held.options.message.latest) {
-    std::erase_if(window->second.latest, [&](const auto& entry) { return entry.second == id.seq; });
+    std::erase_if(window.latest, [&](const auto& entry) { return entry.second == id.seq; });
   }
-  const Sequence run = std::min(held.options.perishable_run, id.seq - 1);
-  const Sequence last_perishable = held.expires == never ? id.seq - 1 : id.seq;
-  if (id.seq - run <= last_perishable) note_perished(id.stream, {id.seq - run, last_perishable});
-  if (held.expires == never || ignores_lifetimes_) note_gone(window->second, {id.seq, held.born});
+  if (const auto run = expired_run_before(id.seq, held, now)) note_perished(id.stream, *run);
+  // A latest value is kept, and passed on, by the store of those.
+  const bool has_perished = held.expires <= now || held.options.message.latest;
+  if (has_perished) {
+    note_perished(id.stream, {id.seq, id.seq});
+  } else if (held.expires != never) {
+    dropped_alive_.add({id.stream, {id.seq, id.seq}, held.expires});
+  }
+  if (has_perished && !ignores_lifetimes_) return;
+  note_gone(window, {id.seq, held.born});
+  if (id.seq > window.dropped.seq) window.dropped = {id.seq, held.born};
 }
 
 void Store::forget(StreamId stream) {
   const auto dropped = windows_.extract(stream);
   if (!dropped) return;
-  for (const auto& [seq, held] : dropped.mapped().packets)
-    memory_ -= held.bytes.size() + overhead_per_packet;
+  for (const auto& [seq, held] : dropped.mapped().packets) {
+    shelves_.at(class_of({stream, seq}, held)).memory -= memory_of(held);
+    memory_ -= memory_of(held);
+  }
 }
 
 bool Store::is_still_in_use(PacketId id, Time arrived) const {
@@ -129,17 +183,29 @@ bool Store::is_still_in_use(PacketId id, Time arrived) const {
 }
 
 void Store::expire(Time now) {
-  while (!arrivals_.empty() && now - arrivals_.front().second > retention_) {
-    const auto [id, arrived] = arrivals_.front();
-    arrivals_.pop_front();
-    if (is_still_in_use(id, arrived))
-      arrivals_.emplace_back(id, now);
-    else
-      drop(id);
+  for (auto& [arrivals, memory] : shelves_) {
+    while (!arrivals.empty() && now - arrivals.front().second > retention_) {
+      const auto [id, arrived] = arrivals.front();
+      arrivals.pop_front();
+      if (is_still_in_use(id, arrived))
+        arrivals.emplace_back(id, now);
+      else
+        drop(id, now);
+    }
   }
+  for (const Perishing::Run& run : dropped_alive_.take_expired(now))
+    note_perished(run.stream, run.range);
   std::erase_if(large_active_, [&](const auto& entry) { return now - entry.second > retention_; });
-  if (windows_.size() <= max_windows) return;
+}
 
+Store::Window& Store::open(StreamId stream) {
+  const std::size_t bound = limit_.scaled(max_windows);
+  if (windows_.size() >= bound && !windows_.contains(stream))
+    forget_stalest_windows(bound - bound / 16);
+  return windows_[stream];
+}
+
+void Store::forget_stalest_windows(std::size_t kept) {
   std::vector<std::pair<Time, StreamId>> stalest_first;
   stalest_first.reserve(windows_.size());
   for (const auto& [stream, window] : windows_) {
@@ -147,8 +213,12 @@ void Store::expire(Time now) {
         window.packets.empty() ? window.history.newest().born : window.changed_at, stream);
   }
   std::sort(stalest_first.begin(), stalest_first.end());
-  stalest_first.resize(windows_.size() - max_windows);
+  stalest_first.resize(windows_.size() - kept);
   for (const auto& [born, stream] : stalest_first) forget(stream);
+  for (Shelf& shelf : shelves_) {
+    std::erase_if(shelf.arrivals,
+                  [&](auto& each) { return !windows_.contains(each.first.stream); });
+  }
 }
 
 const Store::Window* Store::window(StreamId stream) const {

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <array>
 #include <deque>
 #include <map>
 #include <string>
 
-#include "lib/messages/sequence_set.hpp"
+#include "lib/base/memory_limit.hpp"
+#include "lib/messages/perishing.hpp"
 #include "lib/reliable/history.hpp"
 #include "lib/reliable/tempo.hpp"
 #include "lib/wire/packet.hpp"
@@ -12,7 +14,7 @@
 namespace rldp::reliable {
 
 /// The packets of the last while, kept to mend others' losses and to decode what is mixed with
-/// them. At its bound, the longest held go first.
+/// them. At its bound, the least urgent go first, and of those the longest held.
 class Store {
  public:
   struct Held {
@@ -30,8 +32,10 @@ class Store {
   /// What is known of one stream.
   struct Window {
     std::map<Sequence, Held> packets;
-    /// The newest that has no lifetime.
-    Stamp newest_lasting;
+    /// The packets that outlive all newer ones, each with its expiry. Their numbers rise.
+    ShortList<std::pair<Stamp, Time>, 2> outliving;
+    /// The newest that has left the store while it was still of use.
+    Stamp dropped;
     History history;
     /// Packets that are not held, and are known to have expired or been replaced.
     SequenceSet perished;
@@ -41,7 +45,7 @@ class Store {
     std::map<std::string, Sequence, std::less<>> latest;
   };
 
-  explicit Store(Duration retention) : retention_(retention) {}
+  Store(Duration retention, MemoryLimit limit) : retention_(retention), limit_(limit) {}
 
   /// While outdated nodes are present, packets are passed on whatever their lifetime.
   void ignore_lifetimes(bool ignores) { ignores_lifetimes_ = ignores; }
@@ -59,6 +63,10 @@ class Store {
   void forget(StreamId stream);
   void expire(Time now);
 
+  /// The packets just before a held one, if it says that they have all expired by now.
+  static std::optional<wire::SequenceRange> expired_run_before(Sequence seq, const Held& held,
+                                                               Time now);
+
   Duration retention() const { return retention_; }
   const Held* find(PacketId id) const;
   const Held* find_alive(PacketId id, Time now) const;
@@ -71,13 +79,26 @@ class Store {
   static void replace_earlier(Window& window, std::string_view topic, Sequence seq);
   static void note_gone(Window& window, const Stamp& stamp);
   bool is_still_in_use(PacketId id, Time arrived) const;
-  void drop(PacketId id);
+  static void note_outliving(Window& window, const Stamp& stamp, Time expires);
+  Window& open(StreamId stream);
+  void make_room(Time now);
+  void drop(PacketId id, Time now);
+  void forget_stalest_windows(std::size_t kept);
+
+  /// The packets of one traffic class, the longest held first.
+  struct Shelf {
+    std::deque<std::pair<PacketId, Time>> arrivals;
+    std::size_t memory = 0;
+  };
 
   Duration retention_;
+  MemoryLimit limit_;
   bool ignores_lifetimes_ = false;
   std::map<StreamId, Window> windows_;
-  std::deque<std::pair<PacketId, Time>> arrivals_;
-  /// When a piece of each large message last came or was asked for. The pieces' bound is theirs.
+  std::array<Shelf, wire::traffic_class_count> shelves_;
+  /// Packets that were dropped within their lifetime. They count as perished once that ends.
+  Perishing dropped_alive_;
+  /// When a piece of each large message last came or was asked for.
   std::map<PacketId, Time> large_active_;
   std::size_t memory_ = 0;
 };

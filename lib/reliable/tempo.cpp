@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lib/wire/packet.hpp"
+
 namespace rldp::reliable {
 namespace {
 
@@ -118,6 +120,11 @@ Duration Tempo::piece_gap(std::size_t bytes, std::size_t relays) const {
 
 Duration Tempo::piece_rest(std::size_t bytes) const {
   return share_of(air_.frame_time(bytes + 64), tuning::piece_rest);
+}
+
+Duration Tempo::piece_round(const Urgency& urgency) const {
+  return std::min({tuning::piece_round, urgency.budget / 6,
+                   tuning::frames_in_piece_round * air_.broadcast_time(wire::max_packet_bytes)});
 }
 
 Duration Tempo::leaf_wait(const Urgency& urgency) const {

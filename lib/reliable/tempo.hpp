@@ -51,6 +51,7 @@ class Tempo {
   Duration piece_gap(std::size_t bytes, std::size_t relays) const;
   /// And how long after that, for their own relays, which may be hidden from us.
   Duration piece_rest(std::size_t bytes) const;
+  Duration piece_round(const Urgency& urgency) const;
   Duration leaf_wait(const Urgency& urgency) const;
   Duration holdoff(const Urgency& urgency) const;
   Duration ride_wait(const Urgency& urgency) const;

@@ -126,6 +126,7 @@ inline constexpr Duration turnaround = milliseconds(5);
 inline constexpr double max_load = 250;
 /// Pieces are asked for and mended in rounds, since one row can serve each neighbour in a round.
 inline constexpr Duration piece_round = milliseconds(300);
+inline constexpr int frames_in_piece_round = 60;
 /// After this many tries in vain, a NACK goes to other neighbours too.
 inline constexpr std::size_t addressed_tries = 3;
 /// Answers to a NACK put to all are spread, so that one can spare the others theirs.

@@ -38,8 +38,9 @@ Survey::Survey(Engine& engine, std::string name)
 }
 
 std::optional<Sequence> Survey::ask(Question question, Duration wait, Time now) {
-  if (open_.size() >= max_open) return std::nullopt;
-  const bool gathers = running_.size() < max_running && engine_.network(now).outdated.empty();
+  if (open_.size() >= engine_.memory().scaled(max_open)) return std::nullopt;
+  const bool gathers = running_.size() < engine_.memory().scaled(max_running) &&
+                       engine_.network(now).outdated.empty();
   // The other half is for tries, and for what has to go to all.
   const Duration time = std::min(wait / 2, survey::max_gathering_time);
   const bool ping = question == Question::ping;
@@ -112,7 +113,8 @@ survey::Gathering* Survey::join(const survey::QuestionId& id, Question question,
                                 Time unheld_arrival, Time now) {
   if (const auto found = running_.find(id); found != running_.end())
     return &found->second.gathering;
-  if (id.first == engine_.id() || running_.size() >= max_running || !allowance_.try_take(now)) {
+  if (id.first == engine_.id() || running_.size() >= engine_.memory().scaled(max_running) ||
+      !allowance_.try_take(now)) {
     return nullptr;
   }
   survey::Gathering& gathering = start(id, question, unheld_arrival, now);

@@ -163,6 +163,9 @@ void encode(const Body& body, Bytes& out);
 /// Nothing, if any part breaks the format or its limits. Unknown sections are passed over.
 std::optional<Body> parse_body(ByteView bytes);
 
+/// Adds to every age in the body the time for which its frame waited to be read.
+void add_wait(Body& body, Duration waited);
+
 /// The body with empty sections of type 0 after it, to at least this length.
 Bytes padded(ByteView body, std::size_t length);
 

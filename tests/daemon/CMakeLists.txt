@@ -1,6 +1,6 @@
 if(RLDP_TESTS)
   file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
-  rldp_test(daemon_test SOURCES ${sources} LIBRARIES rldp_api rldp_tunnel)
+  rldp_test(daemon_test SOURCES ${sources} LIBRARIES rldp_api rldp_links rldp_tunnel)
 endif()
 
 if(RLDP_FUZZ)

@@ -106,7 +106,7 @@ TEST_F(Socket, TellsProgressOnlyWhenAsked) {
     Session& client = service.open();
     write(client, large + (asked ? ",\"progress\":true}\n" : "}\n"));
     std::string said;
-    for (int step = 0; step < 10'000 && engine.bytes_sent_of(asked ? 2 : 1); ++step) {
+    for (int step = 0; step < 10'000 && engine.progress_of(asked ? 2 : 1); ++step) {
       said += read(client);
       pass(5ms);
     }

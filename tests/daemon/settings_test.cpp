@@ -138,6 +138,7 @@ TEST_F(Configuration, NamesEachFaultAndItsLine) {
       {"name = '" + std::string(65, 'x') + "'", "1 to 64 bytes"},
       {"socket = '/" + std::string(107, 'x') + "'", "1 to 107"},
       {"catch-up = nan", "1 to 3600 seconds"},
+      {"memory = 8", "32 to 1024 MiB"},
       {"tun = 'a'", "both an interface and the tun"},
       {"tun = 'sixteen-letters!'", "1 to 15 characters"},
       {"tun-lifetime = 100", "add --tun"},

@@ -9,6 +9,7 @@ import base64
 import json
 import os
 import queue
+import signal
 import socket
 import subprocess
 import sys
@@ -290,9 +291,12 @@ class Mesh:
     def close(self) -> None:
         """Fails unless every daemon ends cleanly, which under the sanitizers means with no leak."""
         try:
-            for node in self.nodes:
-                if node.running:
-                    node.stop()
+            running = [node for node in self.nodes if node.running]
+            # A second signal spares a daemon the wait to hand on its messages.
+            for node in running:
+                node.daemon.send_signal(signal.SIGINT)
+            for node in running:
+                node.stop()
         finally:
             for client in self.clients:
                 client.close()

@@ -46,8 +46,8 @@ class InboxTest : public testing::Test {
         text += " g" + std::to_string(gap->first) + "-" + std::to_string(gap->last);
       } else if (const auto* delivery = std::get_if<Delivery>(&*event)) {
         text += " d" + std::to_string(delivery->message->seq);
-      } else {
-        text += " o" + std::to_string(std::get<OrderedDelivery>(*event).message->seq);
+      } else if (const auto& ordered = std::get<OrderedDelivery>(*event); ordered.behind.empty()) {
+        text += " o" + std::to_string(ordered.message->seq);
       }
     }
     return text;

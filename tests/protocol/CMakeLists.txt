@@ -1,5 +1,5 @@
 if(RLDP_TESTS AND RLDP_LAB)
-  add_library(test_mesh STATIC mesh.cpp)
+  add_library(test_mesh STATIC mesh.cpp storm.cpp)
   target_link_libraries(test_mesh PUBLIC rldp_sim GTest::gmock)
 
   file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)

@@ -101,6 +101,16 @@ TEST_F(FaultyNode, MadeUpStreamsFillTablesOnlyToTheirBounds) {
   expect_recovery();
 }
 
+TEST_F(FaultyNode, OneRequestMakesANodeLookAtOnlyAFewOfItsPackets) {
+  start("reliable");
+  for (int sent = 0; sent < 3000; ++sent) mesh.post(0, 10);
+  mesh.run_for(20s);
+  say({.nacks = {{short_id(mesh.id_of(1)), 0s, honest_stream(), {{1, 1}}}}});
+  mesh.run_for(1s);
+  ASSERT_THAT(script.squelches(), testing::SizeIs(1));
+  EXPECT_THAT(script.squelches()[0].id.seq, testing::AllOf(testing::Gt(1), testing::Le(1024)));
+}
+
 TEST_F(FaultyNode, EndlessRequestsAndCongestionLeaveRoomForMessages) {
   start("reliable");
   mesh.post_many(0, 100, 10ms, 1000);

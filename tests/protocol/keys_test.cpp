@@ -1,4 +1,5 @@
 #include <set>
+#include "emulation/media/trial/addresses.hpp"
 #include "lib/wire/header.hpp"
 #include "tests/protocol/mesh.hpp"
 
@@ -17,6 +18,40 @@ TEST(Keys, ANodeUnderAnotherKeyIsCountedAndNothingElse) {
     // Once in 65,536 pairs two keys have the same hint, and the frames count as damaged.
     EXPECT_GE(mesh.stats(0).dropped_other_key + mesh.stats(0).dropped_damaged, 5);
   }
+}
+
+/// Every frame that node 1 sends, with when and how, and how busy it finds the air.
+std::vector<std::tuple<Time, Bytes, bool, double>> radio_trace(bool is_disturbed) {
+  Mesh mesh;
+  mesh.config.keys = {Key{}};
+  mesh.add_chain(3, {.top_rate = 1e6});
+  for (NodeIndex node = 0; node < 3; ++node)
+    mesh.set_interface(node,
+                       {.rate = 1e6, .hidden_queue = 64, .is_radio = true, .unicast_rate = 54e6});
+  Bytes forged;
+  std::vector<std::tuple<Time, Bytes, bool, double>> trace;
+  mesh.on_transmission = [&](const lab::Transmission& sent) {
+    if (sent.from.node == 0 && forged.empty()) forged = to_bytes(sent.frame.bytes);
+    if (sent.from.node == 1)
+      trace.emplace_back(sent.start, to_bytes(sent.frame.bytes), sent.frame.to.has_value(), 0);
+  };
+  mesh.warm_up();
+  // A neighbour's header, and a body that no key has sealed. Two in a row look like a trial.
+  forged.resize(wire::long_header_bytes);
+  forged.resize(400);
+  for (int step = 0; step < 200; ++step) {
+    for (int twice = 0; twice < 2 && is_disturbed; ++twice)
+      mesh.engine(1).handle_frame(forged, {0, lab::link_address(0, 0)}, mesh.now());
+    mesh.post_many(1, 1, 30ms, 1000);
+    trace.emplace_back(mesh.now(), Bytes{}, false,
+                       mesh.engine(1).interfaces(mesh.now())[0].air_busy);
+  }
+  EXPECT_EQ(mesh.stats(1).dropped_damaged, is_disturbed ? 400 : 0);
+  return trace;
+}
+
+TEST(Keys, FramesWithoutTheKeyChangeNoFrameThatANodeSends) {
+  EXPECT_TRUE(radio_trace(true) == radio_trace(false));
 }
 
 TEST_P(EveryMode, ChangesItsKeyWithoutLosingAMessage) {

@@ -31,7 +31,7 @@ TEST(LargeMessages, TheLargestCrossesFiveLossyHopsAndSmallOnesOvertakeIt) {
   mesh.run_for(10s);
   ASSERT_TRUE(mesh.offer(0, max_message_bytes));
   mesh.run_for(5s);
-  EXPECT_THAT(mesh.engine(0).bytes_sent_of(1).value(),
+  EXPECT_THAT(mesh.engine(0).progress_of(1).value().bytes,
               testing::AllOf(testing::Gt(0), testing::Lt(max_message_bytes / 2)));
   EXPECT_FALSE(mesh.offer(0, 2 << 20));
 

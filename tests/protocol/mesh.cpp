@@ -85,15 +85,17 @@ const Mesh::Heard& Mesh::heard(NodeIndex node) {
   return life_of(node);
 }
 
+void Mesh::note_sent(const std::shared_ptr<const Message>& message) {
+  originals_[{message->node, message->seq}] = message;
+  sent_[{message->node, message->seq}] = now();
+}
+
 void Mesh::check(NodeIndex node, const Event& event) {
   Heard& life = life_of(node);
   if (const auto* delivery = std::get_if<Delivery>(&event)) {
     const Message& message = *delivery->message;
     const MessageId id{message.node, message.seq};
-    if (message.node == id_of(node)) {
-      originals_[id] = delivery->message;
-      sent_[id] = now();
-    }
+    if (message.node == id_of(node)) note_sent(delivery->message);
     const auto original = originals_.find(id);
     ASSERT_TRUE(original != originals_.end()) << "node " << node << " got what no one sent";
     const Message& sent = *original->second;
@@ -106,6 +108,9 @@ void Mesh::check(NodeIndex node, const Event& event) {
         << "node " << node << " got one after its gap";
     EXPECT_LE(now() - age_error, sent.expiry()) << "node " << node << " got one that had expired";
   } else if (const auto* ordered = std::get_if<OrderedDelivery>(&event)) {
+    EXPECT_LE(now() - age_error,
+              originals_.at({ordered->message->node, ordered->message->seq})->expiry());
+    if (!ordered->behind.empty()) return;
     const MessageId id{ordered->message->node, ordered->message->seq};
     EXPECT_GT(id.second, life.last_in_order[id.first]) << "node " << node << " broke the order";
     life.last_in_order[id.first] = id.second;
@@ -157,26 +162,28 @@ namespace {
 
 class Scripted : public Algorithm {
  public:
-  explicit Scripted(std::shared_ptr<std::deque<wire::Body>> lines) : lines_(std::move(lines)) {}
+  explicit Scripted(std::shared_ptr<Script::Stage> stage) : stage_(std::move(stage)) {}
 
   Time ready_at(Lane, Priority) const override { return never; }
   void originate(OwnPacket, Time) override {}
-  void handle(const wire::Body&, ShortId, Time) override {}
-  Time deadline() const override { return lines_->empty() ? never : long_ago; }
+  void handle(const wire::Body& body, ShortId, Time) override {
+    std::ranges::copy(body.squelches, std::back_inserter(stage_->squelches));
+  }
+  Time deadline() const override { return stage_->lines.empty() ? never : long_ago; }
   bool poll(wire::Body& body, std::size_t, Time) override {
-    body = std::move(lines_->front());
-    lines_->pop_front();
+    body = std::move(stage_->lines.front());
+    stage_->lines.pop_front();
     return true;
   }
 
  private:
-  std::shared_ptr<std::deque<wire::Body>> lines_;
+  std::shared_ptr<Script::Stage> stage_;
 };
 
 }  // namespace
 
 AlgorithmFactory Script::algorithm() {
-  return [lines = lines_](const Context&) { return std::make_unique<Scripted>(lines); };
+  return [stage = stage_](const Context&) { return std::make_unique<Scripted>(stage); };
 }
 
 }  // namespace rldp::test

@@ -7,6 +7,12 @@
 #include "emulation/media/sim/simulator.hpp"
 #include "lib/wire/body.hpp"
 
+namespace rldp {
+inline void PrintTo(const Gap& gap, std::ostream* out) {
+  *out << gap.first << " to " << gap.last << " of " << gap.source;
+}
+}  // namespace rldp
+
 namespace rldp::test {
 
 using namespace std::chrono_literals;
@@ -49,6 +55,9 @@ class Mesh : public lab::Simulator {
   /// Sends now, if the node can take it.
   bool offer(NodeIndex node, std::size_t bytes = 100, const MessageOptions& options = {});
 
+  /// A node that the simulator does not run has sent this.
+  void note_sent(const std::shared_ptr<const Message>& message);
+
   const Heard& heard(NodeIndex node);
   std::size_t count(NodeIndex node) { return heard(node).delivered.size(); }
   /// Every message that a node has taken since forget_sent().
@@ -83,10 +92,17 @@ class Mesh : public lab::Simulator {
 class Script {
  public:
   AlgorithmFactory algorithm();
-  void say(wire::Body body) { lines_->push_back(std::move(body)); }
+  void say(wire::Body body) { stage_->lines.push_back(std::move(body)); }
+  /// All that it has heard.
+  const std::vector<wire::Advert>& squelches() const { return stage_->squelches; }
+
+  struct Stage {
+    std::deque<wire::Body> lines;
+    std::vector<wire::Advert> squelches;
+  };
 
  private:
-  std::shared_ptr<std::deque<wire::Body>> lines_ = std::make_shared<std::deque<wire::Body>>();
+  std::shared_ptr<Stage> stage_ = std::make_shared<Stage>();
 };
 
 /// For tests that hold in every mode.

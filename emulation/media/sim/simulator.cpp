@@ -1,6 +1,7 @@
 #include "emulation/media/sim/simulator.hpp"
 
 #include <stdexcept>
+#include <utility>
 
 #include "emulation/media/trial/addresses.hpp"
 #include "emulation/media/trial/run_result.hpp"
@@ -12,6 +13,9 @@ namespace {
 
 /// An engine whose deadline stays in the past would keep a daemon's processor busy for good.
 constexpr unsigned max_overdue_turns = 10'000;
+
+/// About what the daemon's receive buffer holds.
+constexpr std::size_t max_unread_frames = 2000;
 
 /// 802.11's short retry limit.
 constexpr unsigned max_unicast_tries = 7;
@@ -106,6 +110,14 @@ void Simulator::stop(NodeIndex node) {
   add_counters(nodes_[node].earlier_lives, engine(node).stats());
   nodes_[node].engine.reset();
   nodes_[node].held = {};
+  nodes_[node].is_frozen = false;
+  nodes_[node].unread.clear();
+}
+
+void Simulator::thaw(NodeIndex node) {
+  nodes_[node].is_frozen = false;
+  for (const Happening& arrival : std::exchange(nodes_[node].unread, {})) receive(arrival);
+  wake_by(node, now_);
 }
 
 void Simulator::restart(NodeIndex node) {
@@ -242,8 +254,12 @@ void Simulator::receive(const Happening& arrival) {
   auto& engine = nodes_[arrival.to.node].engine;
   Transmitter& own = transmitter(arrival.to);
   if (!engine || !own.settings.up) return;
+  if (Node& node = nodes_[arrival.to.node]; node.is_frozen) {
+    if (node.unread.size() < max_unread_frames) node.unread.push_back(arrival);
+    return;
+  }
   const Port port{arrival.to.interface, link_address(arrival.from.node, arrival.from.interface)};
-  engine->handle_frame(*arrival.frame, port, now_);
+  engine->handle_frame(*arrival.frame, port, now_, now_ - arrival.at);
   Path* back = own.settings.unicast_rate > 0 ? find_hop(own.paths, arrival.from) : nullptr;
   if (!back || now_ - back->rate_reported < station_rate_interval) return;
   back->rate_reported = now_;
@@ -257,7 +273,7 @@ void Simulator::receive(const Happening& arrival) {
 void Simulator::serve(NodeIndex index) {
   Node& node = nodes_[index];
   node.due = never;
-  if (!node.engine) return;
+  if (!node.engine || node.is_frozen) return;
   node.engine->handle_time(now_);
   Time wanted = offer_held(node, *node.engine);
   if (on_turn) wanted = std::min(wanted, on_turn(index, *node.engine));

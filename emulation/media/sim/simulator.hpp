@@ -42,6 +42,10 @@ class Simulator {
   void stop(NodeIndex node);
   /// Gives a running or stopped node a new engine with a new seed, and so a new id.
   void restart(NodeIndex node);
+  /// A frozen node does nothing, as under SIGSTOP. Its frames wait for it, as in a socket's buffer.
+  void freeze(NodeIndex node) { nodes_[node].is_frozen = true; }
+  void thaw(NodeIndex node);
+  bool frozen(NodeIndex node) const { return nodes_[node].is_frozen; }
   bool running(NodeIndex node) const { return nodes_[node].engine.has_value(); }
 
   /// Engine::send(). Its frames and events follow when the simulator next runs.
@@ -108,6 +112,19 @@ class Simulator {
     Time since;
   };
 
+  /// A frame's arrival or, without a frame, an alarm.
+  struct Happening {
+    Time at;
+    std::uint64_t order = 0;
+    Attachment to;
+    Attachment from = 0;
+    std::shared_ptr<const Bytes> frame;
+
+    bool operator>(const Happening& other) const {
+      return at != other.at ? at > other.at : order > other.order;
+    }
+  };
+
   struct Node {
     EngineConfig config;
     std::optional<Engine> engine;
@@ -121,19 +138,8 @@ class Simulator {
     Time due = never;
     Time alarm = never;
     unsigned overdue_turns = 0;
-  };
-
-  /// A frame's arrival or, without a frame, an alarm.
-  struct Happening {
-    Time at;
-    std::uint64_t order = 0;
-    Attachment to;
-    Attachment from = 0;
-    std::shared_ptr<const Bytes> frame;
-
-    bool operator>(const Happening& other) const {
-      return at != other.at ? at > other.at : order > other.order;
-    }
+    bool is_frozen = false;
+    std::vector<Happening> unread;
   };
 
   void start(NodeIndex index);
