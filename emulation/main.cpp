@@ -73,6 +73,8 @@ void add_scenario_flags(CLI::App& command, RunOptions& options) {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->type_name("NAME,NAME");
+  command.add_option("--vary", options.varied_flow, "Change this flow alone, and keep the others")
+      ->type_name("NAME");
   for (const Parameter& parameter : parameters()) {
     std::string flag = "--" + std::string(parameter.name);
     std::replace(flag.begin(), flag.end(), '_', '-');

@@ -78,6 +78,10 @@ _/usr/share/doc/rldp_.
 *--flow* _NAME_,_NAME_
 	Leave out the scenario's other flows.
 
+*--vary* _NAME_
+	Let the changes to the traffic, and *--deadline*, apply to this flow alone.
+	The other flows stay as they are.
+
 *--follow* *worst*|_FLOW_|_N_
 	For sim and ns3: show who sent, lost, asked for and mended one message. It
 	is the worst of all, the worst of a flow, or number _N_, counted from 0.
@@ -128,7 +132,13 @@ Each takes a value, or several with commas between them to make a sweep.
 
 *--sources*, *--rate*, *--count*, *--bytes*
 	How many nodes send, how many messages a second each and how many in all,
-	and of what size. These and the next need traffic of one flow.
+	and of what size. These and the next five need traffic of one flow, or
+	*--vary*.
+
+*--start-after*, *--burst-messages*, *--burst-rate*
+	How many seconds into the traffic the flow starts, how many messages come in
+	a burst, and how many a second within it, or 0 for all at once. *--rate*
+	stays the mean.
 
 *--lifetime-ms* _MS_|*none*, *--priority* *high*|*normal*|*low*
 	How the messages are to be carried.

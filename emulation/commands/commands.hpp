@@ -18,6 +18,8 @@ struct RunOptions {
   std::vector<std::string> scenarios;
   /// If any, the scenarios' other flows are left out.
   std::vector<std::string> flows;
+  /// If given, the one flow that the sweep's axes change.
+  std::string varied_flow;
   /// All but its scenarios.
   Sweep sweep{.algorithms = {"reliable"}};
   std::size_t jobs = 0;

@@ -70,6 +70,9 @@ void describe_flows(Json& facts, const Scenario& scenario) {
   for (const Flow& flow : scenario.flows) {
     Json own{{"sources", source_count(scenario, flow)}, {"rate", flow.rate}};
     if (flow.count > 0) own["count"] = flow.count;
+    if (flow.start_after > Duration{}) own["start_after_s"] = to_seconds(flow.start_after);
+    if (flow.burst_messages > 1) own["burst_messages"] = flow.burst_messages;
+    if (flow.burst_rate > 0) own["burst_rate"] = flow.burst_rate;
     own["bytes"] = {flow.min_bytes, flow.max_bytes};
     own["deadline_s"] = to_seconds(scenario.deadline_of(flow));
     const MessageOptions& options = flow.options;

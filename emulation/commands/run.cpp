@@ -46,6 +46,9 @@ std::vector<Task> tasks_for(const RunOptions& options) {
       fmt::print(stderr, "{}: {}\n", printable(name), note);
     }
     if (!options.flows.empty()) keep_flows(reading.scenario, options.flows);
+    if (!options.varied_flow.empty()) {
+      reading.scenario.varied_flow = find_flow(reading.scenario, options.varied_flow).label();
+    }
     if (sweep.medium == "hosts") {
       fit_to_hosts(reading.scenario, parse_file(sweep.options.hosts_file, read_hosts),
                    sweep.options.mask);

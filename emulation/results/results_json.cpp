@@ -35,6 +35,7 @@ Json row_json(const SummaryRow& row) {
   for (const auto& [name, value] : row.task.settings) {
     object["settings"][name] = value < 0 ? Json(value_text(name, value)) : Json(value);
   }
+  if (!row.varied_flow().empty()) object["varied_flow"] = row.varied_flow();
   add_estimates(object, row, false);
   for (const SummaryRow& flow : flow_rows({row})) object["flows"].push_back(flow_json(flow));
   object["wrong"] = row.total(&RunResult::wrong);

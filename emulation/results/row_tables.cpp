@@ -19,12 +19,16 @@ std::string number_cell(std::optional<double> value) {
 /// The columns that say which row is which.
 Table identities(const std::vector<SummaryRow>& rows) {
   const Cells settings = setting_names(rows);
+  const bool varied = std::any_of(rows.begin(), rows.end(),
+                                  [](const SummaryRow& row) { return !row.varied_flow().empty(); });
   Table table{{"scenario", "medium", "algorithm"}};
+  if (varied) table.headings.emplace_back("varied_flow");
   table.word_columns = table.headings.size();
   table.headings.insert(table.headings.end(), settings.begin(), settings.end());
   table.headings.emplace_back("runs");
   for (const SummaryRow& row : rows) {
     Cells cells{row.scenario, row.task.medium, row.task.job.algorithm};
+    if (varied) cells.push_back(row.varied_flow());
     for (const std::string& name : settings) {
       const auto value = row.setting(name);
       cells.push_back(value ? value_text(name, *value) : "");

@@ -58,6 +58,7 @@ void number_namesakes(std::vector<SummaryRow>& rows) {
   std::map<std::string, int> seen;
   for (SummaryRow& row : rows) {
     std::string look = row.scenario + '\n' + row.task.medium + '\n' + row.task.job.algorithm;
+    look += '\n' + row.varied_flow();
     for (const Override& setting : row.task.settings) {
       look += '\n' + setting.name + ' ' + value_text(setting.name, setting.value);
     }
@@ -180,6 +181,9 @@ std::string label_of(const SummaryRow& row, const std::vector<SummaryRow>& rows,
   std::string label = row.task.job.algorithm;
   if (differs([](const SummaryRow& r) { return r.scenario; })) label += ", " + row.scenario;
   if (differs([](const SummaryRow& r) { return r.task.medium; })) label += ", " + row.task.medium;
+  if (!row.varied_flow().empty() && differs([](const SummaryRow& r) { return r.varied_flow(); })) {
+    label += ", varied " + row.varied_flow();
+  }
   for (const Override& setting : row.task.settings) {
     if (setting.name != aside &&
         differs([&](const SummaryRow& r) { return r.setting(setting.name); })) {

@@ -47,6 +47,8 @@ struct SummaryRow {
   std::uint64_t total(std::uint64_t RunResult::*count) const;
   double clock_error() const;
   std::optional<double> setting(std::string_view name) const;
+  /// The flow that the settings changed, or empty if none was named.
+  const std::string& varied_flow() const { return task.job.scenario.varied_flow; }
 };
 
 /// In the order in which each first appears.

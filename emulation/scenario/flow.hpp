@@ -19,10 +19,16 @@ struct Flow {
   std::size_t sources = 30;
   /// These send instead, if any are given.
   std::vector<NodeIndex> from;
-  /// Messages a second from each source, evenly spaced. At 0, all of `count` are offered at once.
+  /// Messages a second from each source, on average. At 0, all of `count` are offered at once.
   double rate = 1;
-  /// If not 0, each source sends so many, from the first instant of the measured traffic.
+  /// If not 0, each source sends so many, from the flow's first instant.
   std::size_t count = 0;
+  /// The flow is silent until so long into the measured traffic.
+  Duration start_after{};
+  /// Messages come in bursts of so many, which are evenly spaced.
+  std::size_t burst_messages = 1;
+  /// Messages a second within a burst. At 0, a burst is offered at once.
+  double burst_rate = 0;
   std::size_t min_bytes = 256;
   std::size_t max_bytes = 256;
   /// All sources send in the same instant, rather than each at a phase of its own.
@@ -36,7 +42,19 @@ struct Flow {
   std::string label() const { return name.empty() ? "traffic" : name; }
   /// Whether a message that finds its source busy waits for its turn. Otherwise it is refused.
   bool waits(std::size_t bytes) const {
-    return count > 0 || options.lifetime || (!name.empty() && bytes > max_mtu);
+    return count > 0 || burst_messages > 1 || options.lifetime ||
+           (!name.empty() && bytes > max_mtu);
+  }
+  /// When a source offers its message of this number, in seconds from its start. Its first burst
+  /// comes after `phase` of the time between two.
+  double seconds_until(std::size_t number, double mean_rate, double phase = 0) const {
+    if (mean_rate == 0) return 0;
+    const std::size_t bursts = number / burst_messages;
+    const auto place = static_cast<double>(number % burst_messages);
+    // A surge may outrun the burst's own rate, and bursts must not overlap.
+    const double within = burst_rate > 0 ? place / std::max(burst_rate, mean_rate) : 0;
+    return (phase + static_cast<double>(bursts)) * static_cast<double>(burst_messages) / mean_rate +
+           within;
   }
 };
 

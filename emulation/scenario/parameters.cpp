@@ -50,8 +50,11 @@ void set_range(Scenario& scenario, double value) {
 }
 
 Flow& flow_in(Scenario& scenario) {
+  if (!scenario.varied_flow.empty()) return find_flow(scenario, scenario.varied_flow);
   if (scenario.flows.size() == 1) return scenario.flows.front();
-  throw std::runtime_error("applies only to traffic of one flow; choose one with --flow");
+  throw std::runtime_error(
+      "applies to one flow; choose one with --flow to run it alone, or with --vary to keep the "
+      "others");
 }
 
 std::size_t word_index(double value) {
@@ -81,6 +84,10 @@ void set_lifetime(Scenario& scenario, double value) {
 }
 
 void set_deadline(Scenario& scenario, double value) {
+  if (!scenario.varied_flow.empty()) {
+    flow_in(scenario).deadline = from_seconds(value);
+    return;
+  }
   scenario.deadline = from_seconds(value);
   for (Flow& flow : scenario.flows) flow.deadline.reset();
 }
@@ -125,6 +132,12 @@ const auto all_parameters = std::to_array<Parameter>({
      [](Scenario& s, double v) { flow_in(s).rate = v; }},
     {"count", "Messages from each source, in all", 1, max_messages, true,
      [](Scenario& s, double v) { flow_in(s).count = as_count(v); }},
+    {"start_after", "Time into the traffic at which a flow starts (s)", 0, max_run_seconds, false,
+     [](Scenario& s, double v) { flow_in(s).start_after = from_seconds(v); }},
+    {"burst_messages", "Messages in a burst", 1, max_messages, true,
+     [](Scenario& s, double v) { flow_in(s).burst_messages = as_count(v); }},
+    {"burst_rate", "Messages a second within a burst (0: all at once)", 0, 1e6, false,
+     [](Scenario& s, double v) { flow_in(s).burst_rate = v; }},
     {"bytes", "Bytes in a message", min_message_bytes, max_message_bytes, true, set_bytes},
     {"lifetime_ms", "Lifetime of a message (ms)", 1, 1000 * to_seconds(max_lifetime), true,
      set_lifetime, "none"},

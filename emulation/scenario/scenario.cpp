@@ -31,14 +31,17 @@ void set_radio(Scenario& scenario, RadioKind radio) {
   scenario.radio = radio;
 }
 
-void keep_flows(Scenario& scenario, const std::vector<std::string>& names) {
+Flow& find_flow(Scenario& scenario, const std::string& name) {
   std::string known;
-  for (const Flow& flow : scenario.flows) known += " " + flow.label();
-  for (const std::string& name : names) {
-    const auto named = [&name](const Flow& flow) { return flow.label() == name; };
-    if (std::any_of(scenario.flows.begin(), scenario.flows.end(), named)) continue;
-    throw std::runtime_error(scenario.name + " has no flow " + in_quotes(name) + ", only:" + known);
+  for (Flow& flow : scenario.flows) {
+    if (flow.label() == name) return flow;
+    known += " " + flow.label();
   }
+  throw std::runtime_error(scenario.name + " has no flow " + in_quotes(name) + ", only:" + known);
+}
+
+void keep_flows(Scenario& scenario, const std::vector<std::string>& names) {
+  for (const std::string& name : names) find_flow(scenario, name);
   const auto unnamed = [&names](const Flow& flow) {
     return std::find(names.begin(), names.end(), flow.label()) == names.end();
   };

@@ -108,6 +108,8 @@ struct Scenario {
 
   Surge surge;
   ScenarioOrigin origin;
+  /// If not empty, the one flow that parameters change. No scenario file has it.
+  std::string varied_flow;
 
   Duration deadline_of(const Flow& flow) const { return flow.deadline.value_or(deadline); }
   /// When the measured traffic starts.
@@ -123,7 +125,9 @@ std::vector<std::string> node_names(const Layout& layout);
 std::size_t source_count(const Scenario& scenario, const Flow& flow);
 /// A rate that was the former radio's usual one becomes the new radio's.
 void set_radio(Scenario& scenario, RadioKind radio);
-/// Leaves out the other flows. Throws std::runtime_error for a name that none has.
+/// Throws std::runtime_error for a name that no flow has.
+Flow& find_flow(Scenario& scenario, const std::string& name);
+/// Leaves out the other flows. Throws what find_flow() does.
 void keep_flows(Scenario& scenario, const std::vector<std::string>& names);
 
 /// Throws std::runtime_error, with the cause, unless the scenario can run.

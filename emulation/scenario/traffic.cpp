@@ -56,26 +56,27 @@ Traffic::Traffic(const Scenario& scenario, std::uint64_t seed) : flows_(scenario
 
 void Traffic::plan_flow(const Scenario& scenario, std::size_t index, Random& random) {
   const Flow& flow = flows_[index];
+  const Duration first = scenario.lead_in() + flow.start_after;
   for (const NodeIndex source : choose_sources(scenario, flow, random)) {
     sources_.push_back(source);
     for (std::size_t count = 0; count < flow.count; ++count) {
-      const double seconds = flow.rate > 0 ? static_cast<double>(count) / flow.rate : 0;
-      messages_.push_back({Time{scenario.lead_in() + from_seconds(seconds)}, source, index});
+      const double seconds = flow.seconds_until(count, flow.rate);
+      messages_.push_back({Time{first + from_seconds(seconds)}, source, index});
     }
     if (flow.count > 0) continue;
     const double phase = flow.together ? 0 : random.unit();
     const auto plan = [&](Duration start, Duration length, double rate) {
       for (std::size_t count = 0;; ++count) {
-        const double seconds = (phase + static_cast<double>(count)) / rate;
+        const double seconds = flow.seconds_until(count, rate, phase);
         if (seconds >= to_seconds(length)) break;
         messages_.push_back({Time{start + from_seconds(seconds)}, source, index});
       }
     };
-    if (const Surge& surge = scenario.surge; surge.rate > 0) {
+    if (const Surge& surge = scenario.surge; surge.rate > 0 && flow.start_after == Duration{}) {
       plan(scenario.warm_up, surge.duration, surge.rate);
       plan(scenario.warm_up + surge.duration, surge.recovery, flow.rate);
     }
-    plan(scenario.lead_in(), scenario.duration, flow.rate);
+    plan(first, scenario.duration - flow.start_after, flow.rate);
   }
 }
 

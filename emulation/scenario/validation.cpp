@@ -97,9 +97,21 @@ class Validator {
            "messages must have from 4 bytes to 8 MiB");
     demand(!flow.options.latest || flow.max_bytes <= max_latest_bytes, keys,
            "a 'latest' message must fit one packet; give it at most 1,200 bytes");
-    if (flow.count == 0 || flow.rate == 0) return;
-    demand(static_cast<double>(flow.count - 1) / flow.rate < to_seconds(scenario_.duration), keys,
-           "at its rate, the count of " + in_quotes(flow.label()) +
+    check_timing(flow, keys);
+  }
+
+  void check_timing(const Flow& flow, const std::string& keys) const {
+    const std::string name = in_quotes(flow.label());
+    const double seconds = to_seconds(scenario_.duration - flow.start_after);
+    demand(seconds > 0, keys,
+           name + " would start after the traffic ends; lower start_after or raise the duration");
+    demand(flow.burst_messages == 1 || flow.rate > 0, keys,
+           name + " has no rate to space its bursts by; give it a 'rate'");
+    demand(flow.burst_rate == 0 || flow.burst_rate >= flow.rate, keys,
+           "the burst_rate of " + name + " is below its mean rate; raise it, or leave it out");
+    if (flow.count == 0) return;
+    demand(flow.seconds_until(flow.count - 1, flow.rate) < seconds, keys,
+           "at its rate, the count of " + name +
                " outlasts the duration; raise the rate or the duration");
   }
 
@@ -107,7 +119,10 @@ class Validator {
     if (flow.count > 0) return static_cast<double>(flow.count);
     const Surge& surge = scenario_.surge;
     const Duration usual = scenario_.duration + (surge.rate > 0 ? surge.recovery : Duration{});
-    return std::ceil(flow.rate * to_seconds(usual) + surge.rate * to_seconds(surge.duration));
+    // The surge, the recovery and the measured traffic may each end just after a whole burst.
+    const std::size_t spare = (flow.burst_messages - 1) * (surge.rate > 0 ? 3 : 1);
+    return std::ceil(flow.rate * to_seconds(usual) + surge.rate * to_seconds(surge.duration)) +
+           static_cast<double>(spare);
   }
 
   const Scenario& scenario_;

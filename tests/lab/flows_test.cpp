@@ -70,6 +70,48 @@ TEST(LabFlows, KeepTheirSourcesWithoutTheOthers) {
   EXPECT_THAT(Traffic(mixed, 5).sources(), testing::ElementsAre(among_others));
 }
 
+/// When one source offers its messages, in seconds into traffic that lasts for 4.
+std::vector<double> times_of(const std::string& keys, const std::string& scenario_keys = "") {
+  const Scenario scenario = scenario_in(R"({"base": "chain", "duration": 4, )" + scenario_keys +
+                                        R"("traffic": {"together": true, )" + keys + "}}");
+  validate(scenario);
+  const Scenario written = scenario_in(scenario_json(scenario));
+  const Traffic traffic(written, 1);
+  std::vector<double> times;
+  for (const PlannedMessage& message : traffic.messages()) {
+    times.push_back(to_seconds(message.at - Time{scenario.lead_in()}));
+  }
+  return times;
+}
+
+TEST(LabFlows, StartLate) {
+  using testing::ElementsAre;
+  EXPECT_THAT(times_of(R"("rate": 1, "start_after": 1.5)"), ElementsAre(1.5, 2.5, 3.5));
+  EXPECT_THAT(times_of(R"("count": 2, "start_after": 3)"), ElementsAre(3, 3));
+  EXPECT_THAT(times_of(R"("rate": 1, "start_after": 3)", R"("surge": 9,)"), ElementsAre(3));
+}
+
+TEST(LabFlows, ComeInBurstsAtTheSameMeanRate) {
+  using testing::ElementsAre;
+  EXPECT_THAT(times_of(R"("rate": 1.5, "burst_messages": 3)"), ElementsAre(0, 0, 0, 2, 2, 2));
+  EXPECT_THAT(times_of(R"("rate": 1.5, "burst_messages": 3, "burst_rate": 4)"),
+              ElementsAre(0, 0.25, 0.5, 2, 2.25, 2.5));
+  EXPECT_THAT(times_of(R"("rate": 2, "burst_messages": 2, "count": 3, "start_after": 1)"),
+              ElementsAre(1, 1, 2));
+}
+
+TEST(LabFlows, RefuseTimingThatCannotBeKept) {
+  for (const auto& [keys, cure] : std::vector<std::pair<std::string, std::string>>{
+           {R"("start_after": 4)", "lower start_after"},
+           {R"("count": 3, "rate": 1, "start_after": 2)", "outlasts the duration"},
+           {R"("count": 9, "burst_messages": 3)", "give it a 'rate'"},
+           {R"("rate": 5, "burst_messages": 3, "burst_rate": 2)", "below its mean rate"},
+           {R"("burst_messages": 2000000)", "at most 2 million messages"}}) {
+    EXPECT_THAT([&given = keys] { times_of(given); },
+                testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr(cure)));
+  }
+}
+
 TEST(LabFlows, WhatAFullAirCannotTakeInTimeCountsAgainstWhatWasOffered) {
   Scenario scenario = scenario_in(two_flows);
   keep_flows(scenario, {"voice"});

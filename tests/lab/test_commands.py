@@ -39,6 +39,21 @@ class Commands(LabTest):
                      "Time since it was offered"):
             self.assertIn(part, report)
 
+    def test_one_flow_is_swept_while_the_others_stay(self) -> None:
+        self.write("s.json", {"base": "chain", "loss": 0, "duration": 2, "traffic": FLOWS})
+        rows = self.results("run", "s.json", "--vary", "voice", "--rate", "5,20", "--bytes", 40,
+                            "--lifetime-ms", 900, "--deadline", 1, "--out", "out")
+        self.assertEqual([[(flow["messages"], flow["deadline_s"]) for flow in row["flows"]]
+                          for row in rows], [[(10, 1), (1, 10)], [(40, 1), (1, 10)]])
+        for path in (self.folder / "out/runs").iterdir():
+            self.assertEqual([(flow["bytes"][0], flow.get("lifetime_ms"))
+                              for flow in json.loads(path.read_text())["scenario"]["traffic"]],
+                             [(40, 900), (20_000, None)])
+        self.assertEqual(rows[0]["varied_flow"], "voice")
+        self.assertEqual(self.results("merge", "out"), rows)
+        self.assertIn("file: Delivered of offered (%) by rate",
+                      (self.folder / "out/report.html").read_text())
+
     def test_the_benchmark_sets_figures_beside_their_targets(self) -> None:
         script = Path(__file__).parents[2] / "bench/targets.py"
         done = subprocess.run([sys.executable, "-B", script, "sim", "chain", "voice-clean", "--lab",
@@ -104,6 +119,7 @@ class Commands(LabTest):
             (["twins.json"], "twins.json:3: two flows are named 'a'"),
             (["mixed", "--rate", 5], "choose one with --flow"),
             (["mixed", "--flow", "video"], "only: voice positions file"),
+            (["mixed", "--vary", "video", "--rate", 5], "only: voice positions file"),
             (["voice", "--follow", "video"], "--follow takes worst"),
             (["voice", "--link-mbps", "auto"], "set radio to ofdm"),
             (["swarm", "--link-mbps", 7, "-m", "ns3"], "link_mbps is 1, 2, 5.5"),

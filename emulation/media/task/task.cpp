@@ -130,6 +130,8 @@ Json task_object(const Task& task) {
   for (const auto& [name, value] : task.settings) {
     object["settings"][name] = value < 0 ? Json(value_text(name, value)) : Json(value);
   }
+  const std::string& varied = task.job.scenario.varied_flow;
+  if (!varied.empty()) object["varied_flow"] = varied;
   if (!task.job.follow.empty()) object["follow"] = task.job.follow;
   visit_options(task.options, field_writer(object["options"]));
   object["scenario"] = Json::parse(scenario_json(task.job.scenario));
@@ -147,6 +149,7 @@ Task read_task(const JsonNode& root) {
     const bool word = setting.type != JsonNode::Type::number || setting.number() < 0;
     task.settings.push_back({setting.key, word ? parameter_value(setting) : setting.number()});
   }
+  if (const JsonNode* flow = root.find("varied_flow")) task.job.scenario.varied_flow = flow->name();
   if (const JsonNode* follow = root.find("follow")) task.job.follow = follow->name();
   visit_options(task.options, field_reader(root.at("options")));
   return task;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <set>
 
 #include "emulation/results/report/map.hpp"
@@ -21,6 +22,7 @@ constexpr std::size_t most_maps = 6;
 
 std::string axis_label(std::string_view metric) {
   if (metric == "delivered") return "Delivered (%)";
+  if (metric == "delivered_of_offered") return "Delivered of offered (%)";
   if (metric == "frames_per_message") return "Frames for each message";
   if (metric == "bytes_per_message") return "Bytes for each message";
   if (metric == "airtime_ms_per_message") return "Airtime for each message (ms)";
@@ -53,6 +55,22 @@ Plot cost_plot(const std::vector<SummaryRow>& rows, std::string_view metric,
   return plot;
 }
 
+/// The totals would hide a small flow that suffers from a change to a large one.
+void add_sweep_of_each_flow(Page& page, const std::vector<SummaryRow>& rows,
+                            const std::string& parameter) {
+  std::map<std::string, std::vector<SummaryRow>> by_flow;
+  for (SummaryRow& row : flow_rows(rows)) {
+    if (row.varied_flow().empty()) continue;
+    const std::string name = row.task.job.scenario.flows.front().label();
+    by_flow[name].push_back(std::move(row));
+  }
+  for (const auto& [name, own] : by_flow) {
+    Plot plot = sweep_plot(own, parameter, "delivered_of_offered");
+    plot.title = name + ": " + plot.title;
+    page.plot(plot);
+  }
+}
+
 void add_sweeps(Page& page, const std::vector<SummaryRow>& rows) {
   for (const std::string& name : setting_names(rows)) {
     std::set<double> values;
@@ -65,6 +83,7 @@ void add_sweeps(Page& page, const std::vector<SummaryRow>& rows) {
                                "bytes_per_message", "airtime_ms_per_message"}) {
       page.plot(sweep_plot(rows, name, metric));
     }
+    add_sweep_of_each_flow(page, rows, name);
   }
 }
 
@@ -91,7 +110,7 @@ Plot sweep_plot(const std::vector<SummaryRow>& rows, std::string_view parameter,
                 std::string_view metric) {
   Plot plot{axis_label(metric) + " by " + std::string(parameter),
             std::string(find_parameter(parameter).meaning), axis_label(metric)};
-  if (metric == "delivered") {
+  if (metric.starts_with("delivered")) {
     plot.y_max = 100;
   } else {
     plot.y_min = 0;

@@ -232,7 +232,7 @@ class ScenarioReader {
   void read_flow(const JsonNode& node) {
     Flow& traffic = scenario_.flows.front();
     read_keys(node, "name from bytes together texts deadline latest",
-              "sources rate count lifetime_ms priority");
+              "sources rate count start_after burst_messages burst_rate lifetime_ms priority");
     if (node.find("count") && !node.find("rate")) traffic.rate = 0;
     if (const JsonNode* name = node.find("name")) traffic.name = trimmed(name->name());
     scenario_.origin.lines["traffic." + traffic.name] = node.line;

@@ -79,6 +79,9 @@ Json flow_json(const Flow& traffic, const Names& names) {
   if (!traffic.name.empty()) object["name"] = traffic.name;
   if (traffic.count > 0) object["count"] = traffic.count;
   if (traffic.rate == 0) object.erase("rate");
+  if (traffic.start_after > Duration{}) object["start_after"] = to_seconds(traffic.start_after);
+  if (traffic.burst_messages > 1) object["burst_messages"] = traffic.burst_messages;
+  if (traffic.burst_rate > 0) object["burst_rate"] = traffic.burst_rate;
   if (traffic.deadline) object["deadline"] = to_seconds(*traffic.deadline);
   const MessageOptions& options = traffic.options;
   if (options.lifetime) object["lifetime_ms"] = milliseconds_of(*options.lifetime);
