@@ -87,6 +87,19 @@ void add_radio_warning(const Task& task, RunResult& result) {
                             " radio's fading, collisions and unicast.");
 }
 
+void warn_of_misleading_figures(RunResult& result) {
+  if (result.leaves_out_much()) {
+    result.warnings.emplace_back(
+        "Over a tenth of a flow's (message, node) pairs are left out of the count, because the "
+        "node had no path from the source when it sent. Delivery says nothing about those.");
+  }
+  if (result.air_busy > 1) {
+    result.warnings.emplace_back(
+        "The air was over 100% busy, which no shared channel can carry, so delivery and delay look "
+        "better than they would be. Lower the load, or use --medium ns3, where nodes take turns.");
+  }
+}
+
 std::string read_build(const std::string& medium) {
   std::string lab = file_fingerprint("/proc/self/exe");
   if (medium != "ns3" && medium != "netns") return lab;
@@ -132,6 +145,7 @@ RunResult run_task(const Task& task) {
   const std::string build = build_of(task.medium);
   RunResult result = run_on_medium(with_message_to_follow(task));
   add_radio_warning(task, result);
+  warn_of_misleading_figures(result);
   result.build = build;
   return result;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <cmath>
+#include <functional>
 #include <set>
 
 #include "emulation/scenario/parameters.hpp"
@@ -137,6 +138,10 @@ Table delivery_table(const std::vector<SummaryRow>& rows) {
   names += " delay_p50_s delay_p90_s delay_p99_s";
   if (any_flow([](const Scenario&, const Flow& f) { return f.count > 0; })) names += " delay_max_s";
   if (refused) names += " refused delivered_of_offered";
+  const auto leaves_out_much = [](const SummaryRow& row) {
+    return std::any_of(row.runs.begin(), row.runs.end(), std::mem_fn(&RunResult::leaves_out_much));
+  };
+  if (std::any_of(rows.begin(), rows.end(), leaves_out_much)) names += " left_out";
   const Table table = metric_table(flows, names);
   const bool named = any_flow([](const Scenario&, const Flow& f) { return !f.name.empty(); });
   return named ? with_flow_names(table, flows) : table;

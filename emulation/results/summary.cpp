@@ -47,6 +47,7 @@ const auto all_metrics = std::to_array<Metric>({
     {"air_busy", "air busy %", 100, 1, [](R r) { return r.air_busy; }, false},
     {"hello_kbps", "hello kbit/s", 1, 1,
      [](R r) { return 8 * ratio(r.counters.hello_bytes_sent, 1000) / r.seconds; }, false},
+    {"left_out", "left out %", 100, 1, [](R r) { return r.left_out(r); }},
 });
 
 void add_once(std::vector<std::string>& list, const std::string& text) {

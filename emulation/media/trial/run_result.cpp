@@ -20,6 +20,18 @@ double RunResult::frames_per_message() const {
   return ratio(counters.frames_sent, messages);
 }
 
+double RunResult::left_out(const Tally& tally) const {
+  const std::uint64_t all = (tally.messages + tally.refused) * (nodes - 1);
+  return 1 - ratio(tally.pairs + tally.pairs_refused, all);
+}
+
+bool RunResult::leaves_out_much() const {
+  // A few stray nodes are usual in a random layout, and change little.
+  constexpr double much = 0.1;
+  return std::any_of(flows.begin(), flows.end(),
+                     [this](const FlowResult& flow) { return left_out(flow) > much; });
+}
+
 void add_counters(Stats& sum, const Stats& more) {
   for (const Counter& counter : counters) sum.*counter.value += more.*counter.value;
 }

@@ -95,6 +95,10 @@ struct RunResult : Tally {
   /// Not a number if there was no pair, or no message.
   double delivered() const;
   double frames_per_message() const;
+  /// Of all pairs of an offered message and another node, the share that had no path.
+  double left_out(const Tally& tally) const;
+  /// Whether so much of some flow was left out that its delivery would mislead by itself.
+  bool leaves_out_much() const;
 };
 
 /// Not a number if the whole is 0.

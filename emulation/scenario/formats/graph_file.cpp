@@ -1,4 +1,5 @@
 #include <cmath>
+#include <set>
 
 #include "emulation/scenario/formats/layout_files.hpp"
 #include "emulation/system/text.hpp"
@@ -81,12 +82,20 @@ class GraphReader {
       return;
     }
     const JsonNode* label = node.find("label") ? node.find("label") : node.find("name");
-    add_node(node.at("id"), label ? label->name() : "");
+    const NodeIndex index = add_node(node.at("id"), label ? label->name() : "");
+    if (const JsonNode* addresses = node.find("local_addresses")) {
+      for (const JsonNode& address : addresses->children) owners_[address.text].insert(index);
+    }
   }
 
   NodeIndex end_of(const JsonNode& id) {
     const auto known = reading_.ids.find(id.name());
     if (known != reading_.ids.end()) return known->second;
+    if (const auto owners = owners_.find(id.name()); owners != owners_.end()) {
+      if (owners->second.size() == 1) return *owners->second.begin();
+      id.refuse("several nodes have " + in_quotes(id.name()) +
+                " among their 'local_addresses'; name this link's node by its id");
+    }
     if (nodes_listed_) {
       id.refuse("this link names node " + in_quotes(id.name()) + ", which 'nodes' does not list");
     }
@@ -154,6 +163,8 @@ class GraphReader {
   std::string metric_;
   std::vector<std::string> ids_;
   std::vector<std::string> labels_;
+  /// The nodes that have each local address. Gateways often share one that no link names.
+  std::map<std::string, std::set<NodeIndex>> owners_;
   std::map<std::pair<NodeIndex, NodeIndex>, Direction> directions_;
   std::size_t repeats_ = 0;
   std::size_t loops_ = 0;

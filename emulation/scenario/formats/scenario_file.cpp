@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "emulation/scenario/formats/unread_formats.hpp"
 #include "emulation/scenario/parameters.hpp"
 #include "emulation/system/files.hpp"
 #include "emulation/system/text.hpp"
@@ -22,9 +23,7 @@ Syntax syntax_of(std::string_view text) {
     if (first.starts_with('$') || first == "set") return Syntax::ns2;
     if (first.find_first_of("0123456789+-.") == 0) return Syntax::bonnmotion;
     if (first.starts_with("model=")) return Syntax::bonnmotion_parameters;
-    throw TextError(number, in_quotes(line) +
-                                " starts none of: a scenario, meshnet-lab JSON, NetJSON, "
-                                "ns-2 movement, BonnMotion");
+    throw TextError(number, in_quotes(line) + " starts none of: " + std::string(formats_read));
   }
   throw TextError(0, "it is empty");
 }
@@ -69,19 +68,25 @@ std::filesystem::path movements_for(const std::filesystem::path& path) {
 }
 
 LayoutReading read_layout_file(const std::string& text,
-                               const std::vector<std::string>& link_types) {
+                               const std::vector<std::string>& link_types) try {
   const Syntax syntax = syntax_of(text);
   return syntax == Syntax::json ? read_graph(parse_json(text), link_types)
                                 : read_movement(text, syntax);
+} catch (const TextError&) {
+  refuse_if_unread_format(text);
+  throw;
 }
 
 }  // namespace
 
-ScenarioReading read_scenario(const std::string& text, const LayoutLoader& loader) {
+ScenarioReading read_scenario(const std::string& text, const LayoutLoader& loader) try {
   const Syntax syntax = syntax_of(text);
   if (syntax != Syntax::json) return with_default_traffic(read_movement(text, syntax));
   const JsonNode root = parse_json(text);
   return is_graph(root) ? with_default_traffic(read_graph(root)) : read_scenario_json(root, loader);
+} catch (const TextError&) {
+  refuse_if_unread_format(text);
+  throw;
 }
 
 ScenarioReading load_scenario(const std::string& name_or_path) {
