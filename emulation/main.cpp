@@ -35,14 +35,21 @@ void add_seed_flag(CLI::App& command, std::uint64_t& seed) {
       ->transform(number_from(0, largest_seed));
 }
 
+void add_algorithm_flag(CLI::App& command, std::vector<std::string>& algorithms) {
+  command.add_option("-a,--algorithm", algorithms, "Names from `list` (default: reliable)")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("A,B");
+}
+
 void add_jobs_flag(CLI::App& command, std::size_t& jobs) {
   command.add_option("-j,--jobs", jobs, "Runs at once (default: one a core; real daemons: 1)")
       ->transform(number_from(1, 4096));
 }
 
-void add_commands_flag(CLI::App& command, bool& commands) {
-  command.add_flag("--commands", commands,
-                   "Print a command for each run still to do, for GNU parallel or Slurm");
+CLI::Option* add_commands_flag(CLI::App& command, bool& commands) {
+  return command.add_flag("--commands", commands,
+                          "Print a command for each run still to do, for GNU parallel or Slurm");
 }
 
 std::vector<double> values_of(const Parameter& parameter, const std::string& flag,
@@ -64,10 +71,7 @@ std::vector<double> values_of(const Parameter& parameter, const std::string& fla
 void add_scenario_flags(CLI::App& command, RunOptions& options) {
   Sweep& sweep = options.sweep;
   command.add_option("scenario", options.scenarios, "A name from `list`, or a file")->required();
-  command.add_option("-a,--algorithm", sweep.algorithms, "Names from `list` (default: reliable)")
-      ->delimiter(',')
-      ->allow_extra_args(false)
-      ->type_name("A,B");
+  add_algorithm_flag(command, sweep.algorithms);
   add_seed_flag(command, sweep.first_seed);
   command.add_option("--flow", options.flows, "Leave out the scenario's other flows")
       ->delimiter(',')
@@ -105,9 +109,18 @@ void add_netns_flags(CLI::App& command, MediumOptions& options) {
       ->group("Medium netns");
 }
 
+CLI::Option* add_worst_flag(CLI::App& command, std::size_t& flows) {
+  return command.add_option("--worst", flows, "The worst flows that a survey lists (default: 10)")
+      ->transform(number_from(0, max_tasks * max_flows));
+}
+
 CLI::Option* add_output_flags(CLI::App& command, OutputOptions& output) {
   command.add_flag("--json", output.json, "Print JSON in place of the tables");
   command.add_flag("--counters", output.counters, "Also print the engines' counters");
+  CLI::Option* survey =
+      command.add_flag("--survey", output.survey, "Sum up each algorithm's runs, as survey does")
+          ->excludes("--counters");
+  add_worst_flag(command, output.worst_flows)->needs(survey);
   return command.add_option("-o,--out", output.folder, "Write JSON, CSV and an HTML report here")
       ->type_name("DIR");
 }
@@ -146,6 +159,7 @@ struct Invocation {
   CalibrateOptions calibrate;
   ModelOptions model;
   PaperOptions paper;
+  Family family = Family::ordinary;
   std::string file;
   std::vector<std::filesystem::path> folders;
   int status = 0;
@@ -187,6 +201,38 @@ void add_experiment_commands(CLI::App& app, Invocation& call) {
   app.add_subcommand("list", "Name the built-in scenarios and the algorithms")->callback([&] {
     call.status = list_command();
   });
+}
+
+void add_drawing_flags(CLI::App& command, Invocation& call) {
+  const auto set_family = [&call](const std::string& name) {
+    const auto* found = std::find(family_names.begin(), family_names.end(), name);
+    call.family = static_cast<Family>(found - family_names.begin());
+  };
+  command.add_option_function<std::string>("--family", set_family, "The default is ordinary")
+      ->check(CLI::IsMember(std::vector<std::string>(family_names.begin(), family_names.end())));
+  add_seed_flag(command, call.run.sweep.first_seed);
+  command.add_option("-n,--runs", call.run.sweep.runs, "Scenarios, one for each seed (default: 1)")
+      ->transform(number_from(1, max_tasks));
+}
+
+void add_drawing_commands(CLI::App& app, Invocation& call) {
+  RunOptions& run = call.run;
+  CLI::App* draw = app.add_subcommand("draw", "Print the scenario that a seed draws");
+  add_drawing_flags(*draw, call);
+  draw->add_option("-o,--out", run.output.folder, "Write a file for each here")->type_name("DIR");
+  draw->callback([&] { call.status = draw_command(call.family, call.run); });
+
+  CLI::App* survey = app.add_subcommand("survey", "Run drawn scenarios, and sum up beside flood");
+  add_drawing_flags(*survey, call);
+  add_algorithm_flag(*survey, run.sweep.algorithms);
+  survey->add_option("-m,--medium", run.sweep.medium, "The default is sim")
+      ->check(CLI::IsMember({"sim", "ns3", "netns"}));
+  add_jobs_flag(*survey, run.jobs);
+  add_worst_flag(*survey, run.output.worst_flows);
+  survey->add_flag("--json", run.output.json, "Print JSON in place of the tables");
+  CLI::Option* out = survey->add_option("-o,--out", run.output.folder, "Keep and resume runs here");
+  add_commands_flag(*survey, run.commands)->needs(out->type_name("DIR"));
+  survey->callback([&] { call.status = survey_command(call.family, call.run); });
 }
 
 void add_daemon_commands(CLI::App& app, Invocation& call) {
@@ -268,6 +314,7 @@ int lab_main(int count, char** arguments) {
   app.require_subcommand(0, 1);
   Invocation call;
   add_experiment_commands(app, call);
+  add_drawing_commands(app, call);
   add_daemon_commands(app, call);
   add_model_command(app, call);
   add_paper_command(app, call);

@@ -30,11 +30,24 @@ _/usr/share/doc/rldp_.
 	*--commands*, run nothing, and print one independent shell command for each
 	run still to do.
 
+*draw* [*--family* *ordinary*|*wide*] [*--seed* _S_] [*--runs* _N_] [*--out* _DIR_]
+	Print the scenario that a seed draws, or write one for each of _N_ seeds to
+	_DIR_. The ordinary family has steady flows and air to spare. The wide one
+	adds uneven links, bursts, late flows, large messages, splits and busier
+	air.
+
+*survey* [*--family* *ordinary*|*wide*] [*--seed* _S_] [*--runs* _N_] [_OPTION_...]
+	Run _N_ drawn scenarios, each with its own seed, and with *flood* beside the
+	algorithms. Print how many flows arrive in time, the airtime against that of
+	*flood*, and the worst flows with their seeds. It takes *--algorithm*,
+	*--medium* (but not *hosts*), *--jobs*, *--worst* and *--json*. With *--out*
+	it resumes as *sweep* does, and takes *--commands*.
+
 *job* _TASK_ [*--out* _DIR_]
 	Do one such run. _TASK_ may also be a file in _DIR/runs_, to repeat it, or
 	*-* for standard input.
 
-*merge* _DIR_... [*--out* _DIR_] [*--json*] [*--counters*]
+*merge* _DIR_... [*--out* _DIR_] [*--json*] [*--counters*|*--survey*]
 	Make one report of all the runs in these folders, by default in the first.
 
 *inspect* _FILE_ [*--json*]
@@ -98,6 +111,10 @@ _/usr/share/doc/rldp_.
 
 *--json*, *--counters*
 	Print JSON in place of the tables; also print the engines' counters.
+
+*--survey*, *--worst* _N_
+	Sum up the runs as *survey* does, and list each algorithm's _N_ worst flows
+	(10). *--out* then writes only _survey.json_ and _runs/_.
 
 *--loss-by* *netem*|*nftables*, *--pcap* _FILE_
 	For netns: what drops frames (netem where the kernel has it), and a file
@@ -163,6 +180,7 @@ or *radio*.
 rldp-lab run sparse --loss 0,0.2,0.4 -a reliable,paper -n 5 -o loss
 rldp-lab run swarm --radio ofdm --link-mbps 6,12,auto --follow worst -o swarm
 rldp-lab run my-mesh.json --medium netns
+rldp-lab survey --family wide -n 100 -a reliable,paper
 rldp-lab sweep sparse --rate 1,2,4 -n 20 -o load --commands | parallel
 rldp-lab merge load
 ```

@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 
-parts=(codec daemon protocol ns3 peers)
+parts=(codec daemon drawn protocol ns3 peers)
 (($#)) || set -- "${parts[@]}"
 check_names part "${parts[*]}" "$@"
 

@@ -5,6 +5,7 @@
 
 #include "emulation/media/sweep/sweep.hpp"
 #include "emulation/results/summary.hpp"
+#include "emulation/scenario/drawn.hpp"
 
 namespace rldp::lab {
 
@@ -12,6 +13,9 @@ struct OutputOptions {
   std::filesystem::path folder;
   bool json = false;
   bool counters = false;
+  /// Sums up all runs of each algorithm, in place of a row for each scenario.
+  bool survey = false;
+  std::size_t worst_flows = 10;
 };
 
 struct RunOptions {
@@ -29,12 +33,19 @@ struct RunOptions {
   OutputOptions output;
 };
 
+void refuse_repeats(const std::vector<std::string>& names);
 /// Loads the scenarios, says on standard error how they were read, and plans the runs.
 std::vector<Task> tasks_for(const RunOptions& options);
 /// Prints the results, and writes their files. Fails if a delivery was wrong or repeated.
 int present(const std::vector<SummaryRow>& rows, const OutputOptions& output);
 
+/// Runs the tasks and presents them, or only prints their commands.
+int carry_out(const std::vector<Task>& tasks, const RunOptions& options);
+
 int run_command(const RunOptions& options);
+/// These draw a scenario for each of the sweep's seeds. The first prints or writes them.
+int draw_command(Family family, const RunOptions& options);
+int survey_command(Family family, RunOptions options);
 int job_command(const std::string& task_file, const std::filesystem::path& folder);
 int merge_command(const std::vector<std::filesystem::path>& folders, OutputOptions output);
 int list_command();

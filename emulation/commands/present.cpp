@@ -5,12 +5,16 @@
 #include "emulation/results/report/report.hpp"
 #include "emulation/results/results_json.hpp"
 #include "emulation/results/row_tables.hpp"
+#include "emulation/results/survey_output.hpp"
+#include "emulation/system/files.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::lab {
 
 int present(const std::vector<SummaryRow>& rows, const OutputOptions& output) {
-  if (output.json) {
+  if (output.survey) {
+    fmt::print("{}", (output.json ? survey_json : survey_text)(rows, output.worst_flows));
+  } else if (output.json) {
     fmt::print("{}", results_json(rows));
   } else {
     const std::string caption = printable(caption_of(rows));
@@ -26,7 +30,9 @@ int present(const std::vector<SummaryRow>& rows, const OutputOptions& output) {
   for (const std::string& warning : warnings_of(rows)) {
     fmt::print(stderr, "warning: {}\n", printable(warning));
   }
-  if (!output.folder.empty()) {
+  if (!output.folder.empty() && output.survey) {
+    write_file(output.folder / "survey.json", survey_json(rows, output.worst_flows));
+  } else if (!output.folder.empty()) {
     const auto report = std::filesystem::absolute(write_results(output.folder, rows));
     fmt::print(output.json ? stderr : stdout, "\nReport: {}\n", printable(report.string()));
   }

@@ -11,13 +11,6 @@
 namespace rldp::lab {
 namespace {
 
-void refuse_repeats(const std::vector<std::string>& names) {
-  std::set<std::string> seen;
-  for (const std::string& name : names) {
-    if (!seen.insert(name).second) throw std::runtime_error(in_quotes(name) + " is given twice");
-  }
-}
-
 void check_medium_options(const RunOptions& run) {
   const MediumOptions& options = run.sweep.options;
   if (run.sweep.medium != "netns" && !(options.pcap.empty() && options.loss_by.empty())) {
@@ -34,6 +27,13 @@ void check_medium_options(const RunOptions& run) {
 }
 
 }  // namespace
+
+void refuse_repeats(const std::vector<std::string>& names) {
+  std::set<std::string> seen;
+  for (const std::string& name : names) {
+    if (!seen.insert(name).second) throw std::runtime_error(in_quotes(name) + " is given twice");
+  }
+}
 
 std::vector<Task> tasks_for(const RunOptions& options) {
   refuse_repeats(options.scenarios);
@@ -62,12 +62,15 @@ std::vector<Task> tasks_for(const RunOptions& options) {
   return tasks;
 }
 
-int run_command(const RunOptions& options) {
-  const std::vector<Task> tasks = tasks_for(options);
+int carry_out(const std::vector<Task>& tasks, const RunOptions& options) {
   const Execution execution{options.jobs, options.output.folder, options.resume};
   if (!options.commands) return present(summarize(run_tasks(tasks, execution)), options.output);
   print_commands(tasks, execution);
   return 0;
+}
+
+int run_command(const RunOptions& options) {
+  return carry_out(tasks_for(options), options);
 }
 
 }  // namespace rldp::lab

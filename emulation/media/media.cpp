@@ -47,8 +47,7 @@ RunResult run_on_medium(const Task& task) {
 std::size_t flow_to_follow(const Job& job, const RunResult& result) {
   std::size_t worst = 0;
   const auto share = [&result](std::size_t index) {
-    const FlowResult& flow = result.flows[index];
-    return ratio(flow.pairs_delivered, flow.pairs + flow.pairs_refused);
+    return result.flows[index].delivered_of_offered();
   };
   for (std::size_t flow = 0; flow < result.flows.size(); ++flow) {
     if (job.scenario.flows[flow].label() == job.follow) return flow;

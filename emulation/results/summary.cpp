@@ -40,7 +40,7 @@ const auto all_metrics = std::to_array<Metric>({
      [](R r) { return ratio(r.counters.hello_bytes_sent, r.messages); }, false},
     {"refused", "refused %", 100, 2, [](R r) { return ratio(r.refused, r.refused + r.messages); }},
     {"delivered_of_offered", "delivered of offered %", 100, 2,
-     [](R r) { return ratio(r.pairs_delivered, r.pairs + r.pairs_refused); }},
+     [](R r) { return r.delivered_of_offered(); }},
     {"delay_max_s", "slowest ms", 1000, 1, [](R r) { return r.delay_max; }},
     {"airtime_ms_per_message", "airtime ms", 1, 2,
      [](R r) { return 1000 * r.airtime * ratio(1, r.messages); }, false},

@@ -5,7 +5,7 @@
 namespace rldp::lab {
 
 /// Each use of chance has a stream of its own, so that changing one leaves the others as they were.
-enum class Draw : std::uint8_t { motion = 1, traffic, payload, channel, engine };
+enum class Draw : std::uint8_t { motion = 1, traffic, payload, channel, engine, scenario };
 
 inline Seed seed_for(std::uint64_t run_seed, Draw draw, std::uint64_t index = 0) {
   return seed_from(run_seed, static_cast<std::uint64_t>(draw) << 56 | index);

@@ -6,7 +6,7 @@ if(RLDP_TESTS)
   find_package(ZLIB REQUIRED)
   rldp_test(lab_test
     SOURCES flows_test.cpp measure_test.cpp network_test.cpp reader_test.cpp public_files_test.cpp
-            results_test.cpp scenario_file_test.cpp simulator_test.cpp
+            results_test.cpp scenario_file_test.cpp simulator_test.cpp survey_test.cpp
     LIBRARIES rldp_commands ZLIB::ZLIB)
 
   # These use the programs as a user does.
@@ -19,6 +19,7 @@ if(RLDP_TESTS)
   lab_script_test(commands plain)
   lab_script_test(diagnoses plain)
   lab_script_test(netns plain)
+  lab_script_test(survey plain)
   lab_script_test(agreement tools)
   lab_script_test(browser tools)
   lab_script_test(hosts tools)

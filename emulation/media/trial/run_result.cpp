@@ -12,6 +12,10 @@ double ratio(std::uint64_t part, std::uint64_t whole) {
   return whole == 0 ? std::nan("") : static_cast<double>(part) / static_cast<double>(whole);
 }
 
+double Tally::delivered_of_offered() const {
+  return ratio(pairs_delivered, pairs + pairs_refused);
+}
+
 double RunResult::delivered() const {
   return ratio(pairs_delivered, pairs);
 }

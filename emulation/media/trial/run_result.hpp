@@ -47,6 +47,9 @@ struct Tally {
   double delay_max = 0;
   /// The pairs that arrived within each of curve_seconds(), be it after the deadline.
   std::vector<std::uint64_t> curve;
+
+  /// Counts refused messages as lost. Not a number if nothing was offered to any node.
+  double delivered_of_offered() const;
 };
 
 struct FlowResult : Tally {
