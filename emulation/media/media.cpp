@@ -47,8 +47,7 @@ RunResult run_on_medium(const Task& task) {
 std::size_t flow_to_follow(const Job& job, const RunResult& result) {
   std::size_t worst = 0;
   const auto share = [&result](std::size_t index) {
-    const FlowResult& flow = result.flows[index];
-    return ratio(flow.pairs_delivered, flow.pairs + flow.pairs_refused);
+    return result.flows[index].delivered_of_offered();
   };
   for (std::size_t flow = 0; flow < result.flows.size(); ++flow) {
     if (job.scenario.flows[flow].label() == job.follow) return flow;
@@ -85,6 +84,19 @@ void add_radio_warning(const Task& task, RunResult& result) {
   if (task.medium == "ns3" || radio == RadioKind::paper) return;
   result.warnings.push_back("Only --medium ns3 has the " + std::string(radio_name(radio)) +
                             " radio's fading, collisions and unicast.");
+}
+
+void warn_of_misleading_figures(RunResult& result) {
+  if (result.leaves_out_much()) {
+    result.warnings.emplace_back(
+        "Over a tenth of a flow's (message, node) pairs are left out of the count, because the "
+        "node had no path from the source when it sent. Delivery says nothing about those.");
+  }
+  if (result.air_busy > 1) {
+    result.warnings.emplace_back(
+        "The air was over 100% busy, which no shared channel can carry, so delivery and delay look "
+        "better than they would be. Lower the load, or use --medium ns3, where nodes take turns.");
+  }
 }
 
 std::string read_build(const std::string& medium) {
@@ -132,6 +144,7 @@ RunResult run_task(const Task& task) {
   const std::string build = build_of(task.medium);
   RunResult result = run_on_medium(with_message_to_follow(task));
   add_radio_warning(task, result);
+  warn_of_misleading_figures(result);
   result.build = build;
   return result;
 }

@@ -40,13 +40,14 @@ const auto all_metrics = std::to_array<Metric>({
      [](R r) { return ratio(r.counters.hello_bytes_sent, r.messages); }, false},
     {"refused", "refused %", 100, 2, [](R r) { return ratio(r.refused, r.refused + r.messages); }},
     {"delivered_of_offered", "delivered of offered %", 100, 2,
-     [](R r) { return ratio(r.pairs_delivered, r.pairs + r.pairs_refused); }},
+     [](R r) { return r.delivered_of_offered(); }},
     {"delay_max_s", "slowest ms", 1000, 1, [](R r) { return r.delay_max; }},
     {"airtime_ms_per_message", "airtime ms", 1, 2,
      [](R r) { return 1000 * r.airtime * ratio(1, r.messages); }, false},
     {"air_busy", "air busy %", 100, 1, [](R r) { return r.air_busy; }, false},
     {"hello_kbps", "hello kbit/s", 1, 1,
      [](R r) { return 8 * ratio(r.counters.hello_bytes_sent, 1000) / r.seconds; }, false},
+    {"left_out", "left out %", 100, 1, [](R r) { return r.left_out(r); }},
 });
 
 void add_once(std::vector<std::string>& list, const std::string& text) {
@@ -58,6 +59,7 @@ void number_namesakes(std::vector<SummaryRow>& rows) {
   std::map<std::string, int> seen;
   for (SummaryRow& row : rows) {
     std::string look = row.scenario + '\n' + row.task.medium + '\n' + row.task.job.algorithm;
+    look += '\n' + row.varied_flow();
     for (const Override& setting : row.task.settings) {
       look += '\n' + setting.name + ' ' + value_text(setting.name, setting.value);
     }
@@ -180,6 +182,9 @@ std::string label_of(const SummaryRow& row, const std::vector<SummaryRow>& rows,
   std::string label = row.task.job.algorithm;
   if (differs([](const SummaryRow& r) { return r.scenario; })) label += ", " + row.scenario;
   if (differs([](const SummaryRow& r) { return r.task.medium; })) label += ", " + row.task.medium;
+  if (!row.varied_flow().empty() && differs([](const SummaryRow& r) { return r.varied_flow(); })) {
+    label += ", varied " + row.varied_flow();
+  }
   for (const Override& setting : row.task.settings) {
     if (setting.name != aside &&
         differs([&](const SummaryRow& r) { return r.setting(setting.name); })) {
