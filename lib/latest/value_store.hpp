@@ -58,7 +58,7 @@ class ValueStore {
     auto end() const { return past; }
   };
 
-  ValueStore(NodeId self, MemoryLimit limit) : self_(self), limit_(limit) {}
+  explicit ValueStore(NodeId self, MemoryLimit limit = {}) : self_(self), limit_(limit) {}
 
   /// Sets the time for all other calls.
   void advance(Time now);

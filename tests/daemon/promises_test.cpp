@@ -18,7 +18,7 @@ class Ordering : public Socket {
  protected:
   void release() {
     std::vector<Event> events;
-    queue.release(wire::max_sequence, now, events);
+    queue.release(100, now, events);
     for (const Event& event : events) service.handle(event, now);
   }
 
