@@ -1,28 +1,26 @@
 #include <poll.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <deque>
 #include <rldp/client.hpp>
 #include <system_error>
 
+#include "lib/base/message_options.hpp"
+#include "lib/client/call_limit.hpp"
+#include "lib/client/line_reader.hpp"
 #include "lib/client/lines.hpp"
+#include "lib/client/request_queue.hpp"
 #include "lib/client/text.hpp"
 #include "lib/client/unix_socket.hpp"
 
 namespace rldp::client {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-using Deadline = std::optional<Clock::time_point>;
-
 constexpr std::size_t max_unread_bytes = std::size_t{64} << 20;
-
-Deadline deadline_after(std::chrono::milliseconds timeout) {
-  constexpr std::chrono::hours forever{24 * 365 * 100};  // Any longer overflows the clock.
-  return timeout < forever ? Deadline{Clock::now() + timeout} : std::nullopt;
-}
+constexpr std::chrono::seconds default_patience{10};
+/// How long after a message's lifetime the daemon may still say whether it was sent in time.
+constexpr std::chrono::milliseconds verdict_time{500};
 
 std::string why_unreachable(const std::string& path, int error) {
   if (error == ENOENT || error == ECONNREFUSED) {
@@ -49,113 +47,203 @@ std::string request_line(std::string_view json) {
   return std::string(json) + '\n';
 }
 
+/// A send's line, with its times apart, since they depend on when it is written.
+struct TimedSend {
+  TimedSend(std::string_view topic, std::string_view data, Handling handling, SendOptions options)
+      : time{boot_time()} {
+    // Any other stays in the line, for the daemon to refuse.
+    if (handling.lifetime >= std::chrono::ceil<std::chrono::milliseconds>(min_lifetime) &&
+        handling.lifetime <= std::chrono::floor<std::chrono::milliseconds>(max_lifetime)) {
+      time.lifetime = std::exchange(handling.lifetime, std::nullopt);
+      verdict_due = deadline_after(*time.lifetime + verdict_time);
+    }
+    line = send_line(topic, data, handling, options);
+  }
+
+  SendTime time;
+  Deadline verdict_due;
+  std::string line;
+};
+
 }  // namespace
 
-/// The socket, with what waits to be written to it and what has been read ahead of the caller.
+/// The socket, with what waits to be written to it and what has been read ahead of the caller. It
+/// asks for the daemon's status at once, for the features and the clock.
 class Connection::State {
  public:
-  explicit State(const std::string& path) : socket_(open_unix_socket()) {
+  explicit State(const std::string& path) : path_(path), socket_(open_unix_socket()) {
     if (const int error = socket_ ? at_socket_path(::connect, socket_, path) : errno) {
       throw Disconnected("unreachable", why_unreachable(path, error));
     }
+    ask_status();
   }
 
-  Ticket post(const std::string& line) {
-    output_ += line;
-    flush();
-    return Ticket{++requests_};
+  void set_patience(std::chrono::milliseconds patience) { patience_ = patience; }
+
+  CallLimit limit(std::optional<std::chrono::milliseconds> timeout = std::nullopt) const {
+    if (timeout) return {.deadline = deadline_after(*timeout)};
+    return {.pulse = Pulse(path_, patience_)};
   }
 
-  Reply call(const std::string& line, Deadline deadline) {
-    if (unread_bytes_ > max_unread_bytes) {
-      throw Error("unread_events", "64 MiB of events are unread; call receive() first");
-    }
-    const Ticket ticket = post(line);
-    while (auto aged = read_event(deadline)) {
-      if (auto* reply = std::get_if<Reply>(&aged->event); reply && reply->ticket == ticket) {
-        if (!reply->error.empty()) throw Error(reply->error, reply->message);
-        return std::move(*reply);
-      }
-      unread_bytes_ += held_bytes(aged->event);
-      unread_.push_back(std::move(*aged));
-    }
-    throw Error("timeout", "rldpd did not answer in time; see whether it is stopped or overloaded");
+  Ticket post(std::string line) { return enqueue(std::move(line), std::nullopt, true); }
+
+  Ticket post(TimedSend send) {
+    dispel_doubt();
+    return enqueue(std::move(send.line), send.time, true);
   }
 
+  Reply call(std::string line, CallLimit limit) {
+    require_room();
+    return await_reply(post(std::move(line)), limit);
+  }
+
+  Reply call(TimedSend send, CallLimit limit) {
+    require_room();
+    await_status(limit);
+    dispel_doubt();
+    await_status(limit);
+    return await_reply(enqueue(std::move(send.line), send.time, true), limit);
+  }
+
+  void require(std::string_view feature, CallLimit& limit) {
+    if (!features_) await_status(limit);
+    if (features_ && std::ranges::count(*features_, feature) > 0) return;
+    throw Error("unsupported", "this rldpd lacks the feature '" + std::string(feature) +
+                                   "'; upgrade it, or do without the option");
+  }
+
+  /// Passes over messages whose lifetime has run out.
   std::optional<Event> next_event(Deadline deadline) {
-    auto aged = unread_.empty() ? read_event(deadline) : take_unread();
-    if (!aged) return std::nullopt;
-    if (std::holds_alternative<Message>(aged->event)) last_age_ = aged->age;
-    return std::move(aged->event);
-  }
-
-  bool has_feature(std::string_view feature, Deadline deadline) {
-    if (!features_)
-      features_ = parse_features(call(request_line(R"({"op":"status"})"), deadline).json);
-    return std::ranges::count(*features_, feature) > 0;
+    for (;;) {
+      while (unread_.empty()) {
+        if (!read_line(deadline)) return std::nullopt;
+      }
+      auto [event, lifespan] = take_unread();
+      const BootTime now = boot_time();
+      if (lifespan && now > lifespan->ends) continue;
+      if (std::holds_alternative<Message>(event)) last_age_.reset();
+      if (lifespan) last_age_ = std::chrono::floor<std::chrono::milliseconds>(now - lifespan->born);
+      return std::move(event);
+    }
   }
 
   Age last_age() const { return last_age_; }
   int fd() const { return socket_.get(); }
-  std::size_t unsent_bytes() const { return output_.size() - written_; }
+  std::size_t unsent_bytes() const { return output_.unsent_bytes(); }
 
  private:
-  AgedEvent take_unread() {
-    AgedEvent aged = std::move(unread_.front());
-    unread_.pop_front();
-    unread_bytes_ -= held_bytes(aged.event);
-    return aged;
+  struct ReadEvent {
+    Event event;
+    /// Of a message, unless the daemon is of version 0.1.
+    std::optional<Lifespan> lifespan;
+  };
+
+  struct Unanswered {
+    Ticket ticket{};
+    /// Not if it is our own, or its caller has given up.
+    bool is_wanted = true;
+  };
+
+  /// Our own requests have this ticket, so that the caller's are numbered from 1 without a break.
+  static constexpr Ticket own_ticket{0};
+
+  Ticket enqueue(std::string line, std::optional<SendTime> time, bool is_wanted) {
+    const Ticket ticket = is_wanted ? Ticket{++requests_} : own_ticket;
+    unanswered_.push_back({ticket, is_wanted});
+    output_.push(ticket, std::move(line), time);
+    flush();
+    return ticket;
   }
 
-  std::optional<AgedEvent> read_event(Deadline deadline) {
+  void ask_status() {
+    status_asked_at_ = boot_time();
+    enqueue(request_line(R"({"op":"status"})"), std::nullopt, false);
+  }
+
+  void dispel_doubt() {
+    if (clock_ && clock_->in_doubt() && !status_asked_at_) ask_status();
+  }
+
+  void await_status(CallLimit& limit) {
+    while (status_asked_at_) read_within(limit);
+  }
+
+  void require_room() const {
+    if (unread_bytes_ > max_unread_bytes) {
+      throw Error("unread_events", "64 MiB of events are unread; call receive() first");
+    }
+  }
+
+  /// The ticket is that of the last request.
+  Reply await_reply(Ticket ticket, CallLimit& limit) {
+    try {
+      while (!unanswered_.empty()) read_within(limit);
+    } catch (const Error&) {
+      if (output_.withdraw(ticket)) {
+        unanswered_.pop_back();
+      } else if (!unanswered_.empty()) {
+        unanswered_.back().is_wanted = false;
+      }
+      throw;
+    }
+    unread_bytes_ -= held_bytes(unread_.back().event);
+    Reply reply = std::get<Reply>(std::move(unread_.back().event));
+    unread_.pop_back();
+    if (!reply.error.empty()) throw Error(reply.error, reply.message);
+    return reply;
+  }
+
+  ReadEvent take_unread() {
+    ReadEvent first = std::move(unread_.front());
+    unread_.pop_front();
+    unread_bytes_ -= held_bytes(first.event);
+    return first;
+  }
+
+  /// What has come already is in time.
+  void read_within(CallLimit& limit) {
+    if (!read_line(Clock::now())) read_line(limit.check());
+  }
+
+  /// Returns false if none came in time.
+  bool read_line(Deadline deadline) {
     for (;;) {
-      while (const auto line = take_line()) {
-        if (auto aged = parse_line(*line)) {
-          if (auto* reply = std::get_if<Reply>(&aged->event)) assign_ticket(*reply);
-          return aged;
-        }
+      if (const auto line = input_.take_line()) {
+        handle(*line);
+        return true;
       }
       flush();
-      if (!fill() && !wait(deadline)) return std::nullopt;
+      if (!input_.fill_from(fd()) && !wait(deadline)) return false;
     }
   }
 
-  void assign_ticket(Reply& reply) {
+  void handle(std::string_view line) {
+    auto parsed = parse_line(line);
+    if (!parsed) return;
+    if (auto* reply = std::get_if<Reply>(&parsed->event); reply && !match(*reply)) return;
+    ReadEvent read{std::move(parsed->event)};
+    if (parsed->age) read.lifespan = lifespan_in(line, *parsed->age, input_.read_at(), clock_);
+    unread_bytes_ += held_bytes(read.event);
+    unread_.push_back(std::move(read));
+  }
+
+  /// Gives a reply its ticket. Returns whether the caller wants it.
+  bool match(Reply& reply) {
     // The one reply that answers no request: the daemon hangs up after it.
     if (reply.error == "too_many_clients") throw Disconnected(reply.error, reply.message);
-    reply.ticket = Ticket{++replies_};
-  }
-
-  std::optional<std::string_view> take_line() {
-    const std::size_t end = input_.find('\n', scanned_);
-    if (end == std::string::npos) {
-      input_.erase(0, std::exchange(taken_, 0));
-      scanned_ = input_.size();
-      if (scanned_ > max_line_bytes) throw Disconnected("disconnected", "a line is over 16 MiB");
-      return std::nullopt;
+    if (unanswered_.empty()) return false;
+    const Unanswered request = unanswered_.front();
+    unanswered_.pop_front();
+    reply.ticket = request.ticket;
+    output_.explain(reply);
+    if (request.ticket == own_ticket && status_asked_at_) {
+      clock_ = DaemonClock::in_status(reply.json, *std::exchange(status_asked_at_, std::nullopt));
+      features_ = parse_features(reply.json);
     }
-    scanned_ = end + 1;
-    const std::size_t start = std::exchange(taken_, scanned_);
-    return std::string_view(input_).substr(start, end - start);
+    return request.is_wanted;
   }
 
-  /// Leaves a broken socket for fill() to report, after the daemon's last words have been read.
-  void flush() {
-    while (unsent_bytes() > 0) {
-      const ssize_t count = ::send(fd(), output_.data() + written_, unsent_bytes(), MSG_NOSIGNAL);
-      if (count < 0) break;
-      written_ += static_cast<std::size_t>(count);
-    }
-    if (written_ >= unsent_bytes()) output_.erase(0, std::exchange(written_, 0));
-  }
-
-  bool fill() {
-    const ssize_t count = ::recv(fd(), chunk_.data(), chunk_.size(), 0);
-    if (count < 0 && (errno == EAGAIN || errno == EINTR)) return false;
-    if (count <= 0) throw Disconnected("disconnected", "rldpd went away; see its log");
-    input_.append(chunk_.data(), static_cast<std::size_t>(count));
-    return true;
-  }
+  void flush() { output_.write_to(fd(), clock_); }
 
   bool wait(Deadline deadline) const {
     int timeout_ms = -1;
@@ -169,19 +257,20 @@ class Connection::State {
     return true;
   }
 
+  std::string path_;
   Descriptor socket_;
-  std::string output_;
-  std::size_t written_ = 0;
-  std::array<char, 65536> chunk_{};
-  std::string input_;
-  std::size_t taken_ = 0;
-  std::size_t scanned_ = 0;
-  std::deque<AgedEvent> unread_;
+  std::chrono::milliseconds patience_ = default_patience;
+  RequestQueue output_;
+  std::deque<Unanswered> unanswered_;
+  LineReader input_;
+  std::deque<ReadEvent> unread_;
   std::size_t unread_bytes_ = 0;
   std::uint64_t requests_ = 0;
-  std::uint64_t replies_ = 0;
   Age last_age_;
   std::optional<std::vector<std::string>> features_;
+  std::optional<DaemonClock> clock_;
+  /// While our own request for the status is unanswered.
+  std::optional<BootTime> status_asked_at_;
 };
 
 std::string printable(std::string_view bytes) {
@@ -199,37 +288,44 @@ Connection::Connection(Connection&&) noexcept = default;
 Connection& Connection::operator=(Connection&&) noexcept = default;
 Connection::~Connection() = default;
 
+void Connection::set_patience(std::chrono::milliseconds patience) {
+  state_->set_patience(patience);
+}
+
 std::uint64_t Connection::send(std::string_view topic, std::string_view data, SendOptions options) {
   return send_with(topic, data, {}, options);
 }
 
 std::uint64_t Connection::send_with(std::string_view topic, std::string_view data,
                                     const Handling& handling, SendOptions options) {
-  if (handling.lifetime) require("lifetime");
-  if (handling.priority != Priority::normal) require("priority");
-  if (handling.latest) require("latest");
-  return state_->call(send_line(topic, data, handling, options), std::nullopt).seq;
+  TimedSend send(topic, data, handling, options);
+  CallLimit limit = state_->limit();
+  limit.deadline = send.verdict_due;
+  limit.is_lifetime = true;
+  if (handling.lifetime) state_->require("lifetime", limit);
+  if (handling.priority != Priority::normal) state_->require("priority", limit);
+  if (handling.latest) state_->require("latest", limit);
+  return state_->call(std::move(send), std::move(limit)).seq;
 }
 
 void Connection::subscribe(const Subscription& subscription) {
-  state_->call(subscribe_line(subscription, false), std::nullopt);
+  state_->call(subscribe_line(subscription, false), state_->limit());
 }
 
 void Connection::subscribe_current(const Subscription& subscription) {
   require("latest");
-  state_->call(subscribe_line(subscription, true), std::nullopt);
+  state_->call(subscribe_line(subscription, true), state_->limit());
 }
 
 void Connection::require(std::string_view feature,
                          std::optional<std::chrono::milliseconds> timeout) {
-  if (state_->has_feature(feature, timeout ? deadline_after(*timeout) : std::nullopt)) return;
-  throw Error("unsupported", "this rldpd lacks the feature '" + std::string(feature) +
-                                 "'; upgrade it, or do without the option");
+  CallLimit limit = state_->limit(timeout);
+  state_->require(feature, limit);
 }
 
 std::string Connection::request(std::string_view json,
                                 std::optional<std::chrono::milliseconds> timeout) {
-  return state_->call(request_line(json), timeout ? deadline_after(*timeout) : std::nullopt).json;
+  return state_->call(request_line(json), state_->limit(timeout)).json;
 }
 
 Event Connection::receive() {
@@ -250,7 +346,7 @@ Ticket Connection::post_send(std::string_view topic, std::string_view data, Send
 
 Ticket Connection::post_send_with(std::string_view topic, std::string_view data,
                                   const Handling& handling, SendOptions options) {
-  return state_->post(send_line(topic, data, handling, options));
+  return state_->post(TimedSend(topic, data, handling, options));
 }
 
 Ticket Connection::post_subscribe(const Subscription& subscription) {

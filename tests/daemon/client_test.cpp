@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
 #include <rldp/client.hpp>
+#include <thread>
 
-#include "lib/client/unix_socket.hpp"
-#include "tests/daemon/scratch_folder.hpp"
+#include "tests/daemon/scripted_daemon.hpp"
 
 namespace rldp::client {
 namespace {
@@ -16,32 +16,10 @@ constexpr std::string_view greeting =
     R"({"event":"message","topic":"t","source":"pi","node":"01","seq":3,"data":"AP8="})"
     "\n";
 
-/// A connection to a daemon whose lines the test writes.
-class ClientLibrary : public testing::Test {
+/// A connection to a daemon of version 0.2.
+class ClientLibrary : public ScriptedDaemon {
  protected:
-  Connection connect() {
-    const Descriptor listener = open_unix_socket();
-    EXPECT_EQ(at_socket_path(::bind, listener, folder_.path("socket")), 0);
-    ::listen(listener.get(), 1);
-    Connection connection(folder_.path("socket"));
-    daemon_ = Descriptor(::accept4(listener.get(), nullptr, nullptr, SOCK_NONBLOCK));
-    return connection;
-  }
-
-  void say(std::string_view bytes) const {
-    ASSERT_EQ(::write(daemon_.get(), bytes.data(), bytes.size()),
-              static_cast<ssize_t>(bytes.size()));
-  }
-
-  std::string heard() const {
-    std::string bytes(65536, '\0');
-    const ssize_t count = ::read(daemon_.get(), bytes.data(), bytes.size());
-    return bytes.substr(0, count > 0 ? static_cast<std::size_t>(count) : 0);
-  }
-
-  ScratchFolder folder_;
-  Descriptor daemon_;
-  Connection connection_ = connect();
+  ClientLibrary() { answer_status(R"("features":["lifetime","priority"])"); }
 };
 
 TEST_F(ClientLibrary, KeepsEventsThatComeBeforeAReply) {
@@ -69,25 +47,26 @@ TEST_F(ClientLibrary, DoesNotTakeALateReplyForTheNext) {
 }
 
 TEST_F(ClientLibrary, AsksOnceForFeaturesAndRefusesAnOptionThatWouldBeIgnored) {
-  say("{\"ok\":true,\"features\":[\"lifetime\",\"priority\"]}\n{\"ok\":true,\"seq\":1}\n");
-  connection_.send_with("t", "", {std::chrono::seconds(2), Priority::low});
+  say("{\"ok\":true,\"seq\":1}\n");
+  connection_.send_with("t", "", {.priority = Priority::low});
   const auto unsupported = Throws<Error>(Property(&Error::code, "unsupported"));
   EXPECT_THAT([&] { connection_.send_with("t", "", {.latest = true}); }, unsupported);
   EXPECT_THAT([&] { connection_.subscribe_current(); }, unsupported);
-  EXPECT_EQ(heard(),
-            "{\"op\":\"status\"}\n"
-            R"({"op":"send","topic":"t","lifetime_ms":2000,"priority":"low","text":""})"
-            "\n");
+  EXPECT_EQ(heard(), R"({"op":"send","topic":"t","priority":"low","text":""})"
+                     "\n");
 }
 
 TEST_F(ClientLibrary, TellsTheAgeOfTheMessageThatItGaveLast) {
+  const Stopwatch stopwatch;
   say(R"({"event":"message","topic":"","source":"","node":"01","seq":2,"text":"","age_ms":31})"
       "\n");
   say(greeting);
   say("{\"ok\":true}\n");
   connection_.subscribe();
+  std::this_thread::sleep_for(std::chrono::milliseconds(20));
   connection_.receive();
-  EXPECT_EQ(connection_.last_age(), std::chrono::milliseconds(31));
+  EXPECT_GE(connection_.last_age(), std::chrono::milliseconds(31 + 20));
+  EXPECT_LE(connection_.last_age(), std::chrono::milliseconds(31) + stopwatch.elapsed());
   connection_.receive();
   EXPECT_EQ(connection_.last_age(), std::nullopt);
 }
@@ -123,6 +102,7 @@ TEST_F(ClientLibrary, NeverBlocksAnEventLoop) {
 TEST_F(ClientLibrary, ReportsADaemonThatWentAwayAfterItsLastWords) {
   say(greeting);
   daemon_ = Descriptor();
+  listener_ = Descriptor();
   EXPECT_THROW(connection_.send("t", "hi"), Disconnected);
   EXPECT_EQ(std::get<Message>(connection_.receive()).seq, 3U);
   EXPECT_THROW(connection_.poll(), Disconnected);

@@ -51,7 +51,8 @@ class Blocking(MeshTest):
     def test_every_report(self):
         first, last = self.mesh.chain(2)
         mesh = self.connect(first)
-        self.assertEqual(mesh.features, {"lifetime", "priority", "latest"})
+        self.assertEqual(mesh.features, set(first.ask("status")["features"]))
+        self.assertLessEqual({"lifetime", "priority", "latest"}, mesh.features)
         self.assertEqual([neighbor["name"] for neighbor in mesh.neighbors()], ["n1"])
         self.assertEqual(mesh.generations(), first.ask("generations")["generations"])
         self.assertIn("frames_sent", mesh.stats(describe=True)["meanings"])

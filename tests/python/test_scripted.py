@@ -1,46 +1,23 @@
 """The client against a scripted daemon, for what a real one does only when old, new or loaded."""
 
-import contextlib
-import json
-import socketserver
-import tempfile
 import threading
+import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import rldp
 from mesh import PATIENCE_S
+from scripted import OK, ScriptedTest
 
-OK = {"ok": True}
 
-
-class Scripted(unittest.TestCase):
-    def connect(self, answer, features=("lifetime", "priority", "latest")):
-        """`answer` gives the lines for each request but `status`, or None to hang up."""
-        self.heard = heard = []
-        status = {**OK, "features": features} if features else OK
-
-        class Handler(socketserver.StreamRequestHandler):
-            def handle(self):
-                with contextlib.suppress(ConnectionError):
-                    for request in map(json.loads, self.rfile):
-                        heard.append(request)
-                        lines = [status] if request["op"] == "status" else answer(request)
-                        if lines is None:
-                            return
-                        self.wfile.write("".join(json.dumps(x) + "\n" for x in lines).encode())
-
-        path = self.enterContext(tempfile.TemporaryDirectory()) + "/socket"
-        server = self.enterContext(socketserver.ThreadingUnixStreamServer(path, Handler))
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        self.addCleanup(server.shutdown)
-        return self.enterContext(rldp.connect(path))
-
-    def sends(self):
-        return [request for request in self.heard if request["op"] == "send"]
+class Scripted(ScriptedTest):
+    def setUp(self):
+        # With this clock stopped, no wait is added to an age or taken from a lifetime.
+        self.enterContext(mock.patch.object(time, "clock_gettime_ns", return_value=0))
 
     def test_an_option_that_the_daemon_would_ignore_is_refused(self):
-        mesh = self.connect(lambda _: [{**OK, "seq": 1}], features=None)
+        mesh = self.connect(lambda _: [{**OK, "seq": 1}], features=())
         for name, value in {"lifetime": 1, "priority": "low", "latest": True}.items():
             with self.assertRaisesRegex(rldp.Unsupported, f"'{name}'; upgrade"):
                 mesh.send("t", b"", **{name: value})
@@ -76,13 +53,13 @@ class Scripted(unittest.TestCase):
 
         mesh = self.connect(answer)
         with ThreadPoolExecutor(1) as pool:
-            slow = pool.submit(mesh.send, "t", b"", lifetime=0.07)
+            slow = pool.submit(mesh.send, "t", b"", lifetime=700)
             waiting.wait(PATIENCE_S)
             self.assertEqual(mesh.send("t", b"", priority="high"), 1)
             self.assertFalse(slow.done())
             passed.set()
             self.assertRaises(rldp.Expired, slow.result)
-        self.assertEqual(self.sends()[0]["lifetime_ms"], 70)
+        self.assertEqual(self.sends()[0]["lifetime_ms"], 700_000)
 
     def test_a_send_that_was_cut_off_is_not_repeated(self):
         mesh = self.connect(lambda _: None)

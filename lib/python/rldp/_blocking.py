@@ -1,6 +1,5 @@
 """The blocking interface."""
 
-import contextlib
 import select
 import threading
 from collections.abc import Iterable, Iterator
@@ -8,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from ._core import DEFAULT_PATIENCE_S, Core, OnProgress, SocketPath, Topics
 from ._events import Event, Message
 from ._feed import Feed
-from ._lines import Json, Payload, Priority, send_request
-from ._steps import Operation, T, Turn, Wait, deadline_after
+from ._lines import Json, Payload, Priority, outgoing
+from ._steps import Operation, T, Turn, Wait, deadline_after, seconds_until
 
 
 class _Driver:
@@ -18,10 +17,8 @@ class _Driver:
     def __init__(self) -> None:
         # Reentrant, so that a signal's handler can close the mesh.
         self.stepping = threading.RLock()
-        self._lanes: dict[str, threading.Lock] = {}
 
     def run(self, operation: Operation[T]) -> T:
-        turns = contextlib.ExitStack()
         try:
             while True:
                 with self.stepping:
@@ -33,12 +30,19 @@ class _Driver:
                 if isinstance(step, Wait):
                     self._wait(step)
                 elif isinstance(step, Turn):
-                    turns.enter_context(self._lanes.setdefault(step.lane, threading.Lock()))
+                    self._await_turn(step)
                 else:
                     step()
         finally:
-            with turns, self.stepping:
+            with self.stepping:
                 operation.close()
+
+    @staticmethod
+    def _await_turn(turn: Turn) -> None:
+        woken = threading.Event()
+        turn.wake = woken.set
+        if not turn.has_come:
+            woken.wait(seconds_until(turn.deadline))
 
     @staticmethod
     def _wait(wait: Wait) -> None:
@@ -102,7 +106,7 @@ class Mesh:
 
     @property
     def features(self) -> frozenset[str]:
-        """Those of "lifetime", "priority" and "latest" that the daemon had when last reached."""
+        """What the daemon could do when last reached, such as "lifetime" and "latest"."""
         return self._core.features
 
     def send(
@@ -117,12 +121,13 @@ class Mesh:
     ) -> int:
         """Waits while the air is full, and returns the message's number.
 
-        After `lifetime` seconds the message is not delivered, and Expired is raised if it still
-        waits. A `latest` message replaces this node's earlier one on the topic, and is kept for
-        later nodes. With `progress`, the call lasts until all is on the air, and tells how it goes.
+        The `lifetime`, in seconds, counts from this call. After it the message is not delivered,
+        and Expired is raised if it still waits. A `latest` message replaces this node's earlier one
+        on the topic, and is kept for later nodes. With `progress`, the call lasts until all is on
+        the air, and tells how it goes.
         """
-        request = send_request(topic, data, lifetime, priority, latest)
-        return self._driver.run(self._core.send(request, progress))
+        send = outgoing(topic, data, lifetime, priority, latest)
+        return self._driver.run(self._core.send(send, progress))
 
     def subscribe(
         self, topic: Topics = None, *, ordered: bool = False, current: bool = False
@@ -191,6 +196,7 @@ def connect(path: SocketPath | None = None, *, patience: float = DEFAULT_PATIENC
     """Reaches the daemon at `path`, $RLDP_SOCKET or /run/rldp/rldp.sock, or raises Disconnected.
 
     Should the daemon go away later, a call waits up to `patience` seconds for it to return, and a
-    subscription for as long as it takes.
+    subscription for as long as it takes. A call to a daemon that has given no sign of life for that
+    long, and for at least a second, raises Timeout.
     """
     return Mesh(Core(path, patience))

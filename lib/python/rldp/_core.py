@@ -7,12 +7,16 @@ import weakref
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from ._errors import BadRequest, Disconnected, Error
+from ._clock import now_us
+from ._errors import BadRequest, Disconnected, Error, ExpiredUnanswered, Timeout
 from ._events import Progress
 from ._feed import Feed
-from ._lines import Json, require_features, subscribe_request
+from ._lanes import Lanes, wait_for_turn
+from ._lines import Json, clock_in, require_features, subscribe_request
 from ._link import Link
-from ._steps import Operation, Turn, deadline_after, pause
+from ._messages import Outgoing, expired_in_waiting
+from ._pulse import Pulse
+from ._steps import Limit, Operation, deadline_after, ending_at, pause
 
 SocketPath = str | os.PathLike[str]
 Topics = str | Iterable[str] | None
@@ -21,6 +25,15 @@ OnProgress = Callable[[Progress], object]
 DEFAULT_PATIENCE_S = 10.0
 #: A daemon that takes longer over a report is stopped or hung.
 _ANSWER_S = 10.0
+#: How long after a message's lifetime the daemon may still say whether it was sent in time.
+_VERDICT_S = 0.5
+
+_unanswered = partial(Timeout, "rldpd did not answer in time; see whether it is stopped")
+_expired_unanswered = partial(
+    ExpiredUnanswered,
+    "its lifetime passed before rldpd said that it was sent; see whether rldpd is stopped or the "
+    "air is full",
+)
 
 
 class Core:
@@ -33,80 +46,88 @@ class Core:
         self.path = os.fspath(path)
         self.features: frozenset[str] = frozenset()
         self._patience = patience
-        self._lanes: dict[str, Link] = {}
+        self._pulse = Pulse(self.path, patience)
+        self._lanes = Lanes()
+        self._links: dict[str, Link] = {}
         self._feeds: weakref.WeakSet[Feed] = weakref.WeakSet()
         self._ignored: list[str] = []
         self._closed = False
 
     def open(self) -> Operation[None]:
-        yield from self._enter("normal", patience=0)
+        limit = self._while_alive()
+        with self._lanes.place_in("normal") as turn:
+            yield from wait_for_turn(turn, limit)
+            yield from self._reach("normal", limit)
 
     def close(self) -> None:
         self._closed = True
-        for link in self._lanes.values():
+        self._pulse.close()
+        for link in self._links.values():
             link.close()
         for feed in self._feeds:
             feed.close()
 
-    def send(self, request: Json, on_progress: OnProgress | None) -> Operation[int]:
-        lane = "progress" if on_progress else request.get("priority", "normal")
-        # Its lifetime starts in the daemon, so it must not grow old waiting for one.
-        patience = min(self._patience, request.get("lifetime_ms", float("inf")) / 1000)
-        link = yield from self._enter(lane, patience)
-        require_features(request, self.features)
+    def send(self, send: Outgoing, on_progress: OnProgress | None) -> Operation[int]:
+        lane = "progress" if on_progress else send.request.get("priority", "normal")
         if on_progress:
-            request["progress"] = True
-        reply = yield from link.call(request, deadline_after(None))
-        seq: int = reply["seq"]
-        while on_progress:
-            line = yield from link.next_line(deadline_after(None))
-            if isinstance(line, Progress) and line.seq == seq:
-                yield partial(on_progress, line)
-                if line.sent == line.total:
-                    break
-        return seq
+            send.request["progress"] = True
+        alive = self._while_alive()
+        limit = ending_at(send.expires_at + _VERDICT_S, _expired_unanswered, alive)
+        with self._lanes.place_in(lane) as turn:
+            yield from wait_for_turn(turn, ending_at(send.expires_at, expired_in_waiting, alive))
+            deadline = min(send.called_at + self._patience, send.expires_at)
+            link = yield from self._await_daemon(lane, deadline, limit)
+            require_features(send.request, self.features)
+            reply = yield from link.call(send.request_now(link.clock), limit)
+            seq: int = reply["seq"]
+            while on_progress:
+                line = yield from link.next_line(limit)
+                if isinstance(line, Progress) and line.seq == seq:
+                    yield partial(on_progress, line)
+                    if line.sent == line.total:
+                        break
+                    link.transfer()  # What came while the function ran was not late.
+            return seq
 
     def subscribe(self, topics: Topics, ordered: bool, current: bool) -> Operation[Feed]:
         each = [topics] if topics is None or isinstance(topics, str) else list(topics)
         if not each:
             raise BadRequest("the list of topics is empty; give None for all topics")
-        yield from self._enter("reports", self._patience)
+        yield from self.report("status")  # Waits for a daemon that is away.
         feed = Feed(self.path, [subscribe_request(topic, ordered, current) for topic in each])
         self._feeds.add(feed)
         try:
-            yield from feed.open(deadline_after(_ANSWER_S))
+            yield from feed.open(self._promptly())
         except BaseException:
             feed.close()
             raise
         return feed
 
     def report(self, op: str, **fields: object) -> Operation[Json]:
-        link = yield from self._enter("reports", self._patience)
-        return (yield from link.call({"op": op, **fields}, deadline_after(_ANSWER_S)))
+        return (yield from self._ask("reports", {"op": op, **fields}))
 
     def survey(self, op: str, wait: float) -> Operation[Json]:
         if not 0 < wait <= 60:
             raise BadRequest("wait must be a number of seconds above 0, up to 60")
-        link = yield from self._enter("surveys", self._patience)
-        return (yield from link.call({"op": op, "wait_s": wait}, deadline_after(wait + _ANSWER_S)))
+        return (yield from self._ask("surveys", {"op": op, "wait_s": wait}, wait))
 
     def ignore(self, addresses: Iterable[str]) -> Operation[None]:
         listed = list(addresses)
-        link = yield from self._enter("ignore", self._patience)
-        yield from link.call({"op": "ignore", "addresses": listed}, deadline_after(_ANSWER_S))
+        yield from self._ask("ignore", {"op": "ignore", "addresses": listed})
         self._ignored = listed
 
     def keep(self) -> Operation[bool]:
         """Restores what a restart undid, though the program is busy elsewhere. It is run in the
         background, again and again, until it gives False."""
         with contextlib.suppress(Error, OSError):
-            link = yield from self._reach("keeper")
+            link = yield from self._reach("keeper", self._promptly())
             self._mend_feeds()
-            if self._ignored and self._lanes["ignore"].hung_up():
-                yield Turn("ignore")
-                link = yield from self._reach("ignore")
-                request = {"op": "ignore", "addresses": self._ignored}
-                yield from link.call(request, deadline_after(_ANSWER_S))
+            if self._ignored and self._links["ignore"].hung_up():
+                limit = self._promptly()
+                with self._lanes.place_in("ignore") as turn:
+                    yield from wait_for_turn(turn, limit)
+                    link = yield from self._reach("ignore", limit)
+                    yield from link.call({"op": "ignore", "addresses": self._ignored}, limit)
                 return True
             while not link.closed:
                 yield from link.exchange(deadline_after(None))
@@ -114,30 +135,59 @@ class Core:
             yield pause()
         return not self._closed
 
-    def _enter(self, lane: str, patience: float) -> Operation[Link]:
-        deadline = deadline_after(patience)
-        yield Turn(lane)
+    def _while_alive(self) -> Limit:
+        since = time.monotonic()
+
+        def check() -> float:
+            self._require_open()
+            return self._pulse.check(since)
+
+        return check
+
+    def _promptly(self, wait: float = 0) -> Limit:
+        return ending_at(deadline_after(wait + _ANSWER_S), _unanswered, self._while_alive())
+
+    def _ask(self, lane: str, request: Json, wait: float = 0) -> Operation[Json]:
+        deadline, alive = deadline_after(self._patience), self._while_alive()
+        with self._lanes.place_in(lane) as turn:
+            yield from wait_for_turn(turn, alive)
+            link = yield from self._await_daemon(lane, deadline, alive)
+            limit = ending_at(deadline_after(wait + _ANSWER_S), _unanswered, alive)
+            return (yield from link.call(request, limit))
+
+    def _await_daemon(self, lane: str, deadline: float, limit: Limit) -> Operation[Link]:
         while True:
             try:
-                return (yield from self._reach(lane))
+                return (yield from self._reach(lane, limit))
             except Disconnected:
                 if self._closed or time.monotonic() >= deadline:
                     raise
             yield pause(deadline)
 
-    def _reach(self, lane: str) -> Operation[Link]:
+    def _reach(self, lane: str, limit: Limit) -> Operation[Link]:
+        self._require_open()
+        link = self._links.get(lane)
+        if not link or link.hung_up():
+            if link:
+                link.close()
+            # Subscriptions first, so that they get what is sent next.
+            self._mend_feeds()
+            self._links[lane] = link = Link(self.path)
+            yield from self._greet(link, limit)
+        if link.clock and link.clock.in_doubt:
+            yield from self._greet(link, limit)
+        return link
+
+    def _greet(self, link: Link, limit: Limit) -> Operation[None]:
+        asked_at_us = now_us()
+        limit = ending_at(deadline_after(_ANSWER_S), _unanswered, limit)
+        status = yield from link.call({"op": "status"}, limit)
+        self.features = frozenset(status.get("features", ()))
+        link.clock = clock_in(status, asked_at_us)
+
+    def _require_open(self) -> None:
         if self._closed:
             raise Disconnected("this mesh is closed; connect again", "closed")
-        if link := self._lanes.get(lane):
-            if not link.hung_up():
-                return link
-            link.close()
-        # Subscriptions first, so that they get what is sent next.
-        self._mend_feeds()
-        self._lanes[lane] = link = Link(self.path)
-        status = yield from link.call({"op": "status"}, deadline_after(_ANSWER_S))
-        self.features = frozenset(status.get("features", ()))
-        return link
 
     def _mend_feeds(self) -> None:
         for feed in self._feeds:

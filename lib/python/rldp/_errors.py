@@ -18,7 +18,8 @@ class BadRequest(Error, ValueError):
 
 
 class Expired(Error):
-    """The message waited for the air until too little of its lifetime was left. It was not sent."""
+    """The message waited until too little of its lifetime was left. It was not sent, unless this
+    is a Timeout too: then the daemon had it, and did not say in time what became of it."""
 
     code = "expired"
 
@@ -39,3 +40,7 @@ class Timeout(Error, TimeoutError):
     """What was waited for did not come in time."""
 
     code = "timeout"
+
+
+class ExpiredUnanswered(Expired, Timeout):
+    """The lifetime passed with no word from the daemon."""

@@ -19,7 +19,7 @@ class Message:
     node: str
     seq: int
     data: bytes
-    #: In seconds, when the daemon wrote it. None from a daemon of version 0.1.
+    #: In seconds, when it was handed to the program. None from a daemon of version 0.1.
     age: float | None = None
 
     @property

@@ -4,14 +4,23 @@ import contextlib
 import logging
 import time
 from collections import deque
+from typing import NamedTuple
 
+from ._clock import DaemonClock, now_us
 from ._errors import Disconnected, Error, Timeout
 from ._events import Event, Interrupted, Message, Progress, Resumed
-from ._lines import Json, accepted, require_features
+from ._lines import Json, accepted, clock_in, require_features
 from ._link import Link
-from ._steps import Operation, deadline_after, pause
+from ._messages import Incoming
+from ._steps import Limit, Operation, deadline_after, pause
 
 _log = logging.getLogger("rldp")
+
+
+class _Unread(NamedTuple):
+    incoming: Incoming
+    #: Of the daemon that wrote it, which may since have been replaced.
+    clock: DaemonClock | None
 
 
 class Feed:
@@ -22,18 +31,20 @@ class Feed:
         self._path = path
         self._requests = requests
         self._link: Link | None = None
-        self._events: deque[Event] = deque()
+        self._events: deque[Event | _Unread] = deque()
+        self._clock: DaemonClock | None = None
+        self._asked_at_us = 0
         self._replies_due = 0
         self._subscribed_at = 0.0
         self._interrupted_at: float | None = None
         self._failure: Error | None = None
         self._closed = False
 
-    def open(self, deadline: float) -> Operation[None]:
+    def open(self, limit: Limit) -> Operation[None]:
         """Ends once the daemon has the subscription."""
         link = self._subscribe()
         while self._replies_due:
-            link.lines.appendleft((yield from link.next_line(deadline)))
+            link.lines.appendleft((yield from link.next_line(limit)))
             self._take_lines(link)
             if self._failure:
                 raise self._failure
@@ -55,7 +66,8 @@ class Feed:
 
     def next_event(self, deadline: float) -> Operation[Event | None]:
         """Gives None once it is closed."""
-        while not self._events and not self._closed:
+        event = self._take_event()
+        while not event and not self._closed:
             if self._failure:
                 raise self._failure
             if link := self._link:
@@ -67,9 +79,10 @@ class Feed:
             else:
                 yield pause(deadline)
                 self.mend()
-            if not self._events and time.monotonic() >= deadline:
+            event = self._take_event()
+            if not event and time.monotonic() >= deadline:
                 raise Timeout("no message came in time")
-        return self._events.popleft() if self._events else None
+        return event
 
     def next_message(self, timeout: float | None) -> Operation[Message | None]:
         """Logs the other events, so that no loss passes in silence."""
@@ -80,7 +93,18 @@ class Feed:
                 return event
             _log.warning("%s", event)
 
+    def _take_event(self) -> Event | None:
+        """Passes over messages whose lifetime has run out."""
+        while self._events:
+            event = self._events.popleft()
+            if not isinstance(event, _Unread):
+                return event
+            if message := event.incoming.message_now(event.clock):
+                return message
+        return None
+
     def _subscribe(self) -> Link:
+        self._asked_at_us = now_us()
         self._link = link = Link(self._path)
         self._subscribed_at = time.monotonic()
         self._replies_due = 1 + len(self._requests)
@@ -104,6 +128,8 @@ class Feed:
             line = link.lines.popleft()
             if isinstance(line, dict):
                 self._take_reply(line)
+            elif isinstance(line, Incoming):
+                self._events.append(_Unread(line, self._clock))
             elif not isinstance(line, Progress):
                 self._events.append(line)
 
@@ -112,6 +138,7 @@ class Feed:
             fields = accepted(reply)
             if self._replies_due > len(self._requests):
                 require_features(self._requests[0], fields.get("features", ()))
+                self._clock = clock_in(fields, self._asked_at_us)
         except Error as error:
             # A daemon that is back but has no room for us is tried again.
             if self._interrupted_at is None or not isinstance(error, Disconnected):

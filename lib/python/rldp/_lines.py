@@ -5,14 +5,16 @@ import json
 from collections.abc import Collection
 from typing import Any, Literal, get_args
 
+from ._clock import DaemonClock, now_us
 from ._errors import BadRequest, Disconnected, Error, Expired, Unsupported
 from ._events import Gap, Message, Progress
+from ._messages import Incoming, Outgoing
 
 Json = dict[str, Any]
 Priority = Literal["high", "normal", "low"]
 Payload = bytes | bytearray | memoryview | str
 #: A reply is plain JSON.
-Line = Message | Gap | Progress | Json
+Line = Incoming | Gap | Progress | Json
 
 MAX_LINE_BYTES = 16 << 20
 MIN_LIFETIME_S = 0.001
@@ -31,12 +33,14 @@ _ERROR_OF_CODE: dict[str, type[Error]] = {
 }
 
 
-def send_request(
+def outgoing(
     topic: str, data: Payload, lifetime: float | None, priority: Priority, latest: bool
-) -> Json:
+) -> Outgoing:
     """Leaves defaults out, so that a daemon of version 0.1 can take it."""
+    send = Outgoing(lifetime)
     payload = data.encode() if isinstance(data, str) else data
-    request: Json = {"op": "send", "topic": topic, "data": base64.b64encode(payload).decode()}
+    request = send.request
+    request.update(op="send", topic=topic, data=base64.b64encode(payload).decode())
     if lifetime is not None:
         if not MIN_LIFETIME_S <= lifetime <= MAX_LIFETIME_S:
             raise BadRequest(
@@ -49,7 +53,7 @@ def send_request(
         request["priority"] = priority
     if latest:
         request["latest"] = True
-    return request
+    return send
 
 
 def subscribe_request(topic: str | None, ordered: bool, current: bool) -> Json:
@@ -63,6 +67,13 @@ def require_features(request: Json, features: Collection[str]) -> None:
             raise Unsupported(
                 f"this rldpd lacks the feature '{feature}'; upgrade it, or do without the option"
             )
+
+
+def clock_in(status: Json, asked_at_us: int) -> DaemonClock | None:
+    """For a reply to `status` that has just been read."""
+    if "clock" not in status.get("features", ()):
+        return None
+    return DaemonClock(asked_at_us, status["now_us"], now_us())
 
 
 def encode(request: Json) -> bytes:
@@ -80,12 +91,14 @@ def decode(line: bytes | bytearray) -> Line | None:
         raise Disconnected("the program behind the socket does not answer as rldpd does") from error
 
 
-def _event(fields: Json) -> Message | Gap | Progress | None:
+def _event(fields: Json) -> Incoming | Gap | Progress | None:
     kind = fields["event"]
     if kind == "message":
         data = fields["text"].encode() if "text" in fields else base64.b64decode(fields["data"])
         age = fields["age_ms"] / 1000 if "age_ms" in fields else None
-        return Message(fields["topic"], fields["source"], fields["node"], fields["seq"], data, age)
+        topic, source, node, seq = (fields[name] for name in ("topic", "source", "node", "seq"))
+        message = Message(topic, source, node, seq, data, age)
+        return Incoming(message, now_us(), fields.get("born_at_us"), fields.get("lifetime_ms"))
     if kind == "gap":
         node = fields.get("node_prefix", fields["node"])
         first, last, count = fields["first"], fields["last"], fields["count"]

@@ -4,12 +4,12 @@ import contextlib
 import os
 import select
 import socket
-import time
 from collections import deque
 
-from ._errors import Disconnected, Timeout
+from ._clock import DaemonClock
+from ._errors import Disconnected
 from ._lines import MAX_LINE_BYTES, Json, Line, accepted, decode, encode
-from ._steps import Operation, Wait
+from ._steps import Limit, Operation, Wait
 
 _CHUNK_BYTES = 65536
 
@@ -34,6 +34,7 @@ class Link:
     def __init__(self, path: str) -> None:
         self.lines: deque[Line] = deque()
         self.closed = True
+        self.clock: DaemonClock | None = None
         self._input = bytearray()
         self._output = bytearray()
         self._socket = socket.socket(socket.AF_UNIX)
@@ -97,22 +98,20 @@ class Link:
             os.close(fd)
         self.transfer()
 
-    def next_line(self, deadline: float) -> Operation[Line]:
+    def next_line(self, limit: Limit) -> Operation[Line]:
         while not self.lines:
             if self.closed:
                 raise Disconnected("rldpd went away, and may or may not have done as it was asked")
-            yield from self.exchange(deadline)
-            if not self.lines and time.monotonic() >= deadline:
-                raise Timeout("rldpd did not answer in time; see whether it is stopped")
+            yield from self.exchange(limit())
         return self.lines.popleft()
 
-    def call(self, request: Json, deadline: float) -> Operation[Json]:
+    def call(self, request: Json, limit: Limit) -> Operation[Json]:
         """Closes if it ends with no reply, which would otherwise be taken for the next one's."""
         try:
             self.post(request)
-            line = yield from self.next_line(deadline)
+            line = yield from self.next_line(limit)
             while not isinstance(line, dict):
-                line = yield from self.next_line(deadline)
+                line = yield from self.next_line(limit)
         except BaseException:
             self.close()
             raise

@@ -25,20 +25,40 @@ class Wait:
     writing: bool = False
 
     def seconds(self) -> float:
-        """At most an hour, which every way of waiting can take. Waking early does no harm."""
-        return min(max(self.deadline - time.monotonic(), 0), 3600)
+        return seconds_until(self.deadline)
 
 
-@dataclass(frozen=True)
 class Turn:
-    """Until no other operation is in this lane. The turn lasts to the end of the operation."""
+    """A place in a lane. As a step: until it has come, or until `deadline`."""
 
-    lane: str
+    def __init__(self) -> None:
+        self.has_come = False
+        self.deadline = 0.0
+        #: The driver sets it before it looks at `has_come`.
+        self.wake: Callable[[], object] = lambda: None
 
 
 #: A callable is the user's, and may itself use the mesh.
 Step = Wait | Turn | Callable[[], object]
 Operation = Generator[Step, None, T]
+#: Bounds a wait: it raises once that has lasted too long, or else gives the time to ask again.
+Limit = Callable[[], float]
+
+
+def seconds_until(deadline: float) -> float:
+    """At most an hour, which every way of waiting can take. Waking early does no harm."""
+    return min(max(deadline - time.monotonic(), 0), 3600)
+
+
+def ending_at(deadline: float, failure: Callable[[], Exception], limit: Limit) -> Limit:
+    """The same limit, with a deadline besides."""
+
+    def check() -> float:
+        if time.monotonic() >= deadline:
+            raise failure()
+        return min(deadline, limit())
+
+    return check
 
 
 def deadline_after(seconds: float | None) -> float:

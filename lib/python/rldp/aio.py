@@ -11,15 +11,14 @@ Any call may be cancelled. That loses no event, but a cancelled send may still g
 
 import asyncio
 import contextlib
-from collections import defaultdict
 from collections.abc import AsyncIterator, Generator, Iterable
 from typing import Any
 
 from ._core import DEFAULT_PATIENCE_S, Core, OnProgress, SocketPath, Topics
 from ._events import Event, Message
 from ._feed import Feed
-from ._lines import Json, Payload, Priority, send_request
-from ._steps import Operation, T, Turn, Wait, deadline_after
+from ._lines import Json, Payload, Priority, outgoing
+from ._steps import Operation, T, Turn, Wait, deadline_after, seconds_until
 
 __all__ = ["Mesh", "Subscription", "connect"]
 
@@ -27,11 +26,7 @@ __all__ = ["Mesh", "Subscription", "connect"]
 class _AsyncDriver:
     """Runs operations for any number of tasks."""
 
-    def __init__(self) -> None:
-        self._lanes: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
-
     async def run(self, operation: Operation[T]) -> T:
-        turns = contextlib.ExitStack()
         try:
             while True:
                 try:
@@ -42,13 +37,21 @@ class _AsyncDriver:
                 if isinstance(step, Wait):
                     await self._wait(step)
                 elif isinstance(step, Turn):
-                    await self._lanes[step.lane].acquire()
-                    turns.callback(self._lanes[step.lane].release)
+                    await self._await_turn(step)
                 else:
                     step()
         finally:
-            with turns:
-                operation.close()
+            operation.close()
+
+    @staticmethod
+    async def _await_turn(turn: Turn) -> None:
+        woken = asyncio.Event()
+        turn.wake = woken.set
+        timer = asyncio.get_running_loop().call_later(seconds_until(turn.deadline), woken.set)
+        try:
+            await woken.wait()
+        finally:
+            timer.cancel()
 
     @staticmethod
     async def _wait(wait: Wait) -> None:
@@ -122,8 +125,8 @@ class Mesh:
         latest: bool = False,
         progress: OnProgress | None = None,
     ) -> int:
-        request = send_request(topic, data, lifetime, priority, latest)
-        return await self._driver.run(self._core.send(request, progress))
+        send = outgoing(topic, data, lifetime, priority, latest)
+        return await self._driver.run(self._core.send(send, progress))
 
     async def subscribe(
         self, topic: Topics = None, *, ordered: bool = False, current: bool = False

@@ -87,7 +87,8 @@ enum class Priority : std::uint8_t { high, normal, low };
 
 /// How the network is to carry a message.
 struct Handling {
-  /// From 1 ms to 24 hours. It is never delivered later, and its loss is no gap.
+  /// From 1 ms to 24 hours, counted from the call. It is never delivered later, and its loss is no
+  /// gap.
   std::optional<std::chrono::milliseconds> lifetime{};
   Priority priority = Priority::normal;
   /// It replaces this node's earlier such message on the topic, and is kept for nodes that come
@@ -129,13 +130,17 @@ class Connection {
   Connection& operator=(Connection&&) noexcept;
   ~Connection();
 
+  /// A blocking call with no timeout of its own, other than receive(), throws "timeout" once the
+  /// daemon has given no sign of life for this long: 10 s unless set, and at least 1 s.
+  void set_patience(std::chrono::milliseconds patience);
+
   // Blocking calls. A refusal throws Error. Events that come meanwhile are kept for receive();
   // once 64 MiB of them are unread, further requests throw "unread_events" and send nothing.
 
   /// Waits while the air is full, and returns the message's number.
   std::uint64_t send(std::string_view topic, std::string_view data, SendOptions options = {});
-  /// Throws "expired" if the wait leaves too little of the lifetime. Calls require() for each
-  /// option used.
+  /// Throws "expired" if the wait leaves too little of the lifetime, or if the daemon has not
+  /// answered half a second after its end. Calls require() for each option used.
   std::uint64_t send_with(std::string_view topic, std::string_view data, const Handling& handling,
                           SendOptions options = {});
   void subscribe(const Subscription& subscription = {});
@@ -150,8 +155,8 @@ class Connection {
                       std::optional<std::chrono::milliseconds> timeout = std::nullopt);
   Event receive();
   std::optional<Event> receive(std::chrono::milliseconds timeout);
-  /// How old the last Message from receive() or poll() was when the daemon wrote it. Nothing before
-  /// the first, or from a daemon of version 0.1.
+  /// How old the last Message was when receive() or poll() gave it. Nothing before the first, or
+  /// from a daemon of version 0.1.
   std::optional<std::chrono::milliseconds> last_age() const;
 
   // For the caller's own event loop: none of these blocks. Wait until fd() is readable, or
