@@ -1,27 +1,36 @@
 # shellcheck shell=bash
-# The released version, from the project's history, by its own packaging script.
+# The released versions, from the project's history, each by its own packaging script.
 
-released_commit=a59139af5ffb275e3ac5a00347474ca8cccec07e
-released=$PWD/build/released
+declare -A commit_of_release=(
+  [0.1.0]=a59139af5ffb275e3ac5a00347474ca8cccec07e
+  [0.2.0]=048724a27884b7b7da3d49cdb63c728e2c07820c
+)
+releases=$PWD/build/releases
 
-# Leaves in build/released its source, its packages, their files in root, and its programs in bin.
-build_released() {
-  [[ ! -e $released/complete || $(<"$released/complete") != "$released_commit" ]] || return 0
+# build_release VERSION leaves in build/releases/VERSION its source, its packages, their files in
+# root, and its programs in bin.
+build_release() {
+  local commit=${commit_of_release[$1]} folder=$releases/$1 package
+  [[ ! -e $folder/complete || $(<"$folder/complete") != "$commit" ]] || return 0
   need git
-  git cat-file -e "$released_commit^{commit}" 2>/dev/null ||
-    fail "this needs commit $released_commit, the released version: in a shallow clone, run" \
+  git cat-file -e "$commit^{commit}" 2>/dev/null ||
+    fail "this needs commit $commit, version $1: in a shallow clone, run" \
       "'git fetch --unshallow'; in a copy without history, clone the repository"
-  say "building the released version, unoptimized to save time"
-  rm -rf "$released"
-  mkdir -p "$released/source"
-  git archive "$released_commit" | tar -xC "$released/source"
+  say "building version $1, unoptimized to save time"
+  rm -rf "$folder"
+  mkdir -p "$folder/source"
+  git archive "$commit" | tar -xC "$folder/source"
   # Later compilers warn of more than it knew of.
-  env -C "$released/source" CMAKE_BUILD_TYPE=None CXXFLAGS=-w scripts/package.sh
-  mv "$released/source/build/packages" "$released"
-  rm -rf "$released/source/build"
-  local package
-  for package in "$released"/packages/*.deb; do dpkg-deb --extract "$package" "$released/root"; done
-  mkdir "$released/bin"
-  ln -rs "$released"/root/usr/*bin/* "$released/bin"
-  echo "$released_commit" >"$released/complete"
+  env -C "$folder/source" CMAKE_BUILD_TYPE=None CXXFLAGS=-w scripts/package.sh
+  mv "$folder/source/build/packages" "$folder"
+  rm -rf "$folder/source/build"
+  for package in "$folder"/packages/*.deb; do dpkg-deb --extract "$package" "$folder/root"; done
+  mkdir "$folder/bin"
+  ln -rs "$folder"/root/usr/*bin/* "$folder/bin"
+  echo "$commit" >"$folder/complete"
+}
+
+build_releases() {
+  local version
+  for version in "${!commit_of_release[@]}"; do build_release "$version"; done
 }

@@ -10,6 +10,6 @@ source scripts/vm.sh
 source scripts/released.sh
 
 need_lab_packages
-build_released
+build_releases
 scripts/package.sh
 test_in_vm "$@"

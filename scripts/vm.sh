@@ -88,6 +88,6 @@ in_vm() {
 # test_in_vm [PATTERN] runs tests/vm on the programs in build/bin and the packages in build/packages.
 test_in_vm() {
   in_vm tests 40 "export PATH=/build/bin:\$PATH
-    [ ! -d /build/released ] || export RLDP_RELEASED=/build/released/bin
+    [ ! -d /build/releases ] || export RLDP_RELEASED=/build/releases/0.1.0/bin
     python3 -m unittest discover --verbose --start-directory tests/vm ${1:+-k ${1@Q}}"
 }

@@ -33,7 +33,8 @@ class ClientWaits : public ScriptedDaemon {
 
   /// As if it had been written at its birth, and had lain in the socket since.
   void say_message(int seq, Microseconds born, std::chrono::milliseconds lifetime) {
-    say(R"({"event":"message","topic":"","source":"","node":"01","text":"\"born_at_us\":1","seq":)" +
+    say(R"({"event":"message","topic":"","source":"","node":"01",)"
+        R"("text":"\"born_at_us\":1","seq":)" +
         std::to_string(seq) + R"(,"age_ms":0,"born_at_us":)" + std::to_string(born.count()) +
         R"(,"lifetime_ms":)" + std::to_string(lifetime.count()) + "}\n");
   }

@@ -1,4 +1,4 @@
-"""The released version's programs and files, and what it means to keep what they gave."""
+"""A released version's programs and files, and what it means to keep what they gave."""
 
 import os
 import sys
@@ -9,20 +9,23 @@ from typing import Any
 from mesh import BUILD, SKIPPED, Node
 
 if "RLDP_RELEASED" not in os.environ:
-    print("skipped: this needs the released version; use ./run test --tiers release")
+    print("skipped: this needs the released versions; use ./run test --tiers release")
     sys.exit(SKIPPED)
 
 RELEASED = Path(os.environ["RLDP_RELEASED"])
 TODAY = BUILD / "bin"
 RELEASED_SOURCE = RELEASED.parent / "source"
 RELEASED_PREFIX = RELEASED.parent / "root/usr"
-RELEASED_VERSION = "0.1.0"
+RELEASED_VERSION = RELEASED.parent.name
+VERSION_0_1, VERSION_0_2 = (RELEASED.parents[1] / each / "bin" for each in ("0.1.0", "0.2.0"))
+#: Lifetimes, priorities and latest values.
+HAS_OPTIONS = RELEASED != VERSION_0_1
 
 
 def start(node: Node, programs: Path, *flags: str) -> Node:
     node.start(*flags, env=[f"PATH={programs}:{os.environ['PATH']}"])
-    version = node.ask("status")["version"]
-    assert (version == RELEASED_VERSION) == (programs == RELEASED), f"{programs} gave {version}"
+    running = Path(f"/proc/{node.daemon.pid}/exe")
+    assert running.samefile(programs / "rldpd"), f"{programs} gave {running.resolve()}"
     return node
 
 

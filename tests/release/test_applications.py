@@ -4,10 +4,12 @@ import json
 import re
 from pathlib import Path
 
-from mesh import BUILD, MeshTest, main, run, wait_for
-from released import RELEASED, RELEASED_PREFIX, TODAY, shape, start
+import rldp
+from mesh import BUILD, PATIENCE_S, MeshTest, main, run, wait_for
+from released import HAS_OPTIONS, RELEASED, RELEASED_PREFIX, TODAY, shape, start
 
 APPLICATION = Path(__file__).parent / "application"
+APPLICATION_WITH_OPTIONS = Path(__file__).parent / "application_with_options"
 REQUESTS = [
     {"op": "subscribe", "topic": "a", "ordered": True, "id": 1},
     {"op": "send", "topic": "a", "text": "text", "progress": True},
@@ -23,6 +25,14 @@ REQUESTS = [
     {"op": "send", "topic": "t" * 256, "text": ""},
     {"op": "send"},
     {"op": "nonsense"},
+]
+REQUESTS_WITH_OPTIONS = [
+    {"op": "send", "topic": "b", "text": "", "latest": True, "lifetime_ms": 600_000},
+    {"op": "subscribe", "topic": "b", "current": True, "ordered": True},
+    {"op": "send", "topic": "b", "text": "", "priority": "low"},
+    {"op": "send", "topic": "b", "text": "", "priority": "urgent"},
+    {"op": "send", "topic": "b", "text": "", "lifetime_ms": 0},
+    {"op": "send", "topic": "b", "text": "x" * 2000, "latest": True},
 ]
 
 
@@ -57,20 +67,35 @@ class Applications(MeshTest):
             node.await_neighbors(1)
         return nodes[0], nodes[2]
 
-    def test_a_program_runs_as_it_was_built_and_builds_again(self):
-        (node,) = self.mesh.line(1)
-        start(node, TODAY)
+    def install_todays_library(self):
         installed = self.mesh.folder / "installed"
         run("cmake", "--install", BUILD, "--prefix", installed, "--component", "dev")
-        for prefix in (RELEASED_PREFIX, installed):
-            with self.subTest(prefix=prefix):
-                build = self.mesh.folder / f"build-{prefix.name}"
-                run("cmake", "-G", "Ninja", "-S", APPLICATION, "-B", build,
-                    f"-DCMAKE_PREFIX_PATH={prefix}")
-                self.assertIn(f"rldp_DIR:PATH={prefix}", (build / "CMakeCache.txt").read_text())
-                run("cmake", "--build", build)
-                self.assert_runs(node, build / "application")
+        return installed
 
+    def build(self, project, prefix):
+        build = self.mesh.folder / f"build-{project.name}-{prefix.name}"
+        run("cmake", "-G", "Ninja", "-S", project, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+        self.assertIn(f"rldp_DIR:PATH={prefix}", (build / "CMakeCache.txt").read_text())
+        run("cmake", "--build", build)
+        return build / "application"
+
+    def test_a_program_runs_as_it_was_built_and_builds_again(self):
+        (node,) = self.mesh.line(1)
+        installed = self.install_todays_library()
+        for prefix, daemons in ((RELEASED_PREFIX, [TODAY]), (installed, [TODAY, RELEASED])):
+            application = self.build(APPLICATION, prefix)
+            with_options = HAS_OPTIONS and self.build(APPLICATION_WITH_OPTIONS, prefix)
+            for programs in daemons:
+                with self.subTest(library=prefix, daemon=programs):
+                    start(node, programs)
+                    self.assert_runs(node, application)
+                    if with_options:
+                        self.assertEqual(run(*node.inside, with_options).split(),
+                                         ["new", "urgent", "posted", "new", "bad_request",
+                                          "unsupported"])
+                node.stop()
+
+        start(node, TODAY)
         (description,) = installed.rglob("rldp.pc")
         flags = run("env", f"PKG_CONFIG_LIBDIR={description.parent}", "pkg-config", "--cflags",
                     "--libs", "rldp >= 0.1")
@@ -78,9 +103,23 @@ class Applications(MeshTest):
         run("c++", "-std=c++20", "-o", program, APPLICATION / "application.cpp", *flags.split())
         self.assert_runs(node, program)
 
+    def test_todays_python_package_works_with_the_released_daemon(self):
+        (node,) = self.mesh.line(1)
+        mesh = self.enterContext(rldp.connect(start(node, RELEASED).socket))
+        messages = mesh.subscribe("t")
+        seq = mesh.send("t", b"\xff")
+        message = messages.receive(PATIENCE_S)
+        self.assertEqual((message.seq, message.data, message.age is not None),
+                         (seq, b"\xff", HAS_OPTIONS))
+        if HAS_OPTIONS:
+            mesh.send("t", b"brief", lifetime=600)
+            self.assertEqual(messages.receive(PATIENCE_S).data, b"brief")
+        else:
+            self.assertRaises(rldp.Unsupported, mesh.send, "t", b"brief", lifetime=600)
+
     def test_replies_and_events_keep_their_fields(self):
         clients = [node.connect() for node in self.pairs()]
-        for request in REQUESTS:
+        for request in REQUESTS + (REQUESTS_WITH_OPTIONS if HAS_OPTIONS else []):
             with self.subTest(request=request):
                 for client in clients:
                     client.post(**request)
@@ -91,7 +130,7 @@ class Applications(MeshTest):
                 self.assert_kept(shape(released), shape(today))
                 self.assertEqual(released.get("error"), today.get("error"))
         for client in clients:
-            client.payloads(2)
+            client.payloads(4 if HAS_OPTIONS else 2)
             wait_for(lambda: client.of_kind("progress"), "progress")
         for kind in ("message", "progress"):
             self.assert_kept(*(shape(client.of_kind(kind)) for client in clients))

@@ -1,20 +1,23 @@
 """Released daemons and today's work together in one network."""
 
 import random
+import time
 
 from mesh import PATIENCE_S, MeshTest, main, numbered, payload, run, wait_for
-from released import RELEASED, TODAY, start
+from released import TODAY, VERSION_0_1, VERSION_0_2, start
 
 
-class MixedChain(MeshTest):
-    """Today's nodes are at the even places, so every hop is between two versions."""
+class MixedChain:
+    """What holds in every network. In `chain`, every hop is between two versions."""
+
+    chain = ()
 
     def setUp(self):
         super().setUp()
-        self.mesh.key = run(RELEASED / "rldpctl", "keygen")
-        self.nodes = self.mesh.line(6, loss=20)
-        for place, node in enumerate(self.nodes):
-            start(node, RELEASED if place % 2 else TODAY)
+        self.mesh.key = run(self.chain[1] / "rldpctl", "keygen")
+        self.nodes = self.mesh.line(len(self.chain), loss=20)
+        for node, programs in zip(self.nodes, self.chain):
+            start(node, programs)
         self.mesh.await_line()
         self.subscribers = [node.subscribe(ordered=True) for node in self.nodes]
 
@@ -41,16 +44,7 @@ class MixedChain(MeshTest):
         for end in ends:
             wait_for(lambda: len(end.ask("ping", wait_s=3)["answers"]) >= 5, "all to answer")
 
-    def test_status_neighbors_and_doctor_name_the_released_nodes(self):
-        node = self.nodes[2]
-        wait_for(lambda: {each["name"] for each in node.ask("status")["outdated"]} == {"n1", "n3"},
-                 "news of both")
-        wait_for(lambda: "two-way, outdated" in node.ctl("neighbors"), "a neighbour")
-        for command in (["status"], ["doctor", "--config", "/dev/null"]):
-            text = node.spawn("rldpctl", *command).communicate(timeout=PATIENCE_S)[0].decode()
-            self.assertRegex(text, r"version 0\.1 runs on n[13]#\w+, n[13]#")
-
-    def test_messages_with_options_reach_released_nodes_as_ordinary_ones(self):
+    def test_messages_with_options_reach_every_node(self):
         sender, sent = self.nodes[0], []
         self.assertLessEqual({"lifetime", "priority", "latest"},
                              set(sender.ask("status")["features"]))
@@ -66,6 +60,19 @@ class MixedChain(MeshTest):
             sent.append((topic, data))
             self.assert_all_have(sender, sent)
 
+
+class BesideVersion01(MixedChain, MeshTest):
+    chain = (TODAY, VERSION_0_1) * 3
+
+    def test_status_neighbors_and_doctor_name_the_released_nodes(self):
+        node = self.nodes[2]
+        wait_for(lambda: {each["name"] for each in node.ask("status")["outdated"]} == {"n1", "n3"},
+                 "news of both")
+        wait_for(lambda: "two-way, outdated" in node.ctl("neighbors"), "a neighbour")
+        for command in (["status"], ["doctor", "--config", "/dev/null"]):
+            text = node.spawn("rldpctl", *command).communicate(timeout=PATIENCE_S)[0].decode()
+            self.assertRegex(text, r"version 0\.1 runs on n[13]#\w+, n[13]#")
+
     def test_released_nodes_get_messages_that_expire_long_before_they_are_mended(self):
         sender, sent = self.nodes[0], numbered(30)
         upgraded = self.nodes[::2]
@@ -80,6 +87,81 @@ class MixedChain(MeshTest):
         for subscriber in self.subscribers[1::2]:
             self.assertEqual(subscriber.payloads(len(sent)), sent)
             self.assertEqual(subscriber.of_kind("gap"), [])
+
+
+class BesideVersion02(MixedChain, MeshTest):
+    chain = (TODAY, VERSION_0_2) * 3
+
+    def test_a_message_that_outlives_a_split_arrives_and_one_that_does_not_is_no_gap(self):
+        ends = self.nodes[0], self.nodes[-1]
+        for end in ends:
+            end.send(b"first", topic="t")
+            self.assert_all_have(end, [("t", b"first")])
+        self.mesh.link([(0, 1), (1, 2), (3, 4), (4, 5)], loss=20)
+        for end in ends:
+            end.send(b"brief", topic="t", lifetime_ms=1000)
+            end.send(b"lasting", topic="t", lifetime_ms=600_000)
+        time.sleep(2)
+        self.mesh.link([(place, place + 1) for place in range(5)], loss=20)
+        for end, far_side in zip(ends, (self.subscribers[3:], self.subscribers[:3])):
+            for subscriber in far_side:
+
+                def received():
+                    return [e for e in subscriber.of_kind("message") if e["source"] == end.name]
+
+                wait_for(lambda: received()[-1]["text"] == "lasting", "the lasting message")
+                self.assertEqual([event["text"] for event in received()], ["first", "lasting"])
+                self.assertGreater(received()[-1]["age_ms"], 1000)
+                self.assertEqual(subscriber.of_kind("gap"), [])
+        self.assertEqual([node.ask("status")["outdated"] for node in self.nodes], [[]] * 6)
+
+    def test_latest_values_reach_nodes_that_start_after_their_source_has_left(self):
+        ends = self.nodes[0], self.nodes[-1]
+        for end in ends:
+            sent = []
+            for data in (b"old", b"new"):
+                end.send(data, topic="pose", latest=True)
+                sent.append(("pose", data))
+                self.assert_all_have(end, sent)
+        for end in ends:
+            end.stop()
+        # One at a time, so that each has only neighbours of the other version to ask.
+        for place in (2, 3):
+            self.nodes[place].stop()
+            subscriber = start(self.nodes[place], self.chain[place]).subscribe(current=True)
+            self.assertEqual(subscriber.payloads(2), [b"new", b"new"])
+            self.assertCountEqual([event["source"] for event in subscriber.of_kind("message")],
+                                  ["n0", "n5"])
+
+    def test_a_released_relay_keeps_to_todays_priorities(self):
+        self.assert_alarm_passes_backlog(0, 1, 2)
+
+    def test_todays_relay_keeps_to_released_priorities(self):
+        self.assert_alarm_passes_backlog(5, 4, 3)
+
+    def assert_alarm_passes_backlog(self, sender, relay, receiver):
+        """The relay holds many messages, and lastly an alarm, when a slow link returns."""
+        self.mesh.link([(sender, relay)])
+        backlog = numbered(100, size=1000)
+        for data in backlog:
+            self.nodes[sender].send(data, priority="low")
+        self.nodes[sender].send(b"alarm", priority="high")
+        self.subscribers[relay].payloads(len(backlog) + 1)
+        run(*self.nodes[relay].inside,
+            *"tc qdisc add dev air0 root tbf rate 200kbit burst 2k limit 1m".split())
+        unordered = self.nodes[receiver].subscribe()
+        self.mesh.link([(sender, relay), (relay, receiver)])
+        wait_for(lambda: b"alarm" in unordered.payloads(), "the alarm")
+        self.assertLess(unordered.payloads().index(b"alarm"), len(backlog) / 2)
+
+
+class AllVersions(MixedChain, MeshTest):
+    chain = (TODAY, VERSION_0_2, VERSION_0_1, TODAY, VERSION_0_1, VERSION_0_2)
+
+    def test_only_the_nodes_of_version_0_1_are_called_outdated(self):
+        for node in (self.nodes[0], self.nodes[1], self.nodes[3], self.nodes[5]):
+            outdated = wait_for(lambda: node.ask("status")["outdated"], "the news")
+            self.assertLessEqual({each["name"] for each in outdated}, {"n2", "n4"})
 
 
 if __name__ == "__main__":
