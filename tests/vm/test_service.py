@@ -1,5 +1,6 @@
 """The package under a real systemd, from its installation to its removal."""
 
+import contextlib
 import json
 import os
 import re
@@ -7,7 +8,9 @@ import shutil
 import signal
 import socket
 import subprocess
+import tempfile
 import unittest
+from collections.abc import Iterator
 from pathlib import Path
 
 from testbed import FREQUENCY, SSID, Node, Testbed, joining, run, wait_for
@@ -15,7 +18,8 @@ from testbed import FREQUENCY, SSID, Node, Testbed, joining, run, wait_for
 PACKAGES = [
     path for arch in ("amd64", "all") for path in Path("/build/packages").glob(f"*_{arch}.deb")
 ]
-RELEASED_PACKAGES = list(Path("/build/released/packages").glob("*.deb"))
+RELEASES = Path("/build/releases")
+DAEMON = Path("/usr/sbin/rldpd")
 KEY, CONFIGURATION = Path("/etc/rldp/key"), Path("/etc/rldp/rldpd.conf")
 
 
@@ -44,15 +48,24 @@ class ServiceTest(unittest.TestCase):
         self.peer.start(*joining("ibss"), "--tun", "rldp0")
         self.addCleanup(KEY.unlink, missing_ok=True)
 
-    @unittest.skipUnless(RELEASED_PACKAGES, "the released packages were not built")
-    def test_an_upgrade_from_the_released_packages(self) -> None:
-        self.installs_without_starting(RELEASED_PACKAGES)
+    @unittest.skipUnless(RELEASES.exists(), "the released packages were not built")
+    def test_an_upgrade_from_version_0_1(self) -> None:
+        self.upgrades_from("0.1.0")
+
+    @unittest.skipUnless(RELEASES.exists(), "the released packages were not built")
+    def test_an_upgrade_from_version_0_2(self) -> None:
+        self.upgrades_from("0.2.0")
+
+    def upgrades_from(self, version: str) -> None:
+        self.installs_without_starting(list((RELEASES / version / "packages").glob("*.deb")))
         shutil.copy(self.testbed.key, KEY)
         run("systemctl", "enable", "--now", "rldpd")
         self.node.attach()
-        released = self.node.status()["version"]
+        self.assertEqual(self.node.status()["version"], version)
+        released = DAEMON.read_bytes()
         self.keeps_its_files_through_an_upgrade()
-        self.assertNotEqual(self.node.status()["version"], released)
+        running = Path(f"/proc/{unit('MainPID')}/exe").read_bytes()
+        self.assertTrue(released != running == DAEMON.read_bytes(), "the old daemon still runs")
         self.stops_when_removed()
 
     def test_the_life_of_an_installation(self) -> None:
@@ -65,6 +78,7 @@ class ServiceTest(unittest.TestCase):
             self.carries_multicast_through_the_tun,
             self.keeps_the_tun_through_a_restart,
             self.changes_its_key_on_reload,
+            self.stays_in_a_containers_reach,
             self.is_restarted_when_it_hangs,
             self.keeps_its_files_through_an_upgrade,
             self.stops_when_removed,
@@ -160,6 +174,28 @@ class ServiceTest(unittest.TestCase):
         self.assertEqual(unit("MainPID"), process)
         self.assertEqual(Path("/run/rldp/key").stat().st_mode & 0o077, 0)
 
+    @contextlib.contextmanager
+    def still_reached_from_a_container(self) -> Iterator[None]:
+        """A container's volume is such a mount."""
+        with tempfile.TemporaryDirectory() as volume:
+            run("mount", "--bind", "/run/rldp", volume)
+            try:
+                yield
+                run("/usr/bin/rldpctl", "--socket", f"{volume}/rldp.sock", "status")
+            finally:
+                run("umount", volume)
+
+    def stays_in_a_containers_reach(self) -> None:
+        # The folder has a copy of one key from the last reload, which must not outlive the daemon.
+        KEY.write_text(KEY.read_text() + self.testbed.new_key().read_text())
+        for commands in (["restart"], ["stop", "start"]):
+            with self.still_reached_from_a_container():
+                # systemd refuses a sixth start in ten seconds, unless its count is reset.
+                for command in ("reset-failed", *commands, "reset-failed"):
+                    run("systemctl", command, "rldpd")
+            self.node.attach()
+            self.assertEqual(self.node.status()["keys"], 2)
+
     def is_restarted_when_it_hangs(self) -> None:
         self.assertEqual(unit("WatchdogUSec"), "30s")
         override = Path("/run/systemd/system/rldpd.service.d/impatient.conf")
@@ -178,7 +214,8 @@ class ServiceTest(unittest.TestCase):
 
     def keeps_its_files_through_an_upgrade(self) -> None:
         process, files = unit("MainPID"), (KEY.read_text(), CONFIGURATION.read_text())
-        run("dpkg", "--install", *PACKAGES)  # It fails if it has a question to ask.
+        with self.still_reached_from_a_container():
+            run("dpkg", "--install", *PACKAGES)  # It fails if it has a question to ask.
         self.assertEqual((KEY.read_text(), CONFIGURATION.read_text()), files)
         self.assertNotIn(unit("MainPID"), (process, "0"))
         self.assertEqual(unit("UnitFileState"), "enabled")
@@ -188,7 +225,7 @@ class ServiceTest(unittest.TestCase):
 
     def stops_when_removed(self) -> None:
         run("dpkg", "--purge", "rldp-lab", "rldp", "librldp-dev", "python3-rldp")
-        self.assertFalse(self.node.socket_path.exists())
+        self.assertFalse(self.node.socket_path.parent.exists())
         self.assertFalse(Path("/sys/class/net/rldp0").exists())
         self.assertFalse(CONFIGURATION.exists())
         self.assertTrue(KEY.exists())
