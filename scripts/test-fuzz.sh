@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 
-(($#)) || set -- frames engine requests readers
+(($#)) || set -- frames engine lan requests readers
 build_sanitized "${@/#/fuzz_}"
 
 for name; do

@@ -1,0 +1,138 @@
+#pragma once
+
+// The parts of a frame, made up from a fuzzer's input so that they mostly parse and often meet.
+
+#include "lib/coding/field.hpp"
+#include "lib/wire/body.hpp"
+#include "lib/wire/cursor.hpp"
+#include "lib/wire/packet.hpp"
+
+namespace rldp::fuzz {
+
+class Inventions {
+ public:
+  explicit Inventions(ByteView input) : in_(input) {}
+
+  bool is_used_up() const { return in_.empty(); }
+  /// Frames will often speak of this node.
+  void aim_at(NodeId target) { target_ = target; }
+
+  std::uint8_t byte() { return in_.fixed<std::uint8_t>(); }
+  ByteView bytes(std::size_t count) { return in_.bytes(count); }
+  /// Mostly small, so that values meet, and now and then absurd.
+  std::uint64_t number() {
+    const std::uint8_t first = byte();
+    return first < 240 ? first % 24 : std::uint64_t{1} << (first - 240) * 4;
+  }
+  NodeId node() {
+    const std::uint8_t choice = byte() % 6;
+    return choice == 5 ? target_ : NodeId{std::uint64_t{choice} << 33};
+  }
+  PacketId packet_id() {
+    return {stream_of(short_id(node()), static_cast<Lane>(byte() % 2)), number()};
+  }
+  Duration age() {
+    return std::chrono::milliseconds(std::min<std::uint64_t>(number(), 1ULL << 34) * 200);
+  }
+
+  MessageOptions message_options() {
+    const std::uint8_t choice = byte();
+    if (choice < 100) return {};
+    MessageOptions options{.priority = priorities.at(choice % 3), .latest = choice % 4 == 0};
+    if (choice % 5 < 3) options.lifetime = std::clamp(age(), min_lifetime, max_lifetime);
+    return options;
+  }
+
+  wire::Options options() {
+    wire::Options options{.message = message_options()};
+    const std::uint8_t choice = byte();
+    if (choice < 160) return options;
+    if (choice % 2 == 0) options.waited = age();
+    if (choice % 3 == 0) {
+      options.perishable_run = number();
+      options.grace = age();
+    }
+    if (choice % 5 == 0) options.message.lifetime = age();
+    if (choice % 7 == 0) options.further = {static_cast<std::uint8_t>(choice % 128), 1, byte()};
+    return options;
+  }
+
+  wire::Row row() {
+    wire::Row row{.is_repair = byte() % 2 == 1};
+    for (int count = 1 + byte() % 3; count > 0; --count) {
+      row.members.push_back(
+          {packet_id(), age(), static_cast<std::uint8_t>(1 + byte() % 3), options()});
+      mix_in(row.payload, row.members.back().id, row.members.back().coefficient);
+    }
+    row.relays = {short_id(node()), short_id(node())};
+    row.carriers = {short_id(node())};
+    if (byte() == 1) row.payload.back() ^= 1;
+    return row;
+  }
+
+  wire::GenerationRow generation_row() {
+    const Sequence id = number();
+    wire::GenerationRow row{
+        {0, GenerationId{static_cast<std::uint32_t>(id)}}, packet_id().stream, {short_id(node())}};
+    for (int count = byte() % 4; count > 0; --count) {
+      row.terms.push_back({packet_id().stream, byte(), age(), options()});
+      mix_in(row.payload, {row.terms.back().stream, id}, row.terms.back().coefficient);
+    }
+    return row;
+  }
+
+  wire::Nack nack() {
+    const PacketId first = packet_id();
+    return {short_id(node()), age(), first.stream, {{first.seq, first.seq + number()}}};
+  }
+
+  /// What tells that packets will not come.
+  wire::Body refusals() {
+    const PacketId first = packet_id();
+    return {.squelches = {{packet_id(), age()}},
+            .sources = {{node(), "far"}},
+            .perished = {{first.stream, {{first.seq, first.seq + number()}}}}};
+  }
+
+  wire::Note note() {
+    return {static_cast<wire::NoteKind>(1 + byte() % 4), to_bytes(bytes(byte() % 48))};
+  }
+
+  /// Changes a byte, or puts a number of any size in its place.
+  void damage(Bytes& bytes) {
+    if (bytes.empty()) return;
+    Bytes replacement;
+    wire::Writer out(replacement);
+    const std::size_t choice = in_.fixed<std::uint16_t>();
+    choice % 2 == 0 ? out.fixed(byte()) : out.varint(number());
+    const auto place = bytes.begin() + static_cast<std::ptrdiff_t>(choice / 2 % bytes.size());
+    bytes.insert(bytes.erase(place), replacement.begin(), replacement.end());
+  }
+
+ private:
+  /// One id always gives the same bytes, so that mixtures of them decode.
+  static Bytes packet(PacketId id) {
+    const bool is_piece = lane_of(id.stream) == Lane::pieces;
+    const Bytes data(is_piece ? 5 : id.seq % 7, 1);
+    const auto kind = id.seq % 4 == 0 ? wire::PacketKind::manifest : wire::PacketKind::whole;
+    return wire::encode(
+        wire::Packet{.node = NodeId{static_cast<std::uint64_t>(owner_of(id.stream)) << 32},
+                     .seq = id.seq,
+                     .kind = is_piece ? wire::PacketKind::piece : kind,
+                     .total_bytes = 10 + data.size(),
+                     .message = id.seq / 3 % 3 * 4,
+                     .index = static_cast<std::size_t>(id.seq % 3),
+                     .data = data});
+  }
+
+  static void mix_in(Bytes& payload, PacketId id, std::uint8_t coefficient) {
+    const Bytes bytes = packet(id);
+    payload.resize(std::max(payload.size(), bytes.size()));
+    field::multiply_add(payload, bytes, coefficient);
+  }
+
+  wire::Reader in_;
+  NodeId target_{};
+};
+
+}  // namespace rldp::fuzz
