@@ -97,6 +97,15 @@ class Sending(ScriptedTest):
         self.air_is_free.set()
         self.assertEqual([photo.result(PATIENCE_S) for photo in photos], [1, 2])
 
+    def test_a_message_that_expires_halfway_is_not_told_as_wholly_sent(self):
+        progress = {"event": "progress", "seq": 1, "sent": 30}
+        mesh = self.connect(lambda _: [{**OK, "seq": 1}, {**progress, "total": 100},
+                                       {**progress, "total": 30, "error": "expired", "unsent": 70}])
+        told = []
+        with self.assertRaisesRegex(rldp.Expired, "30 of its 100 bytes"):
+            mesh.send("t", bytes(100), lifetime=600, progress=told.append)
+        self.assertEqual(told, [rldp.Progress(1, 30, 100)])
+
     def test_progress_that_never_ends_is_given_up_after_the_lifetime(self):
         mesh = self.connect(self.answer)
         self.assertRaises(rldp.Expired, mesh.send, "t", b"", lifetime=0.2, progress=print)

@@ -14,7 +14,7 @@ from ._feed import Feed
 from ._lanes import Lanes, wait_for_turn
 from ._lines import Json, clock_in, require_features, subscribe_request
 from ._link import Link
-from ._messages import Outgoing, expired_in_waiting
+from ._messages import CutShort, Outgoing, expired_in_waiting
 from ._pulse import Pulse
 from ._steps import Limit, Operation, deadline_after, ending_at, pause
 
@@ -83,6 +83,8 @@ class Core:
             while on_progress:
                 line = yield from link.next_line(limit)
                 if isinstance(line, Progress) and line.seq == seq:
+                    if isinstance(line, CutShort):
+                        raise line.error()
                     yield partial(on_progress, line)
                     if line.sent == line.total:
                         break

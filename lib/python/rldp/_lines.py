@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 from ._clock import DaemonClock, now_us
 from ._errors import BadRequest, Disconnected, Error, Expired, Unsupported
 from ._events import Gap, Message, Progress
-from ._messages import Incoming, Outgoing
+from ._messages import CutShort, Incoming, Outgoing
 
 Json = dict[str, Any]
 Priority = Literal["high", "normal", "low"]
@@ -103,6 +103,8 @@ def _event(fields: Json) -> Incoming | Gap | Progress | None:
         node = fields.get("node_prefix", fields["node"])
         first, last, count = fields["first"], fields["last"], fields["count"]
         return Gap(fields["cause"], fields["source"], node, first, last, count)
+    if kind == "progress" and fields.get("error") == "expired":
+        return CutShort(fields["seq"], fields["sent"], fields["sent"] + fields["unsent"])
     if kind == "progress":
         return Progress(fields["seq"], fields["sent"], fields["total"])
     return None

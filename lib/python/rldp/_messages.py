@@ -7,7 +7,7 @@ from typing import Any
 
 from ._clock import DaemonClock, now_us
 from ._errors import Expired
-from ._events import Message
+from ._events import Message, Progress
 
 
 class Outgoing:
@@ -36,6 +36,16 @@ def expired_in_waiting() -> Expired:
         "its lifetime passed while it waited for earlier sends or for rldpd; send less, or give "
         "it a higher priority or a longer lifetime"
     )
+
+
+class CutShort(Progress):
+    """The last progress of a message whose lifetime ended before all of it had gone out."""
+
+    def error(self) -> Expired:
+        return Expired(
+            f"its lifetime ended when {self.sent} of its {self.total} bytes had gone out; give it "
+            "a longer lifetime or a higher priority"
+        )
 
 
 @dataclass(frozen=True)
