@@ -43,6 +43,7 @@ class ClientWaits : public ScriptedDaemon {
   std::string command_after_waiting(std::chrono::milliseconds lifetime) {
     connection_.post_send("photo", std::string(1 << 20, 'x'));
     connection_.post_send_with("command", "", {lifetime});
+    posted_by_ = Stopwatch::now();
     std::this_thread::sleep_for(50ms);
     std::string lines;
     while (std::ranges::count(lines, '\n') < 2) {
@@ -51,6 +52,8 @@ class ClientWaits : public ScriptedDaemon {
     }
     return lines.substr(lines.find('\n') + 1);
   }
+
+  Microseconds posted_by_{};
 };
 
 TEST_F(ClientWaits, ASendTellsWhenItWasCalled) {
@@ -60,7 +63,7 @@ TEST_F(ClientWaits, ASendTellsWhenItWasCalled) {
   const std::string line = command_after_waiting(20ms);
   EXPECT_EQ(field(line, "lifetime_ms"), 20);
   EXPECT_GE(Microseconds(field(line, "sent_at_us")), stopwatch.started);
-  EXPECT_LE(Microseconds(field(line, "sent_at_us")), Stopwatch::now() - 50ms);
+  EXPECT_LE(Microseconds(field(line, "sent_at_us")), posted_by_);
 }
 
 TEST_F(ClientWaits, TimesAreThoseOfADaemonWithAnotherClock) {
@@ -138,10 +141,9 @@ TEST_F(ClientWaits, ASendOutlastsItsPatienceWhileTheDaemonShowsLife) {
   tell_the_time();
   connection_.set_patience(4s);
   auto sending = std::async(std::launch::async, [&] { return connection_.send("t", ""); });
-  // The questions come a quarter of the patience apart.
-  for (int answers = 0; answers < 5; ++answers) {
+  for (const Stopwatch stopwatch; stopwatch.elapsed() < 5s;) {
     pollfd watch{listener_.get(), POLLIN, 0};
-    ASSERT_EQ(::poll(&watch, 1, 60'000), 1);
+    ASSERT_EQ(::poll(&watch, 1, 10'000), 1);
     const Descriptor question(::accept(listener_.get(), nullptr, nullptr));
     ::send(question.get(), "{\"ok\":true}\n", 12, MSG_NOSIGNAL);
   }

@@ -1,4 +1,4 @@
-"""A real daemon that is frozen, and a reader that falls behind one that is not."""
+"""The client's waits beside real daemons: a frozen one, a full air and a slow reader."""
 
 import contextlib
 import signal
@@ -7,7 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import rldp
-from mesh import PATIENCE_S, MeshTest, main, run
+from mesh import PATIENCE_S, MeshTest, main, run, wait_for
 
 
 class Frozen(MeshTest):
@@ -73,6 +73,21 @@ class Frozen(MeshTest):
             age = run("unshare", "--time", "--boottime", str(ahead_s), sys.executable, "-c",
                       program, self.node.socket)
             self.assertLess(float(age), 600)
+
+
+class FullAir(MeshTest):
+    def test_commands_that_wait_behind_photos_expire_and_do_not_come_late(self):
+        first, last = self.mesh.chain(2)
+        run(*first.inside, *"tc qdisc add dev air0 root tbf rate 1mbit burst 4k limit 1m".split())
+        witness = last.subscribe(topic="command")
+        with ThreadPoolExecutor(8) as pool, rldp.connect(first.socket) as mesh:
+            photos = [pool.submit(mesh.send, "photo", bytes(1 << 20)) for _ in range(8)]
+            wait_for(lambda: last.ask("stats")["bytes_received"] > 200_000, "the air to fill")
+            self.assertRaises(rldp.Expired, mesh.send, "command", b"stale", lifetime=0.2)
+            self.assertFalse(all(photo.done() for photo in photos))
+            mesh.send("command", b"urgent", priority="high")
+            self.assertEqual(witness.payloads(1), [b"urgent"])
+        first.kill()  # It need not hand the photos on.
 
 
 if __name__ == "__main__":
