@@ -47,6 +47,9 @@ struct Tally {
   double delay_max = 0;
   /// The pairs that arrived within each of curve_seconds(), be it after the deadline.
   std::vector<std::uint64_t> curve;
+
+  /// Counts refused messages as lost. Not a number if nothing was offered to any node.
+  double delivered_of_offered() const;
 };
 
 struct FlowResult : Tally {
@@ -95,6 +98,10 @@ struct RunResult : Tally {
   /// Not a number if there was no pair, or no message.
   double delivered() const;
   double frames_per_message() const;
+  /// Of all pairs of an offered message and another node, the share that had no path.
+  double left_out(const Tally& tally) const;
+  /// Whether so much of some flow was left out that its delivery would mislead by itself.
+  bool leaves_out_much() const;
 };
 
 /// Not a number if the whole is 0.
