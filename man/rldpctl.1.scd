@@ -29,14 +29,16 @@ rldpctl - send and receive messages through rldpd, and show its state
 *send* [*-t* _TOPIC_] [*--lifetime* _MS_] [*--priority* _CLASS_] [*--latest*] [_TEXT_... | *-f* _FILE_]
 	Send the words as one message, or a file of up to 8 MiB (*-* is standard
 	input). With neither, send each line of standard input without its newline.
-	The long forms are *--topic* and *--file*.
+	The long forms are *--topic* and *--file*. A daemon with a lowered *--memory*
+	takes only smaller messages.
 
 	It waits while the air is full, and ends once the daemon has taken the last
 	message. On a terminal it shows a large message's progress, until all of it
 	has gone on the air.
 
 	*--lifetime* delivers a message within _MS_ milliseconds, up to 24 hours, or
-	not at all. One that expires while it waits for the air makes the exit status
+	not at all. With it, *send* waits until a large message has gone out. One that
+	expires while it waits for the air, or while it goes out, makes the exit status
 	1; further lines of standard input are still sent.
 
 	*--priority* is *high*, *normal* (the default) or *low*, at every hop.
@@ -51,7 +53,8 @@ rldpctl - send and receive messages through rldpd, and show its state
 	were missed are reported on standard error, or with *--json* as events.
 
 	*--current* begins with the values that were sent with *--latest* and are still
-	held. *--ordered* keeps each source's messages in order. *--raw* prints only
+	held. *--ordered* keeps each source's messages in order, and does not wait for a
+	large message on a topic that was not asked for. *--raw* prints only
 	their bytes, and *--lines* adds a newline to each; a terminal still gets control
 	characters as escapes. *--json* adds each message's number and age. *--count*
 	(*-n*) and *--timeout* end it.

@@ -92,8 +92,9 @@ option overrides the file.
 
 *--memory* _MIB_
 	The most memory that the daemon may take, from 32 to 1024, which is the default.
-	A lower limit shrinks every queue and table, and the largest message that this
-	node sends. An ordinary load needs about 10 MiB whatever the limit.
+	A lower limit shrinks the large queues and tables, the number of connections, and
+	the largest message that this node sends. An ordinary load needs about 10 MiB
+	whatever the limit.
 
 *--log-level* *error*|*warning*|*info*|*debug*
 	The default is *info*. Short of *debug*, a flood of more than 60 lines is cut
@@ -132,7 +133,9 @@ old key and reload again.
 	in use. *systemctl reload rldpd* sends it.
 
 *SIGTERM*, *SIGINT*
-	Remove the socket, and exit.
+	Close and remove the socket at once. The daemon then hands on the messages that
+	it has accepted, for at most 10 seconds, logs what it could not hand on, and
+	exits. A second signal stops it at once.
 
 # ENVIRONMENT
 

@@ -21,6 +21,7 @@ class Air {
   Duration broadcast_time(std::size_t bytes) const;
   /// Until every neighbour has such a frame, by the cheaper of a broadcast and copies.
   Duration frame_time(std::size_t bytes) const;
+  bool sends_copies(std::size_t bytes) const { return frame_time(bytes) < broadcast_time(bytes); }
   /// The share of the last moments that frames took, ours and our neighbours'. It passes 1 where
   /// neighbours do not share one channel.
   double busy(Time now) const;

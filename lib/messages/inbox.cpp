@@ -148,7 +148,7 @@ void Inbox::dismiss(StreamId id, Ledger::Range range, Time now) {
   now_ = now;
   keep_ledgers_bounded();
   found->second.ledger.dismiss(range);
-  release(found->second, found->second.ledger.settled());
+  release(found->second);
 }
 
 void Inbox::introduce(const wire::Source& source) {
@@ -184,7 +184,7 @@ void Inbox::deliver(Stream& stream, std::shared_ptr<const Message> message, bool
     return;
   }
   change_queue(stream, [&](OrderQueue& queue) { queue.add(std::move(message)); });
-  release(stream, stream.ledger.settled());
+  release(stream);
 }
 
 void Inbox::release(Stream& stream, Sequence through) {
@@ -197,7 +197,7 @@ void Inbox::skip(Stream& stream, const Stamp& early) {
     const bool was_awaited = !stream.ledger.settle(early.seq).empty();
     if (was_awaited && stream.fetches_since != never) stream.last_lost = early;
   }
-  release(stream, stream.ledger.settled());
+  release(stream);
 }
 
 bool Inbox::await_for_neighbor(PacketId first, Time since, Time now) {

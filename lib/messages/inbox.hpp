@@ -114,6 +114,10 @@ class Inbox {
   bool is_stalled(PacketId message, Time last_progress) const;
   void deliver(Stream& stream, std::shared_ptr<const Message> message, bool in_turn);
   void release(Stream& stream, Sequence through);
+  /// What is awaited only for a neighbour holds up no one here.
+  void release(Stream& stream) {
+    release(stream, stream.ledger.settled_after(stream.before_start.seq));
+  }
   void skip(Stream& stream, const Stamp& early);
   void give_up(StreamId id, Stream& stream, Sequence through, Time born = never);
   void give_up_large(PacketId id);

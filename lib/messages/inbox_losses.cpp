@@ -38,7 +38,7 @@ void Inbox::give_up(StreamId id, Stream& stream, Sequence through, Time born) {
     }
     give_up_broken(id, stream);
   }
-  release(stream, stream.ledger.settled());
+  release(stream);
 }
 
 void Inbox::give_up_broken(StreamId pieces, const Stream& stream) {
@@ -58,7 +58,7 @@ void Inbox::give_up_large(PacketId id) {
   if (head->expiry() > now_) report_gap(id.stream, stream, {id.seq, id.seq});
   change_queue(stream, [&](OrderQueue& queue) { queue.cancel(id.seq); });
   assembly_.drop(id);
-  release(stream, stream.ledger.settled());
+  release(stream);
 }
 
 void Inbox::give_up_all(StreamId id, Stream& stream) {

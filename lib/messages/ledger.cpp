@@ -53,11 +53,17 @@ void Ledger::extend(const Stamp& stamp) {
   advance();
 }
 
-void Ledger::advance() {
-  while (settled_ < newest_.seq && !awaits(settled_ + 1)) {
-    const SequenceSet& closed = has(settled_ + 1) ? received_ : dismissed_;
-    settled_ = std::min(closed.end_of_run(settled_ + 1), newest_.seq);
+Sequence Ledger::settled_after(Sequence seq) const {
+  seq = std::clamp(seq, settled_, newest_.seq);
+  while (seq < newest_.seq && !awaits(seq + 1)) {
+    const SequenceSet& closed = has(seq + 1) ? received_ : dismissed_;
+    seq = std::min(closed.end_of_run(seq + 1), newest_.seq);
   }
+  return seq;
+}
+
+void Ledger::advance() {
+  settled_ = settled_after(settled_);
   dismissed_.drop_oldest_runs(settled_, max_holes);
   marks_.erase(marks_.begin(),
                std::partition_point(marks_.begin(), marks_.end(),

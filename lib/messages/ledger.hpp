@@ -16,6 +16,8 @@ class Ledger {
   /// Everything up to here has arrived, or is no longer awaited.
   Sequence settled() const { return settled_; }
   Sequence newest() const { return newest_.seq; }
+  /// As settled(), were nothing awaited up to `seq`.
+  Sequence settled_after(Sequence seq) const;
   bool has_any() const { return latest_.seq != 0; }
   bool is_complete() const { return settled_ == newest_.seq; }
 

@@ -244,7 +244,12 @@ void Neighborhood::write_echoes(wire::Hello& hello, Time now) {
   owed.resize(std::min(owed.size(), wire::max_hello_echoes));
   for (Neighbor* neighbor : owed) {
     neighbor->echoed_at = now;
-    neighbor->echo_due = now + echo_interval + random_.up_to(echo_interval / 2);
+    // Over a poor link, both the echo and a request for another are likely to be lost.
+    const double both_arrive =
+        std::min(1.0, 2.0 * neighbor->quality_out * neighbor->quality_in.value());
+    const Duration interval = echo_interval + random_.up_to(echo_interval / 2);
+    neighbor->echo_due =
+        now + (neighbor->lists_us ? from_seconds(to_seconds(interval) * both_arrive) : interval);
     hello.echoes.push_back({short_id(neighbor->node), neighbor->hello.challenge});
   }
 }
@@ -298,7 +303,7 @@ bool Neighborhood::has_uninformed_neighbor(Time now) const {
 
 const TwoHopView& Neighborhood::view(Time now) const {
   if (now - view_built_ > view_lifetime) {
-    view_ = TwoHopView(self_, table_, now);
+    view_ = TwoHopView(self_, table_, now, view_.version() + 1);
     view_built_ = now;
   }
   return view_;

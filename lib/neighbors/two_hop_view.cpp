@@ -19,7 +19,9 @@ float fresher_quality(ShortId sender, const wire::HelloLink& link, const Neighbo
 
 }  // namespace
 
-TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now) {
+TwoHopView::TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now,
+                       std::uint64_t version)
+    : version_(version) {
   std::vector<const Neighbor*> neighbors;
   bool is_among_copies = false;
   for (const auto& [id, neighbor] : table) {

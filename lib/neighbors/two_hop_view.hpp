@@ -21,7 +21,11 @@ class TwoHopView {
   };
 
   TwoHopView() = default;
-  TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now);
+  TwoHopView(ShortId self, const std::map<ShortId, Neighbor>& table, Time now,
+             std::uint64_t version = 0);
+
+  /// Tells one view of a neighbourhood from the next, whose indices may differ.
+  std::uint64_t version() const { return version_; }
 
   std::size_t size() const { return nodes_.size(); }
   std::size_t neighbor_count() const { return neighbor_count_; }
@@ -51,6 +55,7 @@ class TwoHopView {
   Index add(ShortId id);
   void find_sides();
 
+  std::uint64_t version_ = 0;
   std::vector<Node> nodes_;
   std::size_t neighbor_count_ = 0;
   bool is_cut_vertex_ = false;

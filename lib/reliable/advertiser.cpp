@@ -24,8 +24,7 @@ double Advertiser::share(const TwoHopView& view) const {
   for (TwoHopView::Index neighbor = 0; neighbor < view.neighbor_count(); ++neighbor) {
     least_degree = std::min(least_degree, view.degree(neighbor));
   }
-  return tuning::adverts_wanted /
-         static_cast<double>(least_degree * (tempo_.is_congested({}) ? 2 : 1));
+  return tuning::adverts_wanted / static_cast<double>(least_degree);
 }
 
 void Advertiser::watch_for_newcomers(const TwoHopView& view, Time now) {
@@ -53,7 +52,7 @@ void Advertiser::write(wire::Body& body, std::size_t room, Time now) {
   for (const auto& [stream, window] : store_.windows()) {
     const Stamp newest = store_.newest(window, now);
     const auto last = window.packets.find(newest.seq);
-    if (newest.seq == 0 || (last != window.packets.end() && last->second.passed == never)) continue;
+    if (newest.seq == 0 || beliefs_.is_to_be_relayed({stream, newest.seq})) continue;
     const wire::Advert advert{{stream, newest.seq}, now - newest.born};
     const bool is_news = now - window.changed_at < fresh_time;
     const bool is_gone = advert.age > store_.retention() && last == window.packets.end();

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "lib/algorithms/algorithm.hpp"
-#include "lib/reliable/store.hpp"
+#include "lib/reliable/beliefs.hpp"
 
 namespace rldp::reliable {
 
@@ -11,8 +11,8 @@ namespace rldp::reliable {
 /// later packet reveals. The more neighbours there are to say it, the less often each does.
 class Advertiser {
  public:
-  Advertiser(const Context& context, const Store& store, const Tempo& tempo)
-      : context_(context), store_(store), tempo_(tempo) {}
+  Advertiser(const Context& context, const Store& store, const Beliefs& beliefs, const Price& price)
+      : context_(context), store_(store), beliefs_(beliefs), price_(price) {}
 
   void write(wire::Body& body, std::size_t room, Time now);
 
@@ -23,7 +23,8 @@ class Advertiser {
 
   Context context_;
   const Store& store_;
-  const Tempo& tempo_;
+  const Beliefs& beliefs_;
+  const Price& price_;
   std::vector<ShortId> neighbors_;
   Time newcomer_at_ = long_ago;
 };

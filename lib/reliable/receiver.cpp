@@ -6,17 +6,18 @@
 
 namespace rldp::reliable {
 
-void Receiver::notice(PacketId id, Time born, const Urgency& urgency, ShortId from, Time now) {
+void Receiver::notice(PacketId id, Time born, const MessageOptions* options, ShortId from,
+                      Time now) {
   if (owner_of(id.stream) == context_.self) return;
   if (born < context_.inbox.horizon(lane_of(id.stream), now))
     parts_.store.note_gone(id.stream, {id.seq, born}, now);
   context_.inbox.notice(id, born, now);
-  parts_.nacks.update(id, urgency, from, false, now);
+  parts_.requests.update(id, options, from, false, now);
 }
 
 void Receiver::handle(const wire::Advert& advert, ShortId from, Time now) {
-  if (advert.age < tuning::wave_time) parts_.relays.note_holder(advert.id, from);
-  notice(advert.id, now - advert.age, Urgency::of({}, lane_of(advert.id.stream)), from, now);
+  parts_.beliefs.hear_mention(advert.id, from, now);
+  notice(advert.id, now - advert.age, nullptr, from, now);
 }
 
 void Receiver::handle(const wire::Perished& perished, Time now) {
@@ -64,10 +65,9 @@ bool Receiver::decode(const wire::Row& row, ShortId from, Time now) {
   std::vector<Equations::Solved> arrived;
   while (auto solved = parts_.equations.poll_solved()) arrived.push_back(std::move(*solved));
   for (const Equations::Solved& solved : arrived) {
-    if (admit(solved.id, solved.bytes, {solved.born, solved.options, from}, now) &&
-        solved.id != row.members[0].id) {
-      parts_.relays.note_decoded(solved.id, now - solved.born, from, now);
-    }
+    if (admit(solved.id, solved.bytes, {solved.born, solved.options, from}, now))
+      parts_.beliefs.add(
+          solved.id, row.is_native() && solved.id == row.members[0].id ? &row : nullptr, from, now);
   }
   return innovative;
 }
@@ -76,23 +76,23 @@ void Receiver::handle(const wire::Row& row, ShortId from, Time now) {
   if (row.is_native()) check_owner(row, now);
   const PacketId lead = row.members[0].id;
   const bool had_lead = context_.inbox.has(lead);
+  if (had_lead && row.is_native()) parts_.beliefs.hear(row, from, now);
+  for (const wire::Member& member : row.members) {
+    if (!row.is_native()) parts_.beliefs.hear_mention(member.id, from, now);
+  }
   bool innovative = false;
   if (!had_lead && row.is_native() && !parts_.equations.involves(lead)) {
-    admit(lead, row.payload, {now - row.members[0].age, row.members[0].options, from}, now);
+    if (admit(lead, row.payload, {now - row.members[0].age, row.members[0].options, from}, now))
+      parts_.beliefs.add(lead, &row, from, now);
     innovative = true;
   } else if (!had_lead || row.members.size() > 1) {
     innovative = decode(row, from, now);
   }
   ++(innovative ? context_.stats.rows_innovative : context_.stats.rows_redundant);
 
-  if (parts_.store.find(lead) != nullptr) parts_.relays.hear(row, from, !had_lead, now);
   for (const wire::Member& member : row.members) {
-    if (!context_.inbox.has(member.id)) {
-      notice(member.id, now - member.age,
-             Urgency::of(member.options.message, lane_of(member.id.stream)), from, now);
-    } else if (member.id != lead) {
-      parts_.relays.note_holder(member.id, from);
-    }
+    if (!context_.inbox.has(member.id))
+      notice(member.id, now - member.age, &member.options.message, from, now);
   }
 }
 
@@ -107,9 +107,8 @@ bool Receiver::admit(PacketId id, ByteView bytes, const Arrival& arrival, Time n
   if (!context_.inbox.accept(*packet, arrival, now)) return false;
   parts_.store.put(*packet, to_bytes(bytes.first(packet->encoded_bytes)), arrival.born,
                    arrival.options, now);
-  parts_.parity.add_packet(id, now);
-  parts_.nacks.update(id, Urgency::of(arrival.options.message, lane_of(id.stream)), arrival.via,
-                      true, now);
+  parts_.limits.count_packet(id, arrival.options.message.priority, packet->encoded_bytes, now);
+  parts_.requests.update(id, &arrival.options.message, arrival.via, true, now);
   return true;
 }
 

@@ -1,9 +1,8 @@
 #pragma once
 
-#include "lib/reliable/equations.hpp"
-#include "lib/reliable/nacks.hpp"
-#include "lib/reliable/parity.hpp"
-#include "lib/reliable/store.hpp"
+#include "lib/reliable/beliefs.hpp"
+#include "lib/reliable/requests.hpp"
+#include "lib/reliable/source_limits.hpp"
 
 namespace rldp::reliable {
 
@@ -13,9 +12,9 @@ class Receiver {
   struct Parts {
     Store& store;
     Equations& equations;
-    Relays& relays;
-    Parity& parity;
-    Nacks& nacks;
+    Beliefs& beliefs;
+    Requests& requests;
+    SourceLimits& limits;
   };
 
   Receiver(const Context& context, const Parts& parts) : context_(context), parts_(parts) {}
@@ -32,7 +31,7 @@ class Receiver {
   /// Returns whether the row was innovative.
   bool decode(const wire::Row& row, ShortId from, Time now);
   bool admit(PacketId id, ByteView bytes, const Arrival& arrival, Time now);
-  void notice(PacketId id, Time born, const Urgency& urgency, ShortId from, Time now);
+  void notice(PacketId id, Time born, const MessageOptions* options, ShortId from, Time now);
   /// Starts a stream afresh if the row shows that a new node has the id of one that has gone.
   void check_owner(const wire::Row& row, Time now);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/reliable/tuning.hpp"
+
 namespace rldp::reliable {
 namespace {
 
@@ -10,100 +12,139 @@ namespace {
 /// it can still expire or be overtaken.
 constexpr std::size_t max_own_waiting_bytes = 2600;
 
+/// Where the age decides, it includes the frame's own time, and is rounded to the nearest.
+void add_transit(wire::Body& body, Duration frame_time) {
+  for (wire::Row& row : body.rows) {
+    for (wire::Member& member : row.members) {
+      if (member.options.message.lifetime) member.age += frame_time + Duration{500};
+    }
+  }
+}
+
 }  // namespace
 
 Reliable::Reliable(const Context& context)
     : context_(context),
-      tempo_(context.air, congestion_),
       store_(context.catch_up + tuning::fetch_time, context.memory),
-      relays_(context, store_, tempo_),
-      parity_(store_, relays_, tempo_),
-      nacks_(context, equations_, tempo_),
+      limits_(queue_, context.self),
+      price_(context, limits_),
+      beliefs_(context, store_, price_, queue_),
+      requests_(context, equations_, price_),
       replies_(context, store_),
-      repairs_(context, store_, replies_, tempo_),
-      receiver_(context, {store_, equations_, relays_, parity_, nacks_}),
-      advertiser_(context, store_, tempo_),
-      composer_(context, {store_, relays_, parity_, nacks_, repairs_, replies_, congestion_}) {
+      receiver_(context, {store_, equations_, beliefs_, requests_, limits_}),
+      advertiser_(context, store_, beliefs_, price_),
+      scheduler_(context, {store_, beliefs_, queue_, price_, limits_}) {
   context.inbox.await_for(context.catch_up + tuning::fetch_time, tuning::fetch_time / 2);
+}
+
+void Reliable::refresh(Time now) {
+  beliefs_.follow_view(now);
+  price_.update(now);
 }
 
 Time Reliable::ready_at(Lane lane, Priority priority) const {
   const wire::TrafficClass traffic_class = wire::traffic_class(priority, lane);
-  return relays_.own_waiting(traffic_class) < max_own_waiting_bytes
-             ? paces_.at(traffic_class).ready_at()
+  return scheduler_.own_bytes(traffic_class) < max_own_waiting_bytes
+             ? limits_.ready_at(traffic_class)
              : never;
 }
 
 void Reliable::originate(OwnPacket packet, Time now) {
-  const Urgency urgency = Urgency::of(packet.options.message, lane_of(packet.id.stream));
-  const bool is_short_lived =
-      packet.options.message.lifetime.value_or(max_lifetime) < tuning::ordinary_budget;
-  paces_.at(urgency.traffic_class).take(is_short_lived, now);
+  refresh(now);
+  limits_.count_packet(packet.id, packet.options.message.priority, packet.bytes.size(), now);
   const wire::Packet parsed = wire::parse_packet(packet.bytes).value_or(wire::Packet{});
   store_.put(parsed, std::move(packet.bytes), now, std::move(packet.options), now);
-  parity_.add_packet(packet.id, now);
-  relays_.add_own(packet.id, now);
+  beliefs_.add_own(packet.id, now);
+  scheduler_.count_own(packet.id);
 }
 
 std::size_t Reliable::own_waiting(Lane lane) const {
   std::size_t count = 0;
   for (const Priority priority : priorities)
-    count += relays_.own_count(wire::traffic_class(priority, lane));
+    count += scheduler_.own_count(wire::traffic_class(priority, lane));
   return count;
 }
 
 void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
-  tempo_.count_frame(now);
+  refresh(now);
   const bool is_mixed = context_.neighborhood.is_mixed(now);
   store_.ignore_lifetimes(is_mixed);
   context_.inbox.await_expired(is_mixed);
   context_.stats.dropped_other_mode += body.generation_rows.size();
-  for (const wire::Row& row : body.rows) {
-    if (relays_.owes_acknowledgement(row, from)) replies_.acknowledge(row.members[0].id, now);
-    receiver_.handle(row, from, now);
-    if (row.is_native()) repairs_.overhear(row.members[0].id, from, now);
-  }
+  for (const wire::Row& row : body.rows) receiver_.handle(row, from, now);
   for (const wire::Advert& advert : body.adverts) receiver_.handle(advert, from, now);
   if (!is_mixed) {
     for (const wire::Perished& perished : body.perished) receiver_.handle(perished, now);
   }
   for (const wire::Source& source : body.sources) context_.inbox.introduce(source);
-  for (const wire::Advert& squelch : body.squelches) nacks_.handle_squelch(squelch, from, now);
-  for (const wire::Nack& nack : body.nacks) {
-    nacks_.overhear(nack, from, now);
-    repairs_.handle(nack, from, now);
-  }
-  for (const wire::CongestionEvent& event : body.congestion) congestion_.hear(event, now);
-  if (!body.congestion.empty()) adjust_paces(now);
+  for (const wire::Advert& squelch : body.squelches) requests_.handle_squelch(squelch, from, now);
+  for (const wire::Nack& nack : body.nacks) handle(nack, from, now);
+  limits_.hear(body, now);
+}
+
+void Reliable::handle(const wire::Nack& nack, ShortId asker, Time now) {
+  if (nack.ranges.empty()) return;
+  requests_.overhear(nack, asker, now);
+  const bool is_put_to_us = nack.addressee == context_.self || nack.addressee == asker;
+  const auto wanted =
+      is_put_to_us ? replies_.answer(nack, max_packets_a_request, now) : std::vector<Sequence>{};
+  beliefs_.hear_request(nack, asker, wanted, now);
+}
+
+Time Reliable::deadline() const {
+  return std::min({queue_.deadline(), requests_.deadline(), replies_.deadline()});
 }
 
 bool Reliable::poll(wire::Body& body, std::size_t room, Time now) {
-  if (!composer_.compose(body, room, now)) return false;
-  tempo_.count_frame(now);
-  tempo_.count_sent(now);
-  if (!body.congestion.empty()) adjust_paces(now);
+  refresh(now);
+  Scheduler::Draft draft{body, room - SourceLimits::max_bytes, now};
+  body.priority = Priority::low;
+  body.packs_rows = !context_.neighborhood.has_outdated_neighbor(now);
+  scheduler_.review(now);
+  // Requests go ahead of rows, since full frames would leave no room for them.
+  if (requests_.deadline() <= now)
+    draft.room -= std::min(draft.room, requests_.write(body, draft.room, now));
+  if (replies_.deadline() <= now)
+    draft.room -= std::min(draft.room, replies_.write(body, draft.room, now));
+  scheduler_.add_ready(draft);
+  if (!draft.goes() && body.perished.empty()) return false;
+  add_riders(draft);
+  const Duration frame = context_.air.frame_time(room - std::min(room, draft.room));
+  add_transit(body, frame);
+  if (2 * draft.room > room) price_.note_unfilled_frame(now);
+  if (body.rows.empty()) ++context_.stats.requests_sent;
   return true;
 }
 
-void Reliable::extend_hello(wire::Body& body, std::size_t room, Time now) {
-  advertiser_.write(body, composer_.add_control(body, room, now), now);
+void Reliable::add_riders(Scheduler::Draft& draft) {
+  draft.room -= std::min(draft.room, requests_.write(draft.body, draft.room, draft.now));
+  draft.room -= std::min(draft.room, replies_.write(draft.body, draft.room, draft.now));
+  scheduler_.add_riders(draft);
+  limits_.write(draft.body, draft.now);
 }
 
-void Reliable::adjust_paces(Time now) {
-  for (wire::TrafficClass each = 0; each < wire::traffic_class_count; ++each)
-    paces_.at(each).adjust(congestion_.at(each), now);
+void Reliable::extend_hello(wire::Body& body, std::size_t room, Time now) {
+  refresh(now);
+  Scheduler::Draft draft{body, room - SourceLimits::max_bytes, now};
+  add_riders(draft);
+  advertiser_.write(body, draft.room, now);
 }
 
 void Reliable::expire(Time now) {
   store_.expire(now);
   equations_.expire(now);
-  relays_.expire(now);
-  nacks_.expire(now);
-  adjust_paces(now);
+  beliefs_.expire(now);
+  requests_.expire(now);
+  limits_.expire(now);
 }
 
 wire::NodeList Reliable::own_relays(Time now) const {
-  return Coverage(context_.neighborhood.view(now), {}).choose_relays(relays_.worth({}, now));
+  const TwoHopView& view = context_.neighborhood.view(now);
+  return name_relays(
+      view, Chances(view.size(), 1.F),
+      static_cast<float>(tuning::naming_share +
+                         tuning::named_price *
+                             price_.of(wire::traffic_class(Priority::normal, Lane::messages))));
 }
 
 std::vector<GenerationReport> Reliable::generations() const {

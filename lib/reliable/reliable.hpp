@@ -1,17 +1,15 @@
 #pragma once
 
-#include <array>
-
 #include "lib/reliable/advertiser.hpp"
-#include "lib/reliable/composer.hpp"
-#include "lib/reliable/pace.hpp"
 #include "lib/reliable/receiver.hpp"
+#include "lib/reliable/replies.hpp"
+#include "lib/reliable/scheduler.hpp"
 
 namespace rldp::reliable {
 
-/// The default mode. A packet first crosses the network uncoded, through few relays, so that one
-/// loss never holds up another packet. Losses are mended by resends, by parity and on NACKs, in
-/// coded rows that mend different losses at different neighbours.
+/// The default mode. For each recent packet a node believes that each node near it lacks the packet
+/// with some chance, and it sends a row when the nodes that this would add are worth the price of
+/// the air. docs/protocol.md gives the rule.
 class Reliable : public Algorithm {
  public:
   explicit Reliable(const Context& context);
@@ -21,7 +19,7 @@ class Reliable : public Algorithm {
   void originate(OwnPacket packet, Time now) override;
   std::size_t own_waiting(Lane lane) const override;
   void handle(const wire::Body& body, ShortId from, Time now) override;
-  Time deadline() const override { return composer_.deadline(); }
+  Time deadline() const override;
   bool poll(wire::Body& body, std::size_t room, Time now) override;
   void extend_hello(wire::Body& body, std::size_t room, Time now) override;
   void expire(Time now) override;
@@ -29,23 +27,24 @@ class Reliable : public Algorithm {
   std::vector<GenerationReport> generations() const override;
 
  private:
-  void adjust_paces(Time now);
+  /// Begins each call that looks at beliefs or the price.
+  void refresh(Time now);
+  void handle(const wire::Nack& nack, ShortId asker, Time now);
+  /// Adds what rides on any frame.
+  void add_riders(Scheduler::Draft& draft);
 
   Context context_;
-  Congestion congestion_;
-  Tempo tempo_;
   Store store_;
   Equations equations_;
-  Relays relays_;
-  Parity parity_;
-  Nacks nacks_;
+  SendQueue queue_;
+  SourceLimits limits_;
+  Price price_;
+  Beliefs beliefs_;
+  Requests requests_;
   Replies replies_;
-  Repairs repairs_;
   Receiver receiver_;
   Advertiser advertiser_;
-  Composer composer_;
-  /// One for each class, so that a large message does not use up the small ones' share.
-  std::array<Pace, wire::traffic_class_count> paces_;
+  Scheduler scheduler_;
 };
 
 }  // namespace rldp::reliable

@@ -7,6 +7,8 @@ namespace {
 
 constexpr std::size_t max_replies = 256;
 constexpr std::size_t max_ranges_told = 32;
+/// How long a reply waits for a frame to ride on.
+constexpr Duration reply_wait = std::chrono::milliseconds(20);
 /// An asker that is further behind asks again.
 constexpr std::size_t max_packets_looked_at = 1024;
 /// Two nodes' ideas of an age differ by the time in transit. A packet near the asker's horizon is
@@ -54,8 +56,32 @@ Stamp Replies::lost_through(const wire::Nack& nack, const Store::Window& window,
   return gone.seq > lost.seq ? gone : lost;
 }
 
-void Replies::answer(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
-                     Sequence first_given, Time due, Time now) {
+std::vector<Sequence> Replies::answer(const wire::Nack& nack, std::size_t most, Time now) {
+  const Store::Window* window = store_.window(nack.stream);
+  if (window == nullptr) return {};
+  const Time too_old = now - nack.horizon - horizon_margin;
+  SequenceSet perished;
+  std::vector<Sequence> wanted;
+  for (const wire::SequenceRange& range : nack.ranges) {
+    for (auto entry = window->packets.lower_bound(range.first);
+         entry != window->packets.end() && entry->first <= range.last && most > 0;
+         ++entry, --most) {
+      const auto& [seq, held] = *entry;
+      if (!store_.is_alive(held, now)) {
+        perished.insert(seq);
+      } else if (held.born >= too_old) {
+        wanted.push_back(seq);
+        store_.keep_message_of({nack.stream, seq}, held, now);
+      }
+    }
+  }
+  if (nack.addressee == context_.self)
+    reply(nack, *window, std::move(perished), wanted.empty() ? 0 : wanted[0], now);
+  return wanted;
+}
+
+void Replies::reply(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
+                    Sequence first_given, Time now) {
   const Sequence first = nack.ranges.front().first;
   // Whole runs, so that one reply ends a long absence.
   for (const auto& run : window.perished.overlap({first, wire::max_sequence})) {
@@ -70,7 +96,7 @@ void Replies::answer(const wire::Nack& nack, const Store::Window& window, Sequen
   // An asker that heard of the loss before it heard of all that perished would report those too.
   if (perished.runs() > max_ranges_told) lost = {};
   if (perished.runs() == 0 && lost.seq < first) return;
-  Reply* reply = open(nack.stream, due);
+  Reply* reply = open(nack.stream, now + reply_wait);
   if (reply == nullptr) return;
   for (const auto& run : perished.overlap({1, wire::max_sequence})) {
     if (reply->perished.runs() < max_ranges_told) reply->perished.insert(run);
@@ -78,12 +104,6 @@ void Replies::answer(const wire::Nack& nack, const Store::Window& window, Sequen
   if (lost.seq < first) return;
   reply->asked_from = std::min(reply->asked_from, first);
   if (reply->squelch.seq == 0 || lost.seq < reply->squelch.seq) reply->squelch = lost;
-}
-
-void Replies::acknowledge(PacketId id, Time now) {
-  const Store::Held* held = store_.find(id);
-  Reply* reply = held == nullptr ? nullptr : open(id.stream, now);
-  if (reply != nullptr) reply->acknowledged = {id.seq, held->born};
 }
 
 std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
@@ -107,9 +127,6 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
     if (!adverts.empty()) size += wire::size_bound(adverts.back());
     const auto source = adverts.empty() ? std::nullopt : context_.inbox.source_of(stream);
     if (source) size += wire::size_bound(*source);
-    const wire::Advert acknowledgement{{stream, reply.acknowledged.seq},
-                                       now - reply.acknowledged.born};
-    if (acknowledgement.id.seq != 0) size += wire::size_bound(acknowledgement);
     if (used + size > room && !(is_first && used == 0)) break;
 
     used += size;
@@ -117,7 +134,6 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
     if (!adverts.empty()) body.squelches.push_back(adverts.back());
     if (source) body.sources.push_back(*source);
     body.adverts.insert(body.adverts.end(), adverts.begin(), adverts.end());
-    if (acknowledgement.id.seq != 0) body.adverts.push_back(acknowledgement);
     replies_.erase(replies_.begin());
   }
   return used;

@@ -11,14 +11,10 @@ namespace rldp::reliable {
 /// gone, and when those were sent.
 class Replies {
  public:
-  Replies(const Context& context, const Store& store) : context_(context), store_(store) {}
+  Replies(const Context& context, Store& store) : context_(context), store_(store) {}
 
-  /// `perished` are those of the asked packets that we hold but that are no longer alive.
-  /// `first_given` is the lowest that we will send, if any.
-  void answer(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
-              Sequence first_given, Time due, Time now);
-  /// Advertises a packet at once, which ends a neighbour's resends of it.
-  void acknowledge(PacketId id, Time now);
+  /// Returns the packets that we can give, up to `most`, and has the rest replied to.
+  std::vector<Sequence> answer(const wire::Nack& nack, std::size_t most, Time now);
 
   Time deadline() const { return replies_.empty() ? never : due_; }
   /// Returns the bytes taken.
@@ -28,19 +24,22 @@ class Replies {
   struct Reply {
     SequenceSet perished;
     Stamp squelch;
-    Stamp acknowledged;
     /// The lowest packet asked for, from which on the stream's history is told.
     Sequence asked_from = wire::max_sequence;
   };
 
   Reply* open(StreamId stream, Time due);
+  /// `perished` are those of the asked packets that we hold but that are no longer alive.
+  /// `first_given` is the lowest that we will send, if any.
+  void reply(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
+             Sequence first_given, Time now);
   /// The packet up to which the asker will get nothing from us, however long it asks. Adds
   /// those before it that are no loss to `perished`.
   Stamp lost_through(const wire::Nack& nack, const Store::Window& window, Sequence first_given,
                      SequenceSet& perished, Time now) const;
 
   Context context_;
-  const Store& store_;
+  Store& store_;
   std::map<StreamId, Reply> replies_;
   Time due_ = never;
 };

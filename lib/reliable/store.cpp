@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "lib/reliable/tuning.hpp"
+
 namespace rldp::reliable {
 namespace {
 
@@ -234,6 +236,11 @@ const Store::Held* Store::find(PacketId id) const {
   if (id.seq >= newest_seq) return id.seq == newest_seq ? &newest : nullptr;
   const auto found = held->packets.find(id.seq);
   return found == held->packets.end() ? nullptr : &found->second;
+}
+
+Duration Store::life_left(PacketId id, Time now) const {
+  const Time expires = find(id)->expires;
+  return expires == never || ignores_lifetimes_ ? max_lifetime : expires - now;
 }
 
 const Store::Held* Store::find_alive(PacketId id, Time now) const {

@@ -8,7 +8,6 @@
 #include "lib/base/memory_limit.hpp"
 #include "lib/messages/perishing.hpp"
 #include "lib/reliable/history.hpp"
-#include "lib/reliable/tempo.hpp"
 #include "lib/wire/packet.hpp"
 
 namespace rldp::reliable {
@@ -25,7 +24,7 @@ class Store {
     wire::Options options;
     /// Of a piece: its message's number.
     Sequence message = 0;
-    /// When its wave left this node, or else `born`. It is `never` while it waits to be relayed.
+    /// When its wave left this node, or else `born`.
     Time passed;
   };
 
@@ -69,6 +68,8 @@ class Store {
 
   Duration retention() const { return retention_; }
   const Held* find(PacketId id) const;
+  /// Of a packet that is held.
+  Duration life_left(PacketId id, Time now) const;
   const Held* find_alive(PacketId id, Time now) const;
   /// The newest packet that a neighbour which lacks it should hear of.
   Stamp newest(const Window& window, Time now) const;
@@ -102,9 +103,5 @@ class Store {
   std::map<PacketId, Time> large_active_;
   std::size_t memory_ = 0;
 };
-
-inline Urgency urgency_of(PacketId id, const Store::Held& held) {
-  return Urgency::of(held.options.message, lane_of(id.stream));
-}
 
 }  // namespace rldp::reliable

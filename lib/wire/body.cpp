@@ -1,6 +1,7 @@
 #include "lib/wire/body.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "lib/base/limits.hpp"
@@ -25,12 +26,14 @@ enum class Section : std::uint8_t {
   perished,
   squelches,
   source,
+  limits,
   note = 15
 };
 
 /// A section starts with its type in 4 bits and its length in 12.
 constexpr std::size_t section_header_bytes = 2;
 constexpr unsigned section_length_bits = 12;
+constexpr double steps_a_doubling = 256;
 
 bool follows(const PacketId& id, const PacketId& previous) {
   return previous.seq != 0 && id.stream == previous.stream && id.seq > previous.seq;
@@ -179,7 +182,7 @@ void read(Reader& in, std::vector<Advert>& adverts) {
   while (!in.empty()) adverts.push_back({read_id(in, previous), read_age(in)});
 }
 
-void write(Writer& out, const ShortList<CongestionEvent, 2>& events) {
+void write(Writer& out, const std::vector<CongestionEvent>& events) {
   for (const CongestionEvent& event : events) {
     out.varint(whole_ms(event.age));
     if (events.size() > 1 || event.late_class != CongestionEvent{}.late_class)
@@ -187,13 +190,29 @@ void write(Writer& out, const ShortList<CongestionEvent, 2>& events) {
   }
 }
 
-void read(Reader& in, ShortList<CongestionEvent, 2>& events) {
+void read(Reader& in, std::vector<CongestionEvent>& events) {
   events.clear();
   do {
     CongestionEvent& event = events.emplace_back(CongestionEvent{read_age(in)});
     if (!in.empty())
       event.late_class = std::min<TrafficClass>(in.fixed<TrafficClass>(), traffic_class_count - 1);
   } while (!in.empty() && events.size() < traffic_class_count);
+}
+
+// A rate goes as its logarithm, rounded up so that a limit cannot sink by going round.
+void write(Writer& out, const std::vector<SourceLimit>& limits) {
+  for (const SourceLimit& limit : limits) {
+    out.fixed(limit.traffic_class);
+    out.fixed(static_cast<std::uint16_t>(std::floor(std::log2(limit.rate) * steps_a_doubling) + 1));
+  }
+}
+
+void read(Reader& in, std::vector<SourceLimit>& limits) {
+  while (!in.empty() && limits.size() < traffic_class_count) {
+    const auto traffic_class = in.fixed<TrafficClass>();
+    in.require(traffic_class < traffic_class_count);
+    limits.push_back({traffic_class, std::exp2(in.fixed<std::uint16_t>() / steps_a_doubling)});
+  }
 }
 
 template <typename List>
@@ -284,6 +303,8 @@ void read_section(Reader& in, Section type, Section before, Body& body) {
     case Section::source:
       body.sources.push_back({in.fixed<NodeId>(), std::string(in.text(max_name_bytes))});
       return;
+    case Section::limits:
+      return read(in, body.limits);
     case Section::note:
       body.notes.push_back(
           {static_cast<NoteKind>(in.varint<std::uint16_t>(UINT16_MAX)), to_bytes(in.rest())});
@@ -316,6 +337,7 @@ void encode(const Body& body, Bytes& out) {
   if (!body.squelches.empty()) write_section(out, Section::squelches, body.squelches);
   for (const Source& source : body.sources) write_section(out, Section::source, source);
   if (!body.congestion.empty()) write_section(out, Section::congestion, body.congestion);
+  if (!body.limits.empty()) write_section(out, Section::limits, body.limits);
   for (const Note& note : body.notes) write_section(out, Section::note, note);
 }
 

@@ -120,6 +120,10 @@ constexpr TrafficClass traffic_class(Priority priority, Lane lane) {
                                    static_cast<unsigned>(lane));
 }
 
+constexpr Priority priority_of_class(TrafficClass traffic_class) {
+  return static_cast<Priority>(traffic_class / 2);
+}
+
 constexpr Lane lane_of_class(TrafficClass traffic_class) {
   return static_cast<Lane>(traffic_class % 2);
 }
@@ -128,6 +132,12 @@ constexpr Lane lane_of_class(TrafficClass traffic_class) {
 struct CongestionEvent {
   Duration age{};
   TrafficClass late_class = traffic_class(Priority::normal, Lane::messages);
+};
+
+/// "No source should send more than this many bytes a second in this class."
+struct SourceLimit {
+  TrafficClass traffic_class = 0;
+  double rate = 0;
 };
 
 enum class NoteKind : std::uint16_t { survey = 1, latest, radio };
@@ -149,7 +159,8 @@ struct Body {
   std::vector<Source> sources;
   std::vector<Perished> perished;
   /// The latest first, and then earlier ones of more urgent classes.
-  ShortList<CongestionEvent, 2> congestion;
+  std::vector<CongestionEvent> congestion;
+  std::vector<SourceLimit> limits;
   std::vector<Note> notes;
 
   /// Whether native rows go in their short form, which version 0.1 passes over.

@@ -3,7 +3,7 @@
 #include <set>
 #include "lib/base/random.hpp"
 #include "lib/neighbors/pruning.hpp"
-#include "lib/reliable/coverage.hpp"
+#include "lib/reliable/belief.hpp"
 
 namespace rldp {
 namespace {
@@ -89,19 +89,37 @@ TEST(TwoHopView, BelievesTheHearerWhereItsReportsSeldomGetThrough) {
   EXPECT_EQ(quality_seen(0.2F, {}), wire::least_quality);
 }
 
-TEST(Coverage, PrefersAGoodLinkToAWiderReach) {
+TEST(Belief, PrefersAGoodLinkToAWiderReach) {
   const Graph graph = graph_of({{0, 1}, {0, 2}, {1, 3}, {1, 4}, {1, 5}, {2, 3}, {2, 4}});
   const TwoHopView view = view_of(graph, {{1, 0.2F}});
-  EXPECT_THAT(reliable::Coverage(view, {}).choose_relays({}), testing::ElementsAre(ShortId{2}));
+  EXPECT_THAT(reliable::name_relays(view, reliable::Chances(view.size(), 1), 0.5),
+              testing::ElementsAre(ShortId{2}));
 }
 
-TEST(Coverage, AnOverheardCarrierLeavesNothingToAddButForALeaf) {
-  const std::array carriers{ShortId{1}};
-  const TwoHopView mesh = view_of(graph_of({{0, 1}, {0, 2}, {1, 2}, {2, 3}}));
-  EXPECT_EQ(reliable::Coverage(mesh, carriers).gain(), 0);
-  EXPECT_FALSE(reliable::Coverage(mesh, carriers).is_only_way());
-  const TwoHopView with_leaf = view_of(graph_of({{0, 1}, {0, 2}, {1, 2}, {0, 3}}));
-  EXPECT_TRUE(reliable::Coverage(with_leaf, carriers).is_only_way());
+TEST(Belief, AnOverheardCarrierLeavesNothingToGainButALeaf) {
+  const auto gain_after_node_1 = [](const Graph& graph) {
+    const TwoHopView view = view_of(graph);
+    const auto sender = view.find(ShortId{1}).value();
+    reliable::Belief belief(view, sender, 1);
+    belief.count_frame(view, sender, 1);
+    belief.set(sender, 0);
+    return reliable::gain_of(view, belief.lacks()).nodes;
+  };
+  EXPECT_LT(gain_after_node_1(graph_of({{0, 1}, {0, 2}, {1, 2}, {2, 3}})), 0.06);
+  EXPECT_GT(gain_after_node_1(graph_of({{0, 1}, {0, 2}, {1, 2}, {0, 3}})), 0.95);
+}
+
+TEST(Belief, ARelaysSilenceRaisesItOnce) {
+  const TwoHopView view = view_of(graph_of({{0, 1}, {1, 2}}), {{1, 0.8F}});
+  reliable::Belief belief(view, std::nullopt, 1);
+  belief.count_own_frame(view, 1);
+  belief.expect(view, 0, Time{Duration{10}});
+  EXPECT_EQ(belief.outlook(view)[0], 0);
+  belief.count_silences(view, Time{Duration{10}});
+  const float lacks = belief.lacks()[0];
+  EXPECT_GT(lacks, 0.4);
+  belief.count_silences(view, Time{Duration{20}});
+  EXPECT_EQ(belief.lacks()[0], lacks);
 }
 
 }  // namespace

@@ -133,7 +133,6 @@ TEST_P(LongBreak, SoDoesARelayThatRestartsInALoop) {
     talk_for(1);
   }
   mesh.restart(2);
-  talk_for(4);
   expect_up_to_date(25s);
 }
 

@@ -29,7 +29,7 @@ TEST(Repair, OneRowMendsADifferentLossAtEachNeighbor) {
   };
   mesh.post(hub, 10 * wire::piece_bytes);
   EXPECT_TRUE(mesh.all_arrive_within(3s));
-  EXPECT_EQ(mesh.total_stats().repairs_sent, 1);
+  EXPECT_EQ(pieces, 10 + 1);
 }
 
 TEST(Repair, MendsLossThatComesInBursts) {
@@ -77,9 +77,9 @@ TEST(Repair, ASilentSoleRelayDrawsAResend) {
   mesh.cut_link(0, 1);
   mesh.post_many(0, 1, 10ms);
   mesh.set_link(0, 1);
-  const auto requests = mesh.total_stats().requests_sent;
+  // No request could reach the source.
+  mesh.cut_link(1, 0);
   EXPECT_TRUE(mesh.all_arrive_within(70ms));
-  EXPECT_EQ(mesh.total_stats().requests_sent, requests);
 }
 
 TEST(Repair, FortySourcesInOneInstantLoseNothing) {

@@ -75,15 +75,15 @@ TEST(Deadlines, OrdinaryMessagesHaveAShortTail) {
   EXPECT_LE(tail, 0.4);
 }
 
-TEST(Deadlines, ParityMendsACrowdsLossesBeforeAnyoneAsks) {
+TEST(Deadlines, VoiceReachesALossyCrowdInTime) {
   Mesh mesh;
   mesh.add_cluster(8, {.loss = 0.2});
   mesh.run_for(10s);
   mesh.post_many(0, 500, 20ms, 100, {.lifetime = 100ms, .priority = Priority::high});
   mesh.run_for(1s);
-  EXPECT_GT(mesh.total_stats().parities_sent, 250);
-  EXPECT_LT(mesh.total_stats().requests_sent, mesh.total_stats().parities_sent / 2);
-  for (NodeIndex node = 1; node < 8; ++node) EXPECT_GE(mesh.share_within(node, 100ms), 0.98);
+  EXPECT_LT(mesh.total_stats().frames_sent, 4 * 500);
+  EXPECT_GT(mesh.total_stats().parities_sent, 0);
+  for (NodeIndex node = 1; node < 8; ++node) EXPECT_GE(mesh.share_within(node, 100ms), 0.99);
 }
 
 }  // namespace

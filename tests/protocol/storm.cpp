@@ -72,8 +72,7 @@ void Storm::expect_recovery() {
   mesh_.forget_sent();
   for (NodeIndex node = 0; node < mesh_.size(); ++node) mesh_.post(node, any_size());
   run_for(9900ms);
-  // Storms with small stores send so much that their sources are still slowed.
-  if (!has_small_stores_) expect_ordered_subscribers_up_to_date();
+  expect_ordered_subscribers_up_to_date();
   run_for(20s);
   EXPECT_TRUE(mesh_.all_arrived());
   run_for(longest_catch_up + 25s);

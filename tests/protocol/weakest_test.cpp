@@ -80,7 +80,7 @@ TEST(Sharing, SourcesThatOverloadARelayGetLikeShares) {
     }
   }
   const auto [least, most] = std::minmax_element(accepted.begin(), accepted.end());
-  EXPECT_GT(*least, 0.6 * *most);
+  EXPECT_GT(*least, 0.7 * *most);
   EXPECT_GT(accepted[0] + accepted[1] + accepted[2], 0.7 * 45 * 5e5 / 8 / 1050);
   EXPECT_TRUE(mesh.all_arrive_within(15s));
 }
