@@ -36,8 +36,8 @@ rldpctl - send and receive messages through rldpd, and show its state
 	message. On a terminal it shows a large message's progress, until all of it
 	has gone on the air.
 
-	*--lifetime* delivers a message within _MS_ milliseconds, up to 24 hours, or
-	not at all. With it, *send* waits until a large message has gone out. One that
+	*--lifetime* delivers a message within _MS_ milliseconds, up to 24 hours, or not
+	at all. With it, *send* waits until a large message has gone out. One that
 	expires while it waits for the air, or while it goes out, makes the exit status
 	1; further lines of standard input are still sent.
 
@@ -54,8 +54,8 @@ rldpctl - send and receive messages through rldpd, and show its state
 
 	*--current* begins with the values that were sent with *--latest* and are still
 	held. *--ordered* keeps each source's messages in order, and does not wait for a
-	large message on a topic that was not asked for. *--raw* prints only
-	their bytes, and *--lines* adds a newline to each; a terminal still gets control
+	large message on a topic that was not asked for. *--raw* prints only their
+	bytes, and *--lines* adds a newline to each; a terminal still gets control
 	characters as escapes. *--json* adds each message's number and age. *--count*
 	(*-n*) and *--timeout* end it.
 
