@@ -18,6 +18,8 @@ FIXED_RATES = ("6", "12", "18", "24")
 DELIVERY_MARGIN = 0.5
 # The point of a run's curve of delays that lies just short of 200 ms.
 POINT_AT_200_MS = 33
+# Airtime may be this many times that of version 0.2, which the rows below give.
+AIRTIME_ALLOWANCE = 1.25
 
 Result = dict[str, Any]
 
@@ -85,32 +87,33 @@ def offered_percent(result: Result) -> float:
     return float(100 * result["delivered_of_offered"])
 
 
-def cost_of(result: Result) -> Line:
-    return {"Bytes": Figure(result["bytes_per_message"], 0),
+def cost_of(result: Result, released_ms: float | None = None) -> Line:
+    return {"Frames": Figure(result["frames_per_message"]),
+            "Bytes": Figure(result["bytes_per_message"], 0),
             "Hellos": Figure(result["hellos_per_message"], 2),
             "Hello bytes": Figure(result["hello_bytes_per_message"], 0),
-            "Airtime, ms": Figure(result["airtime_ms_per_message"], 2)}
+            "Airtime, ms": Figure(result["airtime_ms_per_message"], 2,
+                                  most=released_ms and AIRTIME_ALLOWANCE * released_ms)}
 
 
-def ordinary(scenario: str, frames: float, tail_ms: float | None, quick: float | None,
-             lab: Lab) -> Iterator[Line]:
+def ordinary(scenario: str, released_ms: float | None, tail_ms: float | None,
+             quick: float | None, lab: Lab) -> Iterator[Line]:
     result = lab.run(scenario)
     yield {"Scenario": f"`{scenario}`",
            "Delivered %": Figure(scaled(result, "delivered", 100), 3, least=99.99),
-           "Frames": Figure(result["frames_per_message"], most=frames),
            "Median, ms": Figure(scaled(result, "delay_p50_s", 1000), 0),
            "99th, ms": Figure(scaled(result, "delay_p99_s", 1000), 0, most=tail_ms),
            "In 200 ms %": Figure(100 * lab.share_in_200_ms(scenario, result), least=quick),
-           **cost_of(result)}
+           **cost_of(result, released_ms)}
 
 
-def live(words: str, percent: float, frames: float | None, lab: Lab) -> Iterator[Line]:
+def live(words: str, percent: float, released_ms: float, lab: Lab) -> Iterator[Line]:
     result = lab.run(words)
     yield {"Scenario": f"`{words}`",
            "In time %": Figure(offered_percent(result), 2, least=percent),
-           "Frames": Figure(result["frames_per_message"], most=frames),
            "99th, ms": Figure(scaled(result, "delay_p99_s", 1000), 0),
-           **cost_of(result), "Air busy %": Figure(scaled(result, "air_busy", 100), 0)}
+           **cost_of(result, released_ms),
+           "Air busy %": Figure(scaled(result, "air_busy", 100), 0)}
 
 
 def mixed(lab: Lab) -> Iterator[Line]:
@@ -129,7 +132,7 @@ def rate_line(scenario: str, rate: str, result: Result, least: float | None = No
               most: float | None = None) -> Line:
     return {"Scenario": f"`{scenario}`", "Mbit/s": rate,
             "Delivered %": Figure(offered_percent(result), 2, least=least),
-            "Frames": Figure(result["frames_per_message"]), **cost_of(result),
+            **cost_of(result),
             "Airtime, ms": Figure(result["airtime_ms_per_message"], 2, most=most)}
 
 
@@ -154,6 +157,11 @@ def bulk_line(words: str, result: Result, seconds: float | None = None) -> Line:
 
 def bulk(lab: Lab) -> Iterator[Line]:
     yield bulk_line("bulk", lab.run("bulk"), 19)
+
+
+def bulk_far(lab: Lab) -> Iterator[Line]:
+    words = "bulk --nodes 40 --loss 0.2"
+    yield bulk_line(words, lab.run(words), 30)
 
 
 def bulk_by_unicast(lab: Lab) -> Iterator[Line]:
@@ -183,7 +191,7 @@ def load_line(load: str, result: Result, rival: float | None = None) -> Line:
 def overload(rate: int, lab: Lab) -> Iterator[Line]:
     words = f"sparse --rate {rate}"
     paper = replace(lab, mode="paper").run(words)
-    yield load_line(str(rate), lab.run(words), offered_percent(paper))
+    yield load_line(str(rate), lab.run(words), max(offered_percent(paper), 80 if rate == 4 else 0))
 
 
 def recovery(lab: Lab) -> Iterator[Line]:
@@ -199,14 +207,14 @@ class Row:
     modes: tuple[str, ...] = ("reliable", "paper", "flood")
 
 
-def ordinary_row(scenario: str, medium: str, frames: float, tail_ms: float | None = None,
+def ordinary_row(scenario: str, medium: str, released_ms: float, tail_ms: float | None = None,
                  quick: float | None = None) -> Row:
-    return Row(scenario, medium, "ordinary", partial(ordinary, scenario, frames, tail_ms, quick))
+    return Row(scenario, medium, "ordinary",
+               partial(ordinary, scenario, released_ms, tail_ms, quick))
 
 
-def live_row(name: str, medium: str, words: str, percent: float,
-             frames: float | None = None) -> Row:
-    return Row(name, medium, "live", partial(live, words, percent, frames))
+def live_row(name: str, medium: str, words: str, percent: float, released_ms: float) -> Row:
+    return Row(name, medium, "live", partial(live, words, percent, released_ms))
 
 
 def rate_row(scenario: str, rates: tuple[str, ...] = FIXED_RATES, factor: float = 1.15) -> Row:
@@ -215,28 +223,31 @@ def rate_row(scenario: str, rates: tuple[str, ...] = FIXED_RATES, factor: float 
 
 
 ROWS = [
-    ordinary_row("sparse", "sim", 16.5, 300),
-    ordinary_row("sparse-loss20", "sim", 21.5, 500, 90),
-    ordinary_row("sparse-loss40", "sim", 28, 1000),
-    ordinary_row("chain", "sim", 11, 400),
-    ordinary_row("sparse", "ns3", 17.5),
-    ordinary_row("dense", "ns3", 9.5),
-    ordinary_row("sparse-fast", "ns3", 19),
-    ordinary_row("sparse-busy", "ns3", 17.5),
-    live_row("voice-clean", "sim", "voice --loss 0", 100, 5.3),
-    live_row("voice", "sim", "voice", 99, 10),
-    live_row("voice-loss30", "sim", "voice --loss 0.3", 99, 13),
-    live_row("voice-bursts", "sim", "voice --burst 4", 95, 12),
-    live_row("voice", "ns3", "voice", 99, 10),
-    live_row("voice-field", "ns3", "voice-field", 98, 14),
-    live_row("swarm", "ns3", "swarm", 99, 12),
-    live_row("swarm-paper", "ns3", "swarm --radio paper", 75),
-    live_row("voice-pi", "ns3", "voice --loss 0 --radio pi", 99),
+    ordinary_row("sparse", "sim", 34, 300),
+    ordinary_row("sparse-loss20", "sim", 52, 500, 90),
+    ordinary_row("sparse-loss40", "sim", 71, 1000),
+    ordinary_row("chain", "sim", 19, 400),
+    Row("chain-fast", "ns3", "ordinary",
+        partial(ordinary, "chain --loss 0 --radio ofdm", None, 300, None), ("reliable",)),
+    ordinary_row("sparse", "ns3", 38),
+    ordinary_row("dense", "ns3", 23),
+    ordinary_row("sparse-fast", "ns3", 42),
+    ordinary_row("sparse-busy", "ns3", 36, 1000),
+    live_row("voice-clean", "sim", "voice --loss 0", 100, 5.0),
+    live_row("voice", "sim", "voice", 99, 9.0),
+    live_row("voice-loss30", "sim", "voice --loss 0.3", 99, 11.3),
+    live_row("voice-bursts", "sim", "voice --burst 4", 95, 9.2),
+    live_row("voice", "ns3", "voice", 99, 9.0),
+    live_row("voice-field", "ns3", "voice-field", 98, 14.3),
+    live_row("swarm", "ns3", "swarm", 99, 0.8),
+    live_row("swarm-paper", "ns3", "swarm --radio paper", 75, 3.9),
+    live_row("voice-pi", "ns3", "voice --loss 0 --radio pi", 99, 3.3),
     Row("mixed", "ns3", "mixed", mixed),
     *map(rate_row, ("sparse", "swarm", "mixed")),
     rate_row("sparse-quiet", ("1",), 0.5),
     Row("bulk", "ns3", "bulk", bulk),
     Row("bulk-pi", "ns3", "bulk", bulk_by_unicast),
+    Row("bulk-far", "sim", "bulk", bulk_far, ("reliable",)),
     Row("room", "sim", "room", room),
     *(Row(f"overload-{rate}", "ns3", "overload", partial(overload, rate), ("reliable", "paper"))
       for rate in (2, 4, 8)),

@@ -70,12 +70,12 @@ void Daemon::run() {
   Supervisor::ready();
   loop_.run([this] { return settle(); });
   const HandoverReport left = engine_.handover(monotonic_now());
-  if (left.unsent > 0) {
+  if (left.unsent > 0)
     log(LogLevel::warning, fmt::format("messages that had not wholly gone out: {}", left.unsent));
-  } else if (left.unheard > 0) {
+  if (left.unheard > 0) {
     log(LogLevel::warning,
         fmt::format("messages that no neighbour was there for: {}", left.unheard));
-  } else if (left.done_at > monotonic_now()) {
+  } else if (left.unsent == 0 && left.done_at > monotonic_now()) {
     log(LogLevel::warning, "neighbours may still lack some of the last messages");
   }
 }

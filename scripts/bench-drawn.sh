@@ -4,9 +4,11 @@
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
+# shellcheck source=scripts/released.sh
+source scripts/released.sh
 
 # Version 0.2.0, whose airtime is the yardstick.
-yardstick_commit=048724a27884b7b7da3d49cdb63c728e2c07820c
+yardstick_commit=${commit_of_release[0.2.0]}
 yardstick=build/bench/released
 
 # build_yardstick NS3 builds only its lab, and that optimized, as it has hundreds of runs to do.

@@ -8,7 +8,7 @@ declare -A commit_of_release=(
 releases=$PWD/build/releases
 
 # build_release VERSION leaves in build/releases/VERSION its source, its packages, their files in
-# root, and its programs in bin.
+# root, its programs in bin, and its engine's libraries in lib.
 build_release() {
   local commit=${commit_of_release[$1]} folder=$releases/$1 package
   [[ ! -e $folder/complete || $(<"$folder/complete") != "$commit" ]] || return 0
@@ -23,6 +23,8 @@ build_release() {
   # Later compilers warn of more than it knew of.
   env -C "$folder/source" CMAKE_BUILD_TYPE=None CXXFLAGS=-w scripts/package.sh
   mv "$folder/source/build/packages" "$folder"
+  mkdir "$folder/lib"
+  find "$folder/source/build/lib" -name 'librldp_*.a' -exec mv -t "$folder/lib" {} +
   rm -rf "$folder/source/build"
   for package in "$folder"/packages/*.deb; do dpkg-deb --extract "$package" "$folder/root"; done
   mkdir "$folder/bin"

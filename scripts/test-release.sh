@@ -11,4 +11,5 @@ build_programs
 need_lab_packages
 need_test_packages
 configure build -DRLDP_TESTS=ON -DRLDP_RELEASES="$releases"
+compile build release_test
 RLDP_RELEASED=$releases/0.1.0/bin run_tests build release

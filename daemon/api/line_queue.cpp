@@ -11,6 +11,16 @@ namespace {
 /// Clients share a line, but each has its own place for it in a queue and two indices.
 constexpr std::size_t bytes_per_entry = 128;
 
+std::string clock_fields(const EventTerms& terms) {
+  std::string text =
+      R"(,"born_at_us":)" + std::to_string(terms.born.value_or(Time{}).time_since_epoch().count());
+  if (terms.lifetime) {
+    text += R"(,"lifetime_ms":)" +
+            std::to_string(std::chrono::ceil<std::chrono::milliseconds>(*terms.lifetime).count());
+  }
+  return text;
+}
+
 }  // namespace
 
 /// One large message must not use up the backlog of a client that is busy reading it.
@@ -69,7 +79,9 @@ std::size_t LineQueue::peek(std::span<std::string_view> pieces, Time now) {
       entry->age = std::chrono::floor<std::chrono::milliseconds>(std::max(now, *born) - *born);
     }
     add(entry->line->text());
-    if (const auto age = entry->age) add(ends_.emplace_back(client::message_end(age)));
+    if (!entry->age) continue;
+    add(ends_.emplace_back((entry->tells_clock ? clock_fields(entry->line->terms()) : "") +
+                           client::message_end(entry->age)));
   }
   return count;
 }
@@ -115,7 +127,7 @@ void LineQueue::push(std::shared_ptr<const Line> line) {
   (line->is_event() ? event_bytes_ : reply_bytes_) += backlog_weight(*line);
   memory_.held += bytes_per_entry;
   memory_.entered += bytes_per_entry;
-  const auto place = lines_.insert(lines_.end(), {std::move(line), ++pushed_});
+  const auto place = lines_.insert(lines_.end(), {std::move(line), ++pushed_, tells_clock_});
   const EventTerms& terms = place->line->terms();
   if (terms.expires != never) by_expiry_[{terms.expires, place->number}] = place;
   if (terms.value_key) values_[*terms.value_key] = place;

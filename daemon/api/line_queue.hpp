@@ -33,6 +33,7 @@ struct EventTerms {
   std::optional<client::Gap> loss;
   /// A message's line lacks its end, which gives the time since this as the line is written.
   std::optional<Time> born;
+  std::optional<Duration> lifetime;
   Time expires = never;
   /// Set for a latest value, which takes the place of an unwritten one.
   std::optional<ValueKey> value_key;
@@ -81,6 +82,8 @@ class LineQueue {
   bool has_room_for_reply() const { return reply_bytes_ < backlog_bound(); }
   void add_event(const std::shared_ptr<const Line>& line, Time now);
   void drop_expired(Time now);
+  /// Messages that are added from now on also give their birth and their lifetime.
+  void tell_clock() { tells_clock_ = true; }
 
   bool empty() const { return lines_.empty(); }
   /// Fills two or more `pieces` with the bytes to write now, and returns how many it used.
@@ -100,6 +103,7 @@ class LineQueue {
     std::shared_ptr<const Line> line;
     /// Tells apart entries that expire together.
     std::uint64_t number = 0;
+    bool tells_clock = false;
     std::optional<std::chrono::milliseconds> age;
   };
   /// It is no gap if all of its messages expire before it can be told.
@@ -131,6 +135,7 @@ class LineQueue {
   std::size_t event_bytes_ = 0;
   std::size_t reply_bytes_ = 0;
   std::map<std::pair<std::string, client::Gap::Cause>, Loss> losses_;
+  bool tells_clock_ = false;
   bool closed_ = false;
 };
 

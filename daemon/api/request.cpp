@@ -183,7 +183,7 @@ RequestBody parse_body(json& object) {
   if (op == "send") return parse_send(object);
   if (op == "subscribe") {
     return SubscribeRequest{take_topic(object), flag_of(object, "ordered"),
-                            flag_of(object, "current")};
+                            flag_of(object, "current"), flag_of(object, "clock")};
   }
   if (op == "unsubscribe") return UnsubscribeRequest{take_topic(object)};
   if (op == "status") return ReportRequest{Report::status};

@@ -24,6 +24,7 @@ struct SubscribeRequest {
   std::optional<std::string> topic;
   bool ordered = false;
   bool current = false;
+  bool clock = false;
 };
 
 struct UnsubscribeRequest {

@@ -44,17 +44,14 @@ Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit) {
 std::shared_ptr<const Line> line_of(const Message& message, LineMemory& memory, Time now) {
   const std::string node = to_string(message.node);
   const Time born = message.born == long_ago ? now : message.born;
-  EventTerms terms{.born = born, .expires = end_of_life(message.options, born)};
+  EventTerms terms{.born = born,
+                   .lifetime = message.options.lifetime,
+                   .expires = end_of_life(message.options, born)};
   if (message.options.latest) terms.value_key = {message.node, message.topic};
   terms.loss = {
       client::Gap::Cause::slow_subscriber, message.source, node, message.seq, message.seq, 1};
   std::string text = client::message_start(
       {message.topic, message.source, node, message.seq, as_text(message.data)});
-  text += R"(,"born_at_us":)" + std::to_string(born.time_since_epoch().count());
-  if (const auto& lifetime = message.options.lifetime) {
-    text += R"(,"lifetime_ms":)" +
-            std::to_string(std::chrono::ceil<std::chrono::milliseconds>(*lifetime).count());
-  }
   return std::make_shared<Line>(memory, std::move(text), std::move(terms));
 }
 
@@ -195,6 +192,7 @@ bool Service::carry_out(Session& session, const Request& request, const Subscrib
         now);
   }
   answer(session, request);
+  if (wish.clock) session.unsent_lines.tell_clock();
   for (const auto& value :
        session.subscriptions.add(wish, wish.current ? engine_.current_values(now) : HeldValues{})) {
     session.unsent_lines.add_event(line_of(*value, memory_, now), now);

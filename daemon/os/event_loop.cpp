@@ -46,6 +46,7 @@ struct EventLoop::State {
   asio::io_context context{1};
   asio::executor_work_guard<Executor> work{context.get_executor()};
   asio::basic_signal_set<Executor> signals{context};
+  sigset_t caught{};
   std::function<void(int)> on_signal;
   /// Cancelled waits also run a handler, but give nothing to settle.
   bool stirred = true;
@@ -54,13 +55,20 @@ struct EventLoop::State {
 
 EventLoop::EventLoop(std::initializer_list<int> signals, std::function<void(int)> handler)
     : state_(std::make_unique<State>()) {
-  for (const int signal : signals) state_->signals.add(signal);
+  ::sigemptyset(&state_->caught);
+  for (const int signal : signals) {
+    state_->signals.add(signal);
+    ::sigaddset(&state_->caught, signal);
+  }
   state_->on_signal = std::move(handler);
   state_->await_signal();
   std::signal(SIGCONT, [](int) { was_continued = 1; });
 }
 
-EventLoop::~EventLoop() = default;
+// Once they are no longer caught, a second request to stop would kill the process as it tidies up.
+EventLoop::~EventLoop() {
+  ::sigprocmask(SIG_BLOCK, &state_->caught, nullptr);
+}
 
 void EventLoop::run(const std::function<Time()>& settle) {
   State& state = *state_;

@@ -16,7 +16,8 @@ Time monotonic_now();
 
 class EventLoop {
  public:
-  /// Catches the signals from now on, and passes them to the handler once it runs.
+  /// Catches the signals from now on, and passes them to the handler once it runs. They are
+  /// blocked when the loop has gone.
   EventLoop(std::initializer_list<int> signals, std::function<void(int)> handler);
   ~EventLoop();
 

@@ -1,7 +1,6 @@
 #include "lib/air/outlet.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "lib/base/limits.hpp"
@@ -18,7 +17,6 @@ constexpr double unknown_radio_rate = 2e6;
 constexpr Duration host_turn = std::chrono::microseconds(500);
 /// A slower rate than this many times the slowest cannot be told from it on a busy channel.
 constexpr double clearly_faster = 4;
-constexpr double own_memory_seconds = 2;
 constexpr Duration usual_wait = std::chrono::milliseconds(20);
 
 Duration radio_time(std::size_t bytes, double rate) {
@@ -135,12 +133,7 @@ std::optional<Frame> Outlet::take_trial(Time now) {
 void Outlet::count_sent(Duration cost, bool is_own_need, Time now) {
   air_.count_time(traits_.hides_queue ? hidden_.count_sent(cost, now) : cost, now);
   if (!is_own_need || (!traits_.is_radio && !traits_.hides_queue)) return;
-  own_share_ = own_share(now) + to_seconds(cost) / own_memory_seconds;
-  own_counted_at_ = now;
-}
-
-double Outlet::own_share(Time now) const {
-  return own_share_ * std::exp(-to_seconds(now - own_counted_at_) / own_memory_seconds);
+  own_share_.add(to_seconds(cost), now);
 }
 
 // Of a neighbour's copies we hear only ours, so it is taken to send as many as we would.

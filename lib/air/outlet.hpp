@@ -35,7 +35,7 @@ class Outlet {
   void count_heard(std::size_t bytes, bool is_broadcast, double rate, Time now);
   const Air& air() const { return air_; }
   /// The share of the time that our own frames have lately taken, probes apart.
-  double own_share(Time now) const;
+  double own_share(Time now) const { return own_share_.rate(now); }
 
   Air& air() { return air_; }
   Copies& copies() { return copies_; }
@@ -81,8 +81,7 @@ class Outlet {
   Bytes spare_;
   /// Who waits for the second frame of a trial.
   std::optional<Copies::Recipient> on_trial_;
-  double own_share_ = 0;
-  Time own_counted_at_ = long_ago;
+  RateMeter own_share_{std::chrono::seconds(2)};
 };
 
 }  // namespace rldp

@@ -140,7 +140,7 @@ std::string send_line(std::string_view topic, std::string_view data, const Handl
 }
 
 std::string subscribe_line(const Subscription& subscription, bool current) {
-  std::string line = R"({"op":"subscribe")";
+  std::string line = R"({"op":"subscribe","clock":true)";
   if (subscription.topic) add_topic(line, *subscription.topic);
   if (subscription.ordered) line += R"(,"ordered":true)";
   if (current) line += R"(,"current":true)";

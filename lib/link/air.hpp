@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/base/rate_meter.hpp"
 #include "lib/link/interface_traits.hpp"
 
 namespace rldp {
@@ -13,7 +14,7 @@ class Air {
   /// there are no copies.
   void set_copy_times(Duration empty, Duration full);
   /// The time of a frame that was sent or heard.
-  void count_time(Duration taken, Time now);
+  void count_time(Duration taken, Time now) { busy_.add(to_seconds(taken), now); }
 
   bool is_radio() const { return is_radio_; }
   double rate() const { return rate_; }
@@ -24,7 +25,7 @@ class Air {
   bool sends_copies(std::size_t bytes) const { return frame_time(bytes) < broadcast_time(bytes); }
   /// The share of the last moments that frames took, ours and our neighbours'. It passes 1 where
   /// neighbours do not share one channel.
-  double busy(Time now) const;
+  double busy(Time now) const { return busy_.rate(now); }
 
  private:
   double rate_ = 2e6;
@@ -32,8 +33,7 @@ class Air {
   Duration least_time_{};
   Duration empty_copies_{};
   Duration full_copies_{};
-  double busy_ = 0;
-  Time counted_at_ = long_ago;
+  RateMeter busy_;
 };
 
 }  // namespace rldp

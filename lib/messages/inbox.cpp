@@ -67,7 +67,8 @@ bool Inbox::accept(const wire::Packet& packet, const Arrival& arrival, Time now)
   }
   note_perishable_run(stream, id, arrival);
   if (packet.is_understood() && !arrival.options.needs_later_version()) {
-    take_message(stream, packet, arrival, in_turn);
+    // What was taken to be from before our start, and fetched for a neighbour, has had its turn.
+    take_message(stream, packet, arrival, in_turn && id.seq > stream.before_start.seq);
   }
   give_up(id.stream, stream, stream.ledger.overflow());
   keep_waiting_bounded();

@@ -18,8 +18,14 @@ void Inbox::handle_time(Time now) {
   for (const Perishing::Run& run : perishing_.take_expired(now)) {
     const auto found = streams_.find(run.stream);
     if (found == streams_.end()) continue;
-    const Message* head = found->second.waiting.reserved(run.range.first);
-    if (head != nullptr && head->expiry() <= now) give_up_large({run.stream, run.range.first});
+    // A run that other packets told of may end a little before a large message in it does.
+    for (const auto& [seq, expiry] : found->second.waiting.reserved_in(run.range)) {
+      if (expiry <= now) {
+        give_up_large({run.stream, seq});
+      } else if (expiry != never) {
+        perishing_.add({run.stream, {seq, seq}, expiry});
+      }
+    }
     dismiss(run.stream, run.range, now);
   }
 }
@@ -102,7 +108,7 @@ void Inbox::expire(Time now) {
   perishing_.forget_if([&](const Perishing::Run& run) {
     const auto stream = streams_.find(run.stream);
     if (stream == streams_.end()) return true;
-    return stream->second.waiting.reserved(run.range.first) == nullptr &&
+    return stream->second.waiting.reserved_in(run.range).empty() &&
            !stream->second.ledger.awaits_any(run.range);
   });
 }

@@ -38,6 +38,15 @@ const Message* OrderQueue::reserved(Sequence seq) const {
   return place == places_.end() || place->second.is_whole ? nullptr : place->second.message.get();
 }
 
+std::vector<std::pair<Sequence, Time>> OrderQueue::reserved_in(wire::SequenceRange range) const {
+  std::vector<std::pair<Sequence, Time>> found;
+  for (auto place = places_.lower_bound(range.first);
+       place != places_.end() && place->first <= range.last; ++place) {
+    if (!place->second.is_whole) found.emplace_back(place->first, place->second.message->expiry());
+  }
+  return found;
+}
+
 void OrderQueue::cancel(Sequence seq) {
   const Message* head = reserved(seq);
   if (head == nullptr) return;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lib/messages/message.hpp"
+#include "lib/wire/body.hpp"
 
 namespace rldp {
 
@@ -18,6 +19,8 @@ class OrderQueue {
   void reserve(std::shared_ptr<const Message> head);
   /// Null unless this number has a place that is kept.
   const Message* reserved(Sequence seq) const;
+  /// The places that are kept within a range, each with its message's expiry.
+  std::vector<std::pair<Sequence, Time>> reserved_in(wire::SequenceRange range) const;
   /// The lowest number that is here. The queue is not empty.
   Sequence first() const { return places_.begin()->first; }
   void cancel(Sequence seq);

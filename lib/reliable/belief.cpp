@@ -19,7 +19,7 @@ void reach_hearers(const TwoHopView& view, Chances& lacks, Index sender, float w
 }  // namespace
 
 float trusted(float quality) {
-  return std::min(quality, float(tuning::best_link));
+  return std::min(quality, tuning::best_link);
 }
 
 // A node that has neighbours out of our hearing may have got the packet from one of those.
@@ -33,7 +33,7 @@ Belief::Belief(const TwoHopView& view, std::optional<Index> sender, float prior)
     const auto unheard = std::ranges::count_if(view.hearers(node), [&](const auto& hearer) {
       return hearer.node >= view.neighbor_count();
     });
-    lacks_[node] /= 1 + float(tuning::unheard_helper) * static_cast<float>(unheard);
+    lacks_[node] /= 1 + tuning::unheard_helper * static_cast<float>(unheard);
   }
 }
 
@@ -49,7 +49,7 @@ void Belief::count_own_frame(const TwoHopView& view, float weight, bool retries)
 void Belief::expect(const TwoHopView& view, Index relay, Time until, bool is_counted_on) {
   stop_expecting(view.id(relay));
   expected_.push_back(
-      {view.id(relay), (1 - lacks_[relay]) * float(tuning::relay_will), until, is_counted_on});
+      {view.id(relay), (1 - lacks_[relay]) * tuning::relay_will, until, is_counted_on});
 }
 
 void Belief::stop_expecting(ShortId relay) {
@@ -74,7 +74,7 @@ void Belief::count_silences(const TwoHopView& view, Time now) {
     reach_hearers(view, lacks_, *relay, each.sends * (1 - heard) / (1 - each.sends * heard));
     if (silent_.size() < wire::max_relays) silent_.push_back(each.relay);
     float& lacks = lacks_[*relay];
-    lacks /= lacks + (1 - lacks) * (1 - float(tuning::relay_will) * heard);
+    lacks /= lacks + (1 - lacks) * (1 - tuning::relay_will * heard);
     return true;
   };
   expected_.erase(std::remove_if(expected_.begin(), expected_.end(), is_counted), expected_.end());
@@ -94,8 +94,7 @@ Chances Belief::outlook(const TwoHopView& view) const {
 void Belief::follow(std::span<const std::optional<Index>> earlier) {
   Chances lacks;
   lacks.reserve(earlier.size());
-  for (const auto& index : earlier)
-    lacks.push_back(index ? lacks_[*index] : float(tuning::newcomer_lack));
+  for (const auto& index : earlier) lacks.push_back(index ? lacks_[*index] : tuning::newcomer_lack);
   lacks_ = std::move(lacks);
 }
 
@@ -128,17 +127,15 @@ Gain gain_of(const TwoHopView& view, const Chances& lacks) {
   for (Index node = 0; node < neighbors; ++node) {
     const auto [helpers, best] = ways[node];
     const float quality = trusted(view.quality_out(node));
-    const float added = lacks[node] * quality /
-                        std::max({quality, best, float(tuning::least_way)}) /
-                        (1 + float(tuning::helper_weight) * helpers);
+    const float added = lacks[node] * quality / std::max({quality, best, tuning::least_way}) /
+                        (1 + tuning::helper_weight * helpers);
     gain.neighbors += added;
     gain.quality += added * quality;
   }
   gain.quality /= std::max(gain.neighbors, negligible * negligible);
   gain.nodes = gain.neighbors;
   for (Index node = neighbors; node < view.size(); ++node)
-    gain.nodes +=
-        float(tuning::behind_weight) * lacks[node] * (ways[node].first - ways[node].second);
+    gain.nodes += tuning::behind_weight * lacks[node] * (ways[node].first - ways[node].second);
   return gain;
 }
 

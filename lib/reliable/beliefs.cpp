@@ -30,8 +30,12 @@ bool is_only_way(const TwoHopView& view, Index sender) {
   return false;
 }
 
+void remove_nodes(wire::NodeList& nodes, const auto& is_removed) {
+  nodes.erase(std::remove_if(nodes.begin(), nodes.end(), is_removed), nodes.end());
+}
+
 void remove_node(wire::NodeList& nodes, ShortId node) {
-  nodes.erase(std::remove(nodes.begin(), nodes.end(), node), nodes.end());
+  remove_nodes(nodes, [&](ShortId each) { return each == node; });
 }
 
 }  // namespace
@@ -102,7 +106,7 @@ void Beliefs::add(PacketId id, const wire::Row* row, ShortId from, Time now) {
   if (held == nullptr || packets_.contains(id)) return;
   const bool is_mended = row == nullptr || row->is_repair;
   const bool is_late = is_mended && now - held->born > tuning::fresh_time;
-  const float prior = is_late ? 0 : is_mended ? float(tuning::late_lack) : 1;
+  const float prior = is_late ? 0 : is_mended ? tuning::late_lack : 1;
   const auto sender = view().find(from);
   OpenPacket* packet = open(id, Belief(view(), sender, prior), now);
   if (packet == nullptr) return;
@@ -149,7 +153,7 @@ void Beliefs::count_carriers(OpenPacket& packet, const wire::Row& row, Index sen
     if (is_known && !is_heard) return;
     if (!is_known && packet.carriers.size() < max_carriers_known)
       packet.carriers.push_back(view().id(carrier));
-    packet.belief.count_frame(view(), carrier, is_known ? float(tuning::repeat_share) : 1);
+    packet.belief.count_frame(view(), carrier, is_known ? tuning::repeat_share : 1);
     packet.belief.stop_expecting(view().id(carrier));
     note_holder(packet, carrier);
   };
@@ -160,12 +164,10 @@ void Beliefs::count_carriers(OpenPacket& packet, const wire::Row& row, Index sen
     }
   }
   count(sender, true);
-  const auto is_served = [&](ShortId id) {
+  remove_nodes(packet.askers, [&](ShortId id) {
     const auto asker = view().find(id);
     return asker && packet.belief.lacks()[*asker] < 0.5F;
-  };
-  packet.askers.erase(std::remove_if(packet.askers.begin(), packet.askers.end(), is_served),
-                      packet.askers.end());
+  });
 }
 
 void Beliefs::take_turn(OpenPacket& packet, const wire::Row& row, bool is_repeated, Time now) {
@@ -250,7 +252,7 @@ void Beliefs::mention_earlier(PacketId id, std::optional<Index> sender, Time now
     const bool awaits_relay =
         lane_of(id.stream) == Lane::messages && packet.belief.next_silence() != never;
     if (!packet.askers.empty() || packet.is_to_be_relayed() || awaits_relay) continue;
-    const float weight = mention_weight(packet, now) * float(tuning::repeat_share);
+    const float weight = mention_weight(packet, now) * tuning::repeat_share;
     if (sender) {
       packet.belief.count_frame(view(), *sender, weight);
     } else {
@@ -316,20 +318,17 @@ void Beliefs::hear_request(const wire::Nack& nack, ShortId asker, std::span<cons
 }
 
 void Beliefs::count_sent(PacketId id, OpenPacket& packet, const wire::Row* row, Time now) {
-  const float repeat =
-      packet.tellings++ > 0 && packet.askers.empty() ? float(tuning::repeat_share) : 1;
+  const float repeat = packet.tellings++ > 0 && packet.askers.empty() ? tuning::repeat_share : 1;
   packet.belief.count_own_frame(view(), repeat * (row != nullptr ? 1 : mention_weight(packet, now)),
                                 context_.air.sends_copies(packet.bytes));
   mention_earlier(id, std::nullopt, now);
   packet.owes_mention = packet.is_gathered = packet.fills_frame = false;
   packet.not_before = now + times(price_.frame_time(packet.bytes), 3 + 2 * context_.random.unit());
   if (row != nullptr) {
-    const auto is_served = [&](ShortId asker) {
+    remove_nodes(packet.askers, [&](ShortId asker) {
       const auto index = view().find(asker);
       return !index || packet.belief.lacks()[*index] < 0.5F;
-    };
-    packet.askers.erase(std::remove_if(packet.askers.begin(), packet.askers.end(), is_served),
-                        packet.askers.end());
+    });
     if (row->members[0].id == id) {
       if (!packet.was_sent && !row->relays.empty()) packet.timed_relay = {row->relays[0], now};
       expect_relays(packet, row->relays, true, now);

@@ -46,11 +46,10 @@ double Price::of(wire::TrafficClass traffic_class) const {
 }
 
 Duration Price::budget(wire::TrafficClass traffic_class, Duration life_left) const {
-  const double usual_s = is_urgent(traffic_class) ? tuning::urgent_budget_s : tuning::budget_s;
+  const Duration usual = is_urgent(traffic_class) ? tuning::urgent_budget : tuning::budget;
   const double stretch = 1 + tuning::pressure_weight * limits_.pressure(traffic_class) *
                                  bystanders_ / (bystanders_ + 1);
-  return std::clamp(life_left, least_budget,
-                    std::max(least_budget, from_seconds(usual_s * stretch)));
+  return std::clamp(life_left, least_budget, std::max(least_budget, times(usual, stretch)));
 }
 
 // Urgent packets wait only when there are too many of them to go one by one.

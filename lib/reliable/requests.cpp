@@ -83,12 +83,12 @@ void Requests::plan_retry(const wire::Nack& nack, Pending& pending, Time now) {
 
 // A packet that is missing may be like any of those around it, so the most hurried counts.
 MessageOptions Requests::note_options(StreamId stream, const MessageOptions* options, Time now) {
-  const auto haste = [](const MessageOptions& each) {
+  const auto urgency = [](const MessageOptions& each) {
     return std::pair(each.priority, each.lifetime.value_or(max_lifetime));
   };
   Usual& usual = usual_.at(static_cast<std::uint32_t>(stream) % usual_.size());
   if (options != nullptr && (usual.stream != stream || now - usual.seen > options_memory ||
-                             haste(*options) <= haste(usual.options))) {
+                             urgency(*options) <= urgency(usual.options))) {
     usual = {stream, *options, now};
   }
   return usual.stream == stream ? usual.options : MessageOptions{};
@@ -139,8 +139,11 @@ void Requests::update(PacketId id, const MessageOptions* options, ShortId shown_
 void Requests::overhear(const wire::Nack& nack, ShortId asker, Time now) {
   if (nack.addressee == context_.self) {
     const PacketId first{nack.stream, nack.ranges[0].first};
-    if (context_.inbox.await_for_neighbor(first, now - nack.horizon, now))
+    if (context_.inbox.await_for_neighbor(first, now - nack.horizon, now)) {
       update(first, nullptr, context_.self, false, now);
+      if (const auto widened = pending_.find(nack.stream); widened != pending_.end())
+        widened->second.widened_at = now;
+    }
   }
   const auto found = pending_.find(nack.stream);
   const Ledger* ledger = context_.inbox.ledger(nack.stream);
@@ -164,6 +167,8 @@ void Requests::handle_squelch(const wire::Advert& squelch, ShortId from, Time no
       squelch.age > context_.catch_up + tuning::fetch_time / 2) {
     return abandon(stream, through, pending, now);
   }
+  // It may answer an earlier request, which wanted nothing so old.
+  if (now - pending.widened_at < squelch_patience) return;
   if (pending.squelched_at == never || through.seq < pending.squelched_through.seq)
     pending.squelched_through = through;
   pending.squelched_at = std::min(pending.squelched_at, now);

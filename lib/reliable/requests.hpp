@@ -53,6 +53,8 @@ class Requests {
     /// Up to where none of the neighbours that have said so can give the stream, and since when.
     Stamp squelched_through;
     Time squelched_at = never;
+    /// When we began to ask for older packets, on a neighbour's behalf.
+    Time widened_at = long_ago;
 
     float chance_of(ShortId neighbor) const;
     void set_chance(ShortId neighbor, float chance);

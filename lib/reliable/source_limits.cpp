@@ -29,7 +29,7 @@ constexpr Duration congestion_interval = std::chrono::milliseconds(700);
 }  // namespace
 
 double SourceLimits::Class::limit_at(Time now) const {
-  const double age = tuning::limit_growth * to_seconds(now - limited_at);
+  const double age = to_seconds(now - limited_at) / to_seconds(tuning::limit_growth_time);
   const double growth = age + age * age / 2;
   return growth > 20 ? no_limit : std::min(no_limit, limit * std::exp(growth));
 }
@@ -101,8 +101,8 @@ void SourceLimits::limit_by_backlog(wire::TrafficClass traffic_class, Time now) 
   const double metered =
       -std::expm1(-to_seconds(now - each.began) / to_seconds(RateMeter::usual_memory));
   const double halved = each.fastest_rate(now) / 2 / std::max(metered, 0.1);
-  each.lower_limit(
-      std::max(steady, halved) * (tuning::drain_s + target) / (tuning::drain_s + backlog), now);
+  const double drain = to_seconds(tuning::drain_time);
+  each.lower_limit(std::max(steady, halved) * (drain + target) / (drain + backlog), now);
 }
 
 void SourceLimits::hear(const wire::Body& body, Time now) {
@@ -134,8 +134,8 @@ void SourceLimits::write(wire::Body& body, Time now) {
 }
 
 void SourceLimits::expire(Time now) {
-  const double step =
-      -std::expm1(-to_seconds(now - std::exchange(expired_at_, now)) / tuning::pressure_s);
+  const double step = -std::expm1(-to_seconds(now - std::exchange(expired_at_, now)) /
+                                  to_seconds(tuning::pressure_memory));
   double total = 0;
   for (Class& each : classes_) {
     std::erase_if(each.sources, [&](const auto& entry) { return entry.second.rate(now) < 1; });

@@ -293,7 +293,7 @@ void read_section(Reader& in, Section type, Section before, Body& body) {
     case Section::congestion:
       return read(in, body.congestion);
     case Section::packed_rows:
-      return read_packed_rows(in, body);
+      return read_packed_rows(in, body.rows);
     case Section::options:
       return read_row_options(in, before, body);
     case Section::perished:

@@ -70,11 +70,11 @@ void write_packed_rows(Writer& out, std::span<const Row> rows) {
   }
 }
 
-void read_packed_rows(Reader& in, Body& body) {
+void read_packed_rows(Reader& in, ShortList<Row, 1>& rows) {
   NamedNodes nodes;
   while (!in.empty()) {
     const auto first = in.fixed<unsigned>(1);
-    Row& row = body.rows.emplace_back(Row{.is_repair = (first & repair_bit) != 0});
+    Row& row = rows.emplace_back(Row{.is_repair = (first & repair_bit) != 0});
     in.require((first & relay_count_bits) <= max_relays);
     while (row.relays.size() < (first & relay_count_bits) && in.ok())
       row.relays.push_back(nodes.read(in));

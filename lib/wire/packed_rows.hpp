@@ -3,7 +3,8 @@
 // The short form of native rows. It leaves out what a packet and its row both say, and what the
 // frame's seal makes needless, and names each node in full only once.
 
-#include "lib/wire/body.hpp"
+#include "lib/wire/cursor.hpp"
+#include "lib/wire/row.hpp"
 
 namespace rldp::wire {
 
@@ -11,7 +12,7 @@ namespace rldp::wire {
 bool can_pack(const Row& row);
 /// Writes those of the rows that can be packed.
 void write_packed_rows(Writer& out, std::span<const Row> rows);
-/// Adds the rows to the body, with their packets made whole.
-void read_packed_rows(Reader& in, Body& body);
+/// Adds the rows, with their packets made whole.
+void read_packed_rows(Reader& in, ShortList<Row, 1>& rows);
 
 }  // namespace rldp::wire

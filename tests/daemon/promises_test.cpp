@@ -78,7 +78,8 @@ TEST_F(Socket, AMessageThatASlowSubscriberLosesWithinItsLifetimeIsAGap) {
 }
 
 TEST_F(Socket, ALifetimeCountsFromWhenTheApplicationSent) {
-  Session& client = subscriber();
+  Session& client = service.open();
+  ask(client, R"({"op":"subscribe","clock":true})");
   const auto send_from = [&](Time at) {
     return ask(client, R"({"op":"send","text":"x","lifetime_ms":500,"sent_at_us":)" +
                            std::to_string(at.time_since_epoch().count()) + "}");

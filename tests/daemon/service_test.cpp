@@ -104,10 +104,12 @@ TEST_F(Socket, TellsProgressOnlyWhenAsked) {
   const std::string large = R"({"op":"send","text":")" + std::string(200'000, 'x') + '"';
   for (const bool asked : {false, true}) {
     Session& client = service.open();
+    link_has_room = false;
     write(client, large + (asked ? ",\"progress\":true}\n" : "}\n"));
     std::string said;
     for (int step = 0; step < 10'000 && engine.progress_of(asked ? 2 : 1); ++step) {
       said += read(client);
+      engine.poll_frame(now);
       pass(5ms);
     }
     said += read(client);

@@ -4,6 +4,7 @@ import os
 import signal
 import time
 import unittest
+from pathlib import Path
 
 from datagrams import DatagramTest, needs_tun
 from mesh import SANITIZED, Node, main, numbered, payload, run, wait_for
@@ -25,7 +26,8 @@ class Promises(DatagramTest):
         for number in range(30):
             if number == 10:
                 node.daemon.send_signal(signal.SIGSTOP)
-                wait_for(lambda: "(stopped)" in open(f"/proc/{node.daemon.pid}/status").read(),
+                status = Path(f"/proc/{node.daemon.pid}/status")
+                wait_for(lambda file=status: "(stopped)" in file.read_text(),
                          "the daemon to stand still")
             send(number)
             time.sleep(FREEZE_S / 40)

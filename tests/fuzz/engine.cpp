@@ -82,10 +82,10 @@ class Scene {
       case 2:
         return say(peer, {.generation_rows = {in_.generation_row()}});
       case 3:
-        return say(peer,
-                   {.adverts = {{in_.packet_id(), in_.age()}},
-                    .congestion = {{in_.age(), static_cast<wire::TrafficClass>(
-                                                   in_.byte() % wire::traffic_class_count)}}});
+        return say(peer, {.adverts = {{in_.packet_id(), in_.age()}},
+                          .congestion = {{in_.age(), static_cast<wire::TrafficClass>(
+                                                         in_.byte() % wire::traffic_class_count)}},
+                          .limits = in_.limits()});
       case 4:
         return say(peer, {.nacks = {in_.nack()}});
       case 5:

@@ -2,6 +2,8 @@
 
 // The parts of a frame, made up from a fuzzer's input so that they mostly parse and often meet.
 
+#include <cmath>
+
 #include "lib/coding/field.hpp"
 #include "lib/wire/body.hpp"
 #include "lib/wire/cursor.hpp"
@@ -18,6 +20,12 @@ class Inventions {
   void aim_at(NodeId target) { target_ = target; }
 
   std::uint8_t byte() { return in_.fixed<std::uint8_t>(); }
+  std::vector<wire::SourceLimit> limits() {
+    const std::uint8_t draw = byte();
+    if (draw % 2 == 0) return {};
+    return {{static_cast<wire::TrafficClass>(draw / 2 % wire::traffic_class_count),
+             std::exp2(draw / 8)}};
+  }
   ByteView bytes(std::size_t count) { return in_.bytes(count); }
   /// Mostly small, so that values meet, and now and then absurd.
   std::uint64_t number() {

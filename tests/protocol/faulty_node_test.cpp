@@ -123,6 +123,20 @@ TEST_F(FaultyNode, EndlessRequestsAndCongestionLeaveRoomForMessages) {
   expect_recovery();
 }
 
+TEST_F(FaultyNode, AFalseLimitSlowsTheSourcesOnlyWhileItIsRepeated) {
+  start("reliable");
+  const auto taken_in_a_second = [&] {
+    int taken = 0;
+    for (int step = 0; step < 50; ++step, mesh.run_for(20ms)) taken += mesh.offer(1, 500) ? 1 : 0;
+    return taken;
+  };
+  say({.limits = {{wire::traffic_class(Priority::normal, Lane::messages), 1}}});
+  EXPECT_THAT(taken_in_a_second(), testing::AllOf(testing::Gt(0), testing::Lt(10)));
+  mesh.run_for(3s);
+  EXPECT_EQ(taken_in_a_second(), 50);
+  expect_recovery();
+}
+
 TEST_F(FaultyNode, AMadeUpNeighborListDelaysButLosesNothing) {
   start("reliable");
   mesh.connect(0, 3);

@@ -54,6 +54,7 @@ void Storm::disturb(NodeIndex node, double draw) {
 
 void Storm::heal() {
   mesh_.set_links(lab::Links(mesh_.size()));
+  if (guest_) guest_->set_link(any_node(), 0.1);
   for (NodeIndex node = 0; node < mesh_.size(); ++node) {
     if (!mesh_.running(node)) restart(node);
     mesh_.thaw(node);
@@ -70,11 +71,15 @@ void Storm::expect_recovery() {
   run_for(100ms);
   sent_in_storm_ = mesh_.sent();
   mesh_.forget_sent();
-  for (NodeIndex node = 0; node < mesh_.size(); ++node) mesh_.post(node, any_size());
+  // A small machine has no room to put together everyone's largest message at once.
+  for (NodeIndex node = 0; node < mesh_.size(); ++node)
+    mesh_.post(node, std::min<std::size_t>(any_size(), has_small_stores_ ? 20'000 : 300'000));
   run_for(9900ms);
   expect_ordered_subscribers_up_to_date();
   run_for(20s);
   EXPECT_TRUE(mesh_.all_arrived());
+  for (const auto& [id, sent_at] : mesh_.sent())
+    EXPECT_TRUE(!guest_ || guest_->has_delivered(id)) << "the guest lacks a message";
   run_for(longest_catch_up + 25s);
   expect_each_delivered_in_a_gap_or_expired();
 }
@@ -185,13 +190,13 @@ void Storm::split_at(NodeIndex border) {
   }
 }
 
-std::pair<std::uint64_t, std::uint64_t> storm_seeds() {
+std::pair<std::uint64_t, std::uint64_t> storm_seeds(std::uint64_t usual_count) {
   const auto asked = [](const char* name, std::uint64_t usual) -> std::uint64_t {
     const char* value = std::getenv(name);
     return value != nullptr ? std::stoull(value) : usual;
   };
   const std::uint64_t first = asked("RLDP_FIRST_STORM", 1);
-  return {first, first + asked("RLDP_STORMS", 60)};
+  return {first, first + asked("RLDP_STORMS", usual_count)};
 }
 
 }  // namespace rldp::test

@@ -15,6 +15,7 @@ class Guest {
   /// No loss takes the link away.
   virtual void set_link(NodeIndex node, std::optional<double> loss) = 0;
   virtual void offer(std::size_t bytes, const MessageOptions& options) = 0;
+  virtual bool has_delivered(Mesh::MessageId id) const = 0;
 };
 
 /// Loss, bursts, reordering, duplicates, changing links, long splits, freezes and restarts, among
@@ -65,6 +66,6 @@ class Storm {
 };
 
 /// RLDP_STORMS=5000 asks for a long run, and RLDP_FIRST_STORM for the seed to begin with.
-std::pair<std::uint64_t, std::uint64_t> storm_seeds();
+std::pair<std::uint64_t, std::uint64_t> storm_seeds(std::uint64_t usual_count = 60);
 
 }  // namespace rldp::test

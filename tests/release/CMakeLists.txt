@@ -27,3 +27,23 @@ release_test(network.all 0.2.0 test_network.py AllVersions)
 release_test(python.0.2.0 0.2.0 test_python.py)
 # The third of these tests is of what only version 0.1 does on a LAN.
 release_test(tunnel.0.2.0 0.2.0 ../e2e/test_tunnel_release.py -k datagrams -k lifetime)
+
+# The storms, with version 0.2's engine among the nodes. Where that is not built, today's stands in
+# so that the code is still compiled and linted, and the test is not run.
+add_library(released_engine SHARED EXCLUDE_FROM_ALL released_engine.cpp)
+set_target_properties(released_engine PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_link_options(released_engine PRIVATE LINKER:--exclude-libs,ALL,-Bsymbolic)
+add_executable(release_test EXCLUDE_FROM_ALL storm_test.cpp)
+set_target_properties(release_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ../bin)
+target_compile_options(release_test PRIVATE -O0)
+target_link_libraries(release_test PRIVATE released_engine test_mesh GTest::gmock_main)
+if(RLDP_RELEASES)
+  file(GLOB libraries ${RLDP_RELEASES}/0.2.0/lib/*.a)
+  target_include_directories(released_engine PRIVATE ${RLDP_RELEASES}/0.2.0/source)
+  target_link_libraries(released_engine PRIVATE -Wl,--start-group ${libraries} -Wl,--end-group
+                                                sodium z)
+  add_test(NAME release.storms.0.2.0 COMMAND release_test)
+  set_tests_properties(release.storms.0.2.0 PROPERTIES LABELS release TIMEOUT 900)
+else()
+  target_link_libraries(released_engine PRIVATE rldp_engine)
+endif()

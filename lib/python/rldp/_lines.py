@@ -58,7 +58,7 @@ def outgoing(
 
 def subscribe_request(topic: str | None, ordered: bool, current: bool) -> Json:
     fields = {"op": "subscribe", "topic": topic, "ordered": ordered, "current": current or None}
-    return {name: value for name, value in fields.items() if value is not None}
+    return {name: value for name, value in fields.items() if value is not None} | {"clock": True}
 
 
 def require_features(request: Json, features: Collection[str]) -> None:

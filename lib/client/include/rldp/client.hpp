@@ -87,8 +87,8 @@ enum class Priority : std::uint8_t { high, normal, low };
 
 /// How the network is to carry a message.
 struct Handling {
-  /// From 1 ms to 24 hours, counted from the call. It is never delivered later, and its loss is no
-  /// gap.
+  /// From 1 ms to 24 hours, counted from the call. It is never delivered later, and its expiry is
+  /// no gap.
   std::optional<std::chrono::milliseconds> lifetime{};
   Priority priority = Priority::normal;
   /// It replaces this node's earlier such message on the topic, and is kept for nodes that come
