@@ -64,7 +64,7 @@ inline constexpr auto counters = std::to_array<Counter>({
     {"originals_sent", &Stats::originals_sent, "Rows sent for this node's own messages"},
     {"relays_sent", &Stats::relays_sent, "Rows sent as a relay"},
     {"repairs_sent", &Stats::repairs_sent, "Rows sent only to mend losses"},
-    {"parities_sent", &Stats::parities_sent, "Parity rows sent ahead of any NACK"},
+    {"parities_sent", &Stats::parities_sent, "Coded rows sent ahead of any request"},
     {"requests_sent", &Stats::requests_sent, "Frames sent with only NACKs or adverts"},
     {"value_notes_sent", &Stats::value_notes_sent, "Frames sent to agree on latest values"},
     {"relays_spared", &Stats::relays_spared, "Relay duties that overhearing made needless"},
