@@ -193,6 +193,11 @@ void add_experiment_commands(CLI::App& app, Invocation& call) {
   inspect->add_flag("--json", call.run.output.json, "Print JSON");
   inspect->callback([&] { call.status = inspect_command(call.file, call.run.output.json); });
 
+  CLI::App* beliefs = app.add_subcommand("beliefs", "Check reliable's beliefs against the truth");
+  add_scenario_flags(*beliefs, call.run);
+  beliefs->add_flag("--json", call.run.output.json, "Print JSON");
+  beliefs->callback([&] { call.status = beliefs_command(call.run); });
+
   CLI::App* radio = app.add_subcommand("radio", "Check ns3's ofdm radio against 802.11's timing");
   radio->add_option("-o,--out", call.run.output.folder, "Write CSV, a plot and an HTML page here")
       ->type_name("DIR");

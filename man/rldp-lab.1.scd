@@ -53,6 +53,11 @@ _/usr/share/doc/rldp_.
 *inspect* _FILE_ [*--json*]
 	Say how a scenario or a file is read.
 
+*beliefs* _SCENARIO_... [*--seed* _S_] [*--json*]
+	Run *reliable* on the simulator, and print how often a neighbour really
+	lacked a packet beside the chance that was believed. It takes the flags that
+	change a scenario.
+
 *radio* [*--out* _DIR_]
 	Measure the *ofdm* radio of the ns3 medium against the timing of 802.11, and
 	plot its delivery against distance for each rate.

@@ -51,7 +51,8 @@ std::shared_ptr<const Line> line_of(const Message& message, LineMemory& memory, 
   terms.loss = {
       client::Gap::Cause::slow_subscriber, message.source, node, message.seq, message.seq, 1};
   std::string text = client::message_start(
-      {message.topic, message.source, node, message.seq, as_text(message.data)});
+      {message.topic, message.source, node, message.seq, as_text(message.data)},
+      memory.limit.scaled(client::max_line_bytes));
   return std::make_shared<Line>(memory, std::move(text), std::move(terms));
 }
 

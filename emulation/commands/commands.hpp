@@ -48,6 +48,8 @@ int draw_command(Family family, const RunOptions& options);
 int survey_command(Family family, RunOptions options);
 int job_command(const std::string& task_file, const std::filesystem::path& folder);
 int merge_command(const std::vector<std::filesystem::path>& folders, OutputOptions output);
+/// Prints how well the beliefs of `reliable` match what neighbours really hold, on the simulator.
+int beliefs_command(const RunOptions& options);
 int list_command();
 int inspect_command(const std::string& name_or_path, bool json);
 

@@ -23,12 +23,12 @@ void add_field(std::string& line, std::string_view name, std::uint64_t number) {
 
 /// The last long field. Escapes can make text six times as long, so text that would not
 /// fit goes as base64, which always does.
-void add_payload(std::string& line, std::string_view data) {
+void add_payload(std::string& line, std::string_view data, std::size_t longest = max_line_bytes) {
   constexpr std::size_t room_for_end = 96;
   const std::size_t start = line.size();
   line.reserve(start + data.size() / 3 * 4 + room_for_end);
   line += R"(,"text":)";
-  if (!is_utf8(data) || !append_json_string(line, data, max_line_bytes - room_for_end)) {
+  if (!is_utf8(data) || !append_json_string(line, data, longest - room_for_end)) {
     line.resize(start);
     line += R"(,"data":")";
     append_base64(line, data);
@@ -76,13 +76,13 @@ Reply read_reply(const nlohmann::json& reply, std::string_view line) {
 
 }  // namespace
 
-std::string message_start(const MessageView& message) {
+std::string message_start(const MessageView& message, std::size_t longest) {
   std::string line = R"({"event":"message")";
   add_field(line, "topic", message.topic);
   add_field(line, "source", message.source);
   add_field(line, "node", message.node);
   add_field(line, "seq", message.seq);
-  add_payload(line, message.data);
+  add_payload(line, message.data, longest);
   return line;
 }
 

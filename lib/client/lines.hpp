@@ -33,8 +33,9 @@ struct MessageView {
   std::string_view data;
 };
 
-/// A message's line comes in two parts, since its age grows while it waits to be written.
-std::string message_start(const MessageView& message);
+/// A message's line comes in two parts, since its age grows while it waits to be written. Text
+/// whose escapes would make the line longer than `longest` goes as base64.
+std::string message_start(const MessageView& message, std::size_t longest = max_line_bytes);
 std::string message_end(Age age);
 std::string event_line(const Gap& gap);
 std::string event_line(const Progress& progress);

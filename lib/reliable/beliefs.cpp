@@ -45,6 +45,7 @@ void Beliefs::follow_view(Time now) {
   if (std::exchange(view_version_, view_->version()) == view_->version()) return;
   std::vector<ShortId> ids(view_->size());
   for (Index node = 0; node < ids.size(); ++node) ids[node] = view_->id(node);
+  neighbor_count_ = view_->neighbor_count();
   if (ids == view_ids_) return;
   std::vector<std::optional<Index>> earlier(ids.size());
   for (Index node = 0; node < view_ids_.size(); ++node) {

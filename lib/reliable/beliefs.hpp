@@ -72,6 +72,8 @@ class Beliefs {
   /// Brings the beliefs in line with the neighbourhood. It comes before any other call.
   void follow_view(Time now);
   const TwoHopView& view() const { return *view_; }
+  /// Whom the first chances of each belief are about.
+  std::span<const ShortId> neighbors() const { return {view_ids_.data(), neighbor_count_}; }
 
   void add_own(PacketId id, Time now);
   /// The packet has just come from a neighbour. `row` is the frame's row if it led that.
@@ -121,6 +123,7 @@ class Beliefs {
   const TwoHopView* view_ = nullptr;
   std::uint64_t view_version_ = 0;
   std::vector<ShortId> view_ids_;
+  std::size_t neighbor_count_ = 0;
   Packets packets_;
   std::map<std::pair<StreamId, ShortId>, Wish> wishes_;
 };

@@ -26,6 +26,9 @@ class Reliable : public Algorithm {
   wire::NodeList own_relays(Time now) const override;
   std::vector<GenerationReport> generations() const override;
 
+  /// For the lab, which knows the truth.
+  const Beliefs& beliefs() const { return beliefs_; }
+
  private:
   /// Begins each call that looks at beliefs or the price.
   void refresh(Time now);

@@ -25,6 +25,17 @@ class Commands(LabTest):
                 self.assertAlmostEqual(row["delivered_ci95"], float(line["delivered_ci95"]))
         self.assertIn("Sweep of loss", (self.folder / "out/report.html").read_text())
 
+    def test_beliefs_are_shown_beside_the_truth(self) -> None:
+        def bands(*flags):
+            return json.loads(subprocess.check_output([LAB, "beliefs", *flags, "--json"]))["bands"]
+
+        lossy = bands("voice", "--duration", "10")
+        self.assertLess(lossy[0]["lacked"], 0.1)
+        self.assertGreater(lossy[-1]["lacked"], 0.6)
+        for band in lossy:
+            self.assertLessEqual(band["believed"], band["below"])
+            self.assertLessEqual(band["lacked_unaware"], band["lacked"])
+
     def test_each_flow_has_its_figures_and_its_plots_and_they_survive_a_merge(self) -> None:
         self.write("s.json", {"base": "chain", "loss": 0, "duration": 2, "traffic": FLOWS})
         [row] = self.results("run", "s.json", "--follow", "voice", "--out", "out")
@@ -60,7 +71,7 @@ class Commands(LabTest):
                                LAB, "--runs", "1"], cwd=self.folder, text=True, capture_output=True)
         self.assertEqual(done.returncode, int("**" in done.stdout), done.stderr)
         self.assertRegex(done.stdout, r"\| `reliable` \| `chain` \| [\d.*]+ \(≥ 99.99\) \|")
-        self.assertIn("| `flood` | `voice --loss 0` | 100.00 | 6.0 |", done.stdout)
+        self.assertIn("| `flood` | `voice --loss 0` | 100.00 | 5 | 6.0 |", done.stdout)
 
     def test_a_sweep_redoes_only_what_is_missing_or_damaged(self) -> None:
         whole = self.results("sweep", *SWEEP, "--out", "out")
