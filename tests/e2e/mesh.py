@@ -292,9 +292,11 @@ class Mesh:
         """Fails unless every daemon ends cleanly, which under the sanitizers means with no leak."""
         try:
             running = [node for node in self.nodes if node.running]
-            # A second signal spares a daemon the wait to hand on its messages.
+            # A second signal spares a daemon the wait to hand on its messages. It could kill one of
+            # a released version as that exits.
             for node in running:
-                node.daemon.send_signal(signal.SIGINT)
+                if node.program == "rldpd":
+                    node.daemon.send_signal(signal.SIGINT)
             for node in running:
                 node.stop()
         finally:
