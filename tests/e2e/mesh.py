@@ -295,7 +295,7 @@ class Mesh:
             # A second signal spares a daemon the wait to hand on its messages. It could kill one of
             # a released version as that exits.
             for node in running:
-                if node.program == "rldpd":
+                if Path(f"/proc/{node.daemon.pid}/exe").resolve().parent == BUILD.resolve() / "bin":
                     node.daemon.send_signal(signal.SIGINT)
             for node in running:
                 node.stop()

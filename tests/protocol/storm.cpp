@@ -54,7 +54,8 @@ void Storm::disturb(NodeIndex node, double draw) {
 
 void Storm::heal() {
   mesh_.set_links(lab::Links(mesh_.size()));
-  if (guest_) guest_->set_link(any_node(), 0.1);
+  for (NodeIndex node = 0; guest_ && node < mesh_.size(); ++node)
+    guest_->set_link(node, node % 4 == 0 ? std::optional(0.1) : std::nullopt);
   for (NodeIndex node = 0; node < mesh_.size(); ++node) {
     if (!mesh_.running(node)) restart(node);
     mesh_.thaw(node);

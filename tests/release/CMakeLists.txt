@@ -39,7 +39,7 @@ target_compile_options(release_test PRIVATE -O0)
 target_link_libraries(release_test PRIVATE released_engine test_mesh GTest::gmock_main)
 if(RLDP_RELEASES)
   file(GLOB libraries ${RLDP_RELEASES}/0.2.0/lib/*.a)
-  target_include_directories(released_engine PRIVATE ${RLDP_RELEASES}/0.2.0/source)
+  target_include_directories(released_engine BEFORE PRIVATE ${RLDP_RELEASES}/0.2.0/source)
   target_link_libraries(released_engine PRIVATE -Wl,--start-group ${libraries} -Wl,--end-group
                                                 sodium z)
   add_test(NAME release.storms.0.2.0 COMMAND release_test)
