@@ -66,7 +66,8 @@ std::size_t Reliable::own_waiting(Lane lane) const {
 }
 
 void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
-  refresh(now);
+  // While a crowd starts, each hello changes the view, which is dear to build.
+  if (!body.rows.empty() || !body.adverts.empty() || !body.nacks.empty()) refresh(now);
   const bool is_mixed = context_.neighborhood.is_mixed(now);
   store_.ignore_lifetimes(is_mixed);
   context_.inbox.await_expired(is_mixed);
