@@ -11,8 +11,8 @@ namespace rldp::reliable {
 /// later packet reveals. The more neighbours there are to say it, the less often each does.
 class Advertiser {
  public:
-  Advertiser(const Context& context, const Store& store, const Beliefs& beliefs, const Price& price)
-      : context_(context), store_(store), beliefs_(beliefs), price_(price) {}
+  Advertiser(const Context& context, const Store& store, const Beliefs& beliefs)
+      : context_(context), store_(store), beliefs_(beliefs) {}
 
   void write(wire::Body& body, std::size_t room, Time now);
 
@@ -24,7 +24,6 @@ class Advertiser {
   Context context_;
   const Store& store_;
   const Beliefs& beliefs_;
-  const Price& price_;
   std::vector<ShortId> neighbors_;
   Time newcomer_at_ = long_ago;
 };

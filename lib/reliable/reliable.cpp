@@ -32,7 +32,7 @@ Reliable::Reliable(const Context& context)
       requests_(context, equations_, price_),
       replies_(context, store_),
       receiver_(context, {store_, equations_, beliefs_, requests_, limits_}),
-      advertiser_(context, store_, beliefs_, price_),
+      advertiser_(context, store_, beliefs_),
       scheduler_(context, {store_, beliefs_, queue_, price_, limits_}) {
   context.inbox.await_for(context.catch_up + tuning::fetch_time, tuning::fetch_time / 2);
 }

@@ -118,7 +118,8 @@ void SourceLimits::hear(const wire::Body& body, Time now) {
 }
 
 void SourceLimits::write(wire::Body& body, Time now) {
-  for (wire::TrafficClass traffic_class = 0; traffic_class < classes_.size(); ++traffic_class) {
+  constexpr auto class_count = static_cast<wire::TrafficClass>(wire::traffic_class_count);
+  for (wire::TrafficClass traffic_class = 0; traffic_class < class_count; ++traffic_class) {
     Class& each = classes_.at(traffic_class);
     if (each.sources.empty()) continue;
     limit_by_backlog(traffic_class, now);
