@@ -65,6 +65,61 @@ TEST_F(Ordering, OneThatGivesUpATopicSkipsNothingThatWaitedBehindIt) {
   EXPECT_THAT(seqs(client), ElementsAre(2, 3));
 }
 
+TEST_F(Ordering, AMessagePassesLargeOnesOnSixteenTopicsAtMost) {
+  Session& client = subscriber(R"(,"ordered":true,"topic":"cmd")");
+  for (Sequence seq = 1; seq <= 16; ++seq) queue.reserve(message(seq, std::to_string(seq)));
+  queue.add(message(17, "cmd"));
+  queue.reserve(message(18, "one more"));
+  queue.add(message(19, "cmd"));
+  release();
+  EXPECT_THAT(seqs(client), ElementsAre(17));
+  queue.cancel(1);
+  release();
+  EXPECT_THAT(seqs(client), ElementsAre(19));
+}
+
+TEST_F(Socket, WhatASlowSubscriberLostIsNoGapOnceAllOfItHasExpired) {
+  Session& slow = subscriber();
+  for (Sequence seq = 1; seq <= 10; ++seq) {
+    Message sent = *message(seq, "", 1 << 20);
+    sent.options.lifetime = 1s;
+    service.handle(Delivery{std::make_shared<Message>(std::move(sent))}, now);
+  }
+  ASSERT_GT(counts.events_missed, 0);
+  pass(1001ms);
+  EXPECT_THAT(lines(slow), IsEmpty());
+}
+
+TEST_F(Socket, BoundsAnIdAndAListOfAddresses) {
+  Session& client = service.open();
+  const auto with_id = [&](std::size_t bytes) {
+    return ask(client, R"({"op":"subscribe","id":")" + std::string(bytes - 2, 'x') + "\"}");
+  };
+  EXPECT_THAT(with_id(1024), HasSubstr(R"("ok":true)"));
+  EXPECT_THAT(with_id(1025), HasSubstr("bad_request"));
+  const auto ignoring = [&](std::size_t count) {
+    const std::vector<std::string> addresses(count, "02:00:00:00:00:01");
+    return ask(client, nlohmann::json{{"op", "ignore"}, {"addresses", addresses}}.dump());
+  };
+  EXPECT_THAT(ignoring(1024), HasSubstr(R"("ok":true)"));
+  EXPECT_THAT(ignoring(1025), HasSubstr("bad_request"));
+}
+
+TEST_F(Socket, ASeventeenthPingWaitsForOneToEnd) {
+  std::vector<Session*> clients;
+  for (int count = 0; count < 17; ++count) {
+    clients.push_back(&service.open());
+    write(*clients.back(), "{\"op\":\"ping\",\"wait_s\":10}\n");
+    pass(100ms);
+  }
+  pass(8400ms);
+  pass(1800ms);
+  for (std::size_t index = 0; index < clients.size(); ++index)
+    EXPECT_EQ(read(*clients[index]).empty(), index == 16) << index;
+  pass(10s);
+  EXPECT_THAT(read(*clients.back()), HasSubstr(R"("ok":true)"));
+}
+
 TEST_F(Socket, AMessageThatASlowSubscriberLosesWithinItsLifetimeIsAGap) {
   Session& slow = subscriber();
   for (Sequence seq = 1; seq <= 10; ++seq) {

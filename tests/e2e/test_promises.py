@@ -65,6 +65,7 @@ class Promises(DatagramTest):
         for command in numbered(10):
             first.send(command, topic="cmd")
         self.assertEqual(commands.payloads(10), numbered(10))
+        everything.ask("status")  # Its reply follows any event that was written before.
         self.assertEqual(everything.events, [])
         self.assertEqual(everything.payloads(11), [bytes(600_000), *numbered(10)])
         self.assertEqual(commands.payloads(), numbered(10))
@@ -90,6 +91,13 @@ class Promises(DatagramTest):
         first.stop()
         self.assertIn("messages that had not wholly gone out: 1", first.log.read_text())
 
+    def test_one_signal_stops_it_too_before_a_long_message_has_gone(self) -> None:
+        first, _ = nodes = self.mesh.chain(2)
+        slow_down(nodes)
+        first.send(bytes(8 << 20))
+        first.stop()
+        self.assertIn("messages that had not wholly gone out: 1", first.log.read_text())
+
     def test_a_file_that_expires_halfway_is_not_reported_as_sent(self) -> None:
         first, _ = nodes = self.mesh.chain(2)
         slow_down(nodes)
@@ -104,6 +112,7 @@ class Promises(DatagramTest):
         first.start()
         last.start("--memory", "32")
         self.mesh.await_line()
+        self.assertEqual(last.ask("status")["memory_mib"], 32)
         refusal = last.connect()
         refusal.post("send", text="x" * 200_000)
         self.assertRegex(refusal.reply()["message"], r"memory = 32.* at most \d+ bytes")
