@@ -11,6 +11,8 @@ namespace {
 /// How much of our own may wait for the link, in each class. The rest waits with its sender, where
 /// it can still expire or be overtaken.
 constexpr std::size_t max_own_waiting_bytes = 2600;
+/// While this many neighbours start, each hello changes the view, which is then dear to build.
+constexpr std::size_t crowd = 64;
 
 /// Where the age decides, it includes the frame's own time, and is rounded to the nearest.
 void add_transit(wire::Body& body, Duration frame_time) {
@@ -66,8 +68,8 @@ std::size_t Reliable::own_waiting(Lane lane) const {
 }
 
 void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
-  // While a crowd starts, each hello changes the view, which is dear to build.
-  if (!body.rows.empty() || !body.adverts.empty() || !body.nacks.empty()) refresh(now);
+  const bool tells_of_packets = !body.rows.empty() || !body.adverts.empty() || !body.nacks.empty();
+  if (tells_of_packets || context_.neighborhood.table().size() < crowd) refresh(now);
   const bool is_mixed = context_.neighborhood.is_mixed(now);
   store_.ignore_lifetimes(is_mixed);
   context_.inbox.await_expired(is_mixed);

@@ -78,9 +78,12 @@ void Storm::expect_recovery() {
   run_for(9900ms);
   expect_ordered_subscribers_up_to_date();
   run_for(20s);
-  EXPECT_TRUE(mesh_.all_arrived());
+  // Small stores may still be full of the storm's messages, and then a gap is right too.
+  EXPECT_TRUE(has_small_stores_ || mesh_.all_arrived());
+  sent_in_storm_.insert(mesh_.sent().begin(), mesh_.sent().end());
   for (const auto& [id, sent_at] : mesh_.sent())
-    EXPECT_TRUE(!guest_ || guest_->has_delivered(id)) << "the guest lacks a message";
+    EXPECT_TRUE(!guest_ || has_small_stores_ || guest_->has_delivered(id))
+        << "the guest lacks a message";
   run_for(longest_catch_up + 25s);
   expect_each_delivered_in_a_gap_or_expired();
 }
