@@ -17,9 +17,10 @@ target_link_options(stepped_clock PRIVATE -fno-sanitize=all)
 set_target_properties(stepped_clock PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 # These drive the programs from outside, as applications do.
-foreach(suite bridge clients links options programs promises service soak tools tunnel tunnel_load
-              tunnel_recipes tunnel_release)
-  add_test(NAME e2e.${suite} COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${suite}.py)
+file(GLOB suite_files CONFIGURE_DEPENDS test_*.py)
+foreach(suite_file ${suite_files})
+  string(REGEX REPLACE ".*/test_(.*)\\.py$" "\\1" suite ${suite_file})
+  add_test(NAME e2e.${suite} COMMAND python3 -B ${suite_file})
   set_tests_properties(e2e.${suite} PROPERTIES LABELS plain SKIP_RETURN_CODE 77 TIMEOUT 900
     ENVIRONMENT "RLDP_BUILD=${PROJECT_BINARY_DIR};RLDP_SANITIZED=$<BOOL:${RLDP_FUZZ}>")
 endforeach()
