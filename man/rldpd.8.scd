@@ -86,6 +86,21 @@ option overrides the file.
 	Let DHCP and IPv6 router advertisements cross to and from a bridged LAN. The
 	nodes at both ends need it.
 
+*--tun-prune*
+	Save air by sending a multicast flow of over 100 kbit/s only towards the nodes
+	where a program or a bridged host has joined its group. Lighter flows,
+	link-local groups and broadcasts still go to every node.
+
+*--state* _FOLDER_
+	Keep this node's identity, durable messages and files here, so that they outlive
+	a restart. A missing folder is made, and one that another daemon uses is refused.
+	The default is *$RLDP_STATE*, which the service sets to _/var/lib/rldp_. Without
+	a folder, or with an empty name, durable messages and files are refused.
+
+*--state-quota* _MIB_
+	The most that the folder's messages and files may take, from 1 to 1048576. The
+	default is 1024. At the quota, those of low priority give way first.
+
 *--catch-up* _SECONDS_
 	How far back a running node that was out of reach catches up, from 1 to 3600.
 	The default is 30.

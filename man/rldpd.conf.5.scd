@@ -64,6 +64,15 @@ file's own folder. Changes take effect when the daemon is restarted.
 |  tun-dhcp
 :  true or false
 :  false
+|  tun-prune
+:  true or false
+:  false
+|  state
+:  a path, or "" for none
+:  "/var/lib/rldp" for the service, else none
+|  state-quota
+:  MiB
+:  1024
 |  catch-up
 :  seconds
 :  30

@@ -50,7 +50,7 @@ need() {
 need_build_packages() {
   need g++ cmake ninja-build pkg-config libboost-dev libnl-3-dev libnl-route-3-dev \
     libnl-genl-3-dev libsodium-dev nlohmann-json3-dev libcli11-dev libfmt-dev \
-    libtomlplusplus-dev zlib1g-dev scdoc
+    libtomlplusplus-dev libsqlite3-dev zlib1g-dev scdoc
 }
 
 # configure FOLDER [CMAKE_OPTION...]. Unity builds take a fraction of the time from cold.
@@ -70,7 +70,7 @@ compile() {
 
 need_lab_packages() { need iproute2 nftables gnuplot-nox; }
 
-need_ns3_packages() { need libns3-dev libgsl-dev libsqlite3-dev; }
+need_ns3_packages() { need libns3-dev libgsl-dev; }
 
 need_test_packages() {
   need libgtest-dev libgmock-dev librapidcheck-dev libisal-dev libsimde-dev socat python3 graphviz

@@ -145,6 +145,7 @@ GivenSettings read_config_file(const std::optional<std::string>& named) {
   const auto folder = std::filesystem::path(path).parent_path();
   for (std::string& key_file : options.key_files) key_file = folder / key_file;
   if (options.socket) options.socket = folder / *options.socket;
+  if (options.state && !options.state->empty()) options.state = folder / *options.state;
   return options;
 }
 

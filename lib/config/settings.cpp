@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <rldp/client.hpp>
 #include <span>
 
@@ -26,6 +27,8 @@ namespace {
 constexpr double default_catch_up_s = 30;
 constexpr double least_catch_up_s = 1;
 constexpr double most_catch_up_s = 3600;
+constexpr double default_state_quota_mib = 1024;
+constexpr double most_state_quota_mib = 1 << 20;
 
 /// Names the line, if the setting came from the file.
 std::string origin_of(const GivenSettings& options, std::string_view setting) {
@@ -150,6 +153,23 @@ MemoryLimit memory_limit(const GivenSettings& options) {
   return {static_cast<std::size_t>(mib)};
 }
 
+/// The service gives its folder in the environment, so that the file can still name another.
+std::optional<std::string> state_folder(const GivenSettings& options) {
+  const char* const usual = std::getenv("RLDP_STATE");
+  std::string folder = options.state.value_or(usual != nullptr ? usual : "");
+  if (folder.empty()) return std::nullopt;
+  return folder;
+}
+
+std::uint64_t state_quota_bytes(const GivenSettings& options) {
+  const double mib = options.state_quota.value_or(default_state_quota_mib);
+  if (!(mib >= 1 && mib <= most_state_quota_mib)) {
+    refuse(options, "state-quota",
+           fmt::format("state-quota is {}; give 1 to {} MiB", mib, most_state_quota_mib));
+  }
+  return static_cast<std::uint64_t>(mib * (1 << 20));
+}
+
 std::optional<Duration> tun_lifetime(const GivenSettings& options) {
   if (!options.tun_lifetime) return std::nullopt;
   const double ms = *options.tun_lifetime;
@@ -178,6 +198,7 @@ void check_needs(const GivenSettings& options) {
   const char* const tun = "on the virtual interface; add --tun rldp0";
   needs(options.tun_lifetime.has_value(), "tun-lifetime", options.tun.has_value(), tun);
   needs(options.tun_dhcp.value_or(false), "tun-dhcp", options.tun.has_value(), tun);
+  needs(options.tun_prune.value_or(false), "tun-prune", options.tun.has_value(), tun);
 }
 
 /// Takes MHz, GHz or a channel's number, which cannot be mistaken for one another.
@@ -264,6 +285,9 @@ Settings resolve(const GivenSettings& flags, const GivenSettings& file) {
           .tun = options.tun,
           .tun_lifetime = tun_lifetime(options),
           .tun_dhcp = options.tun_dhcp.value_or(false),
+          .tun_prune = options.tun_prune.value_or(false),
+          .state = state_folder(options),
+          .state_quota_bytes = state_quota_bytes(options),
           .catch_up = catch_up_time(options),
           .memory = memory_limit(options),
           .log_level = static_cast<LogLevel>(level),

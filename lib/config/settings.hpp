@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -31,6 +32,9 @@ struct GivenSettings {
   std::optional<std::string> tun;
   std::optional<double> tun_lifetime;
   std::optional<bool> tun_dhcp;
+  std::optional<bool> tun_prune;
+  std::optional<std::string> state;
+  std::optional<double> state_quota;
   std::optional<double> catch_up;
   std::optional<double> memory;
   std::optional<std::string> log_level;
@@ -60,6 +64,11 @@ struct Settings {
   std::optional<Duration> tun_lifetime;
   /// Whether DHCP and router advertisements cross between bridged LANs.
   bool tun_dhcp = false;
+  /// Whether a heavy multicast flow goes only towards the nodes that have joined its group.
+  bool tun_prune = false;
+  /// The folder for what outlives a restart.
+  std::optional<std::string> state;
+  std::uint64_t state_quota_bytes = 0;
   Duration catch_up{};
   MemoryLimit memory;
   LogLevel log_level = LogLevel::info;
