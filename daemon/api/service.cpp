@@ -236,7 +236,11 @@ bool Service::carry_out(Session& session, const Request& request, const IgnoreRe
 }
 
 bool Service::handle(const Event& event, Time now) {
-  std::visit([&](const auto& each) { publish(each, now); }, event);
+  std::visit(
+      [&]<typename Kind>(const Kind& each) {
+        if constexpr (!std::is_same_v<Kind, Receipt>) publish(each, now);
+      },
+      event);
   const auto* delivery = std::get_if<Delivery>(&event);
   if (!delivery || delivery->message->channel != Channel::control) return false;
   survey_.handle(*delivery->message, now);

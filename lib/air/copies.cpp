@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "lib/air/audience.hpp"
+#include "lib/air/body_needs.hpp"
 #include "lib/base/limits.hpp"
 #include "lib/link/airtime.hpp"
 
@@ -32,7 +32,7 @@ constexpr double fair_rate = 6e6;
 constexpr double sound_rate = 12e6;
 
 /// A driver's rate may be a lucky first guess, and a Pi's is one for all of its stations.
-double believed_rate(const Copies::Recipient& recipient, double told, const Air& air) {
+double believed_rate(const Copies::Recipient& recipient, double told, const AirMeter& air) {
   if (air.rate() >= fast_broadcast_rate) return told;
   switch (recipient.trials.grade()) {
     case Trials::Grade::sound:
@@ -46,32 +46,32 @@ double believed_rate(const Copies::Recipient& recipient, double told, const Air&
 }
 
 /// How many hear one of its broadcasts, going by how well it hears them.
-double audience_of(const Neighbor& neighbor) {
-  double audience = 0;
-  for (const wire::HelloLink& link : neighbor.hello.links) audience += link.quality_in;
-  return audience;
+double hearers_of(const Neighbor& neighbor) {
+  double hearers = 0;
+  for (const wire::HelloLink& link : neighbor.hello.links) hearers += link.quality_in;
+  return hearers;
 }
 
 /// For each recipient, the weakest link on the best way to it. Only the recipients' word is taken,
 /// since others may have gone, but a way may lead through any node that they list.
-std::vector<Strength> widest_ways(std::span<const Copies::Recipient> recipients, const Reach& reach,
-                                  Time now) {
-  std::map<std::uint16_t, Strength> widest;
-  for (const auto& each : recipients) widest[tag_of(each.node)] = reach.strength_of(each.node);
+std::vector<LinkRate> widest_ways(std::span<const Copies::Recipient> recipients,
+                                  const ProbedLinks& probed, Time now) {
+  std::map<std::uint16_t, LinkRate> widest;
+  for (const auto& each : recipients) widest[tag_of(each.node)] = probed.link_rate_of(each.node);
   for (bool has_grown = true; std::exchange(has_grown, false);) {
     for (const auto& each : recipients) {
-      for (const ListedStrength& link : reach.list_of(each.node, now)) {
-        if (link.tag == tag_of(reach.self())) continue;
-        Strength& one = widest[tag_of(each.node)];
-        Strength& other = widest[link.tag];
-        const Strength across = std::min(std::max(one, other), link.strength);
+      for (const ListedLinkRate& link : probed.list_of(each.node, now)) {
+        if (link.tag == tag_of(probed.self())) continue;
+        LinkRate& one = widest[tag_of(each.node)];
+        LinkRate& other = widest[link.tag];
+        const LinkRate across = std::min(std::max(one, other), link.link_rate);
         has_grown = has_grown || across > std::min(one, other);
         one = std::max(one, across);
         other = std::max(other, across);
       }
     }
   }
-  std::vector<Strength> ways;
+  std::vector<LinkRate> ways;
   for (const auto& each : recipients) ways.push_back(widest[tag_of(each.node)]);
   return ways;
 }
@@ -92,15 +92,15 @@ void Copies::set_station_rate(const LinkAddress& address, double rate, Time now)
 }
 
 bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neighborhood,
-                             Reach& reach, const Air& air, Time now) {
+                             ProbedLinks& probed, const AirMeter& air, Time now) {
   std::vector<Recipient> before = std::exchange(recipients_, {});
   const auto is_here = [&](const auto& entry) {
     return entry.second.port.interface == interface && entry.second.is_two_way(now);
   };
   const auto count = static_cast<std::size_t>(std::ranges::count_if(neighborhood.table(), is_here));
   bool has_news = false;
-  double own_audience = 0;
-  audience_ = 0;
+  double own_hearers = 0;
+  hearers_ = 0;
   for (const auto& entry : neighborhood.table()) {
     if (count > max_recipients || !is_here(entry)) continue;
     const auto& [id, neighbor] = entry;
@@ -109,8 +109,8 @@ bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neigh
     if (old != before.end()) before.erase(old);
     recipient.address = neighbor.port.sender_address;
     recipient.is_outdated = neighbor.is_outdated();
-    own_audience += neighbor.quality_out;
-    audience_ = std::max({audience_, own_audience, audience_of(neighbor)});
+    own_hearers += neighbor.quality_out;
+    hearers_ = std::max({hearers_, own_hearers, hearers_of(neighbor)});
     recipient.leaves_us_out = neighbor.leaves_us_out;
     recipient.trials.share_among(count, now);
     const auto station = stations_.find(recipient.address);
@@ -121,19 +121,19 @@ bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neigh
     recipient.rate = air.rate();
     if (!is_known) continue;
     const double rate = believed_rate(recipient, station->second.rate, air);
-    has_news = reach.set_station_rate(id, rate, now) || has_news;
-    recipient.rate = std::max(rate, to_rate(reach.strength_of(id)));
+    has_news = probed.set_station_rate(id, rate, now) || has_news;
+    recipient.rate = std::max(rate, to_rate(probed.link_rate_of(id)));
   }
   for (const Recipient& gone : before) {
-    has_news = reach.set_station_rate(gone.node, 0, now) || has_news;
+    has_news = probed.set_station_rate(gone.node, 0, now) || has_news;
   }
   return has_news;
 }
 
-bool Copies::plan(InterfaceIndex interface, const Neighborhood& neighborhood, Reach& reach,
-                  Air& air, Time now) {
-  const bool has_news = list_recipients(interface, neighborhood, reach, air, now);
-  leave_out_slow_ones(reach, air, now);
+bool Copies::plan(InterfaceIndex interface, const Neighborhood& neighborhood, ProbedLinks& probed,
+                  AirMeter& air, Time now) {
+  const bool has_news = list_recipients(interface, neighborhood, probed, air, now);
+  leave_out_slow_ones(probed, air, now);
 
   Duration empty{};
   Duration full{};
@@ -151,18 +151,18 @@ bool Copies::plan(InterfaceIndex interface, const Neighborhood& neighborhood, Re
 }
 
 /// Both ways are priced for each node reached.
-bool Copies::pays_to_leave_out(Duration short_copy, const Air& air) const {
-  return audience_ * short_copy < air.broadcast_time(short_frame_bytes);
+bool Copies::pays_to_leave_out(Duration short_copy, const AirMeter& air) const {
+  return hearers_ * short_copy < air.broadcast_time(short_frame_bytes);
 }
 
-void Copies::leave_out_slow_ones(const Reach& reach, const Air& air, Time now) {
-  const std::vector<Strength> widest = widest_ways(recipients_, reach, now);
+void Copies::leave_out_slow_ones(const ProbedLinks& probed, const AirMeter& air, Time now) {
+  const std::vector<LinkRate> widest = widest_ways(recipients_, probed, now);
   Duration cost{};
   Duration::rep kept = 0;
   for (std::size_t index = 0; index < recipients_.size(); ++index) {
     Recipient& recipient = recipients_[index];
-    const Strength direct = reach.strength_of(recipient.node);
-    const Strength detour = widest[index];
+    const LinkRate direct = probed.link_rate_of(recipient.node);
+    const LinkRate detour = widest[index];
     // A rate below the learnt one seldom holds for long frames.
     recipient.is_left_out =
         !recipient.is_outdated && detour > direct &&
@@ -222,7 +222,8 @@ bool Copies::is_for(const Recipient& recipient, const Parcel& parcel, Time now) 
   return !recipient.is_bypassed() || has_asked || now - recipient.named_us_at < call_memory;
 }
 
-void Copies::choose(const Parcel& parcel, const Air& air, Time now, std::vector<Recipient>& out) {
+void Copies::choose(const Parcel& parcel, const AirMeter& air, Time now,
+                    std::vector<Recipient>& out) {
   out.clear();
   if (parcel.kind != Parcel::Kind::data || recipients_.empty()) return;
   const std::size_t bytes = parcel.frames.front().size();
@@ -246,7 +247,7 @@ void Copies::choose(const Parcel& parcel, const Air& air, Time now, std::vector<
   }
 }
 
-Trials::Need Copies::need_of(const Recipient& recipient, const Air& air, Time now) const {
+Trials::Need Copies::need_of(const Recipient& recipient, const AirMeter& air, Time now) const {
   using enum Trials::Need;
   if (air.rate() >= fast_broadcast_rate) return none;
   const auto is_used = [&](const Recipient& each) { return now - each.served_at < call_memory; };
@@ -265,7 +266,7 @@ Trials::Need Copies::need_of(const Recipient& recipient, const Air& air, Time no
   return serves_others || air.busy(now) > busy_air ? paced : eager;
 }
 
-std::optional<Copies::Recipient> Copies::take_trial(const Air& air, Time now) {
+std::optional<Copies::Recipient> Copies::take_trial(const AirMeter& air, Time now) {
   trial_at_ = never;
   for (std::size_t tried = 0; tried < recipients_.size(); ++tried) {
     Recipient& next = recipients_[trial_turn_++ % recipients_.size()];

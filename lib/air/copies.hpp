@@ -4,9 +4,9 @@
 #include <span>
 
 #include "lib/air/backlog.hpp"
-#include "lib/air/reach.hpp"
+#include "lib/air/probed_links.hpp"
 #include "lib/air/trials.hpp"
-#include "lib/link/air.hpp"
+#include "lib/link/air_meter.hpp"
 #include "lib/neighbors/neighborhood.hpp"
 #include "lib/wire/header.hpp"
 
@@ -42,8 +42,8 @@ class Copies {
   void set_station_rate(const LinkAddress& address, double rate, Time now);
   /// Looks at the neighbours again, and tells `reach` their rates and `air` what copies cost.
   /// Returns whether `reach` has learnt something.
-  bool plan(InterfaceIndex interface, const Neighborhood& neighborhood, Reach& reach, Air& air,
-            Time now);
+  bool plan(InterfaceIndex interface, const Neighborhood& neighborhood, ProbedLinks& probed,
+            AirMeter& air, Time now);
   void add_left_out(InterfaceIndex interface, const Neighborhood& neighborhood,
                     std::vector<ShortId>& out) const;
   /// Any frame that was heard, before it is opened.
@@ -52,13 +52,13 @@ class Copies {
   void hear(wire::Body& body, ShortId from, ShortId self, Time now);
 
   /// Replaces `out` with who gets a copy of the parcel. With no one it is a broadcast.
-  void choose(const Parcel& parcel, const Air& air, Time now, std::vector<Recipient>& out);
+  void choose(const Parcel& parcel, const AirMeter& air, Time now, std::vector<Recipient>& out);
   /// When copies last passed a neighbour over, and when they last went at all.
   Time selected_at() const { return selected_at_; }
   Time sent_at() const { return sent_at_; }
   /// A driver learns a station's rate only by sending to it, so stations get trials in turn.
   Time trial_deadline() const { return trial_at_; }
-  std::optional<Recipient> take_trial(const Air& air, Time now);
+  std::optional<Recipient> take_trial(const AirMeter& air, Time now);
   std::span<const Recipient> recipients() const { return recipients_; }
 
  private:
@@ -67,19 +67,19 @@ class Copies {
     Time told;
   };
 
-  bool list_recipients(InterfaceIndex interface, const Neighborhood& neighborhood, Reach& reach,
-                       const Air& air, Time now);
-  bool pays_to_leave_out(Duration short_copy, const Air& air) const;
-  Trials::Need need_of(const Recipient& recipient, const Air& air, Time now) const;
+  bool list_recipients(InterfaceIndex interface, const Neighborhood& neighborhood,
+                       ProbedLinks& probed, const AirMeter& air, Time now);
+  bool pays_to_leave_out(Duration short_copy, const AirMeter& air) const;
+  Trials::Need need_of(const Recipient& recipient, const AirMeter& air, Time now) const;
   static bool is_for(const Recipient& recipient, const Parcel& parcel, Time now);
-  void leave_out_slow_ones(const Reach& reach, const Air& air, Time now);
+  void leave_out_slow_ones(const ProbedLinks& probed, const AirMeter& air, Time now);
 
   std::map<LinkAddress, Station> stations_;
   std::vector<Recipient> recipients_;
   Time selected_at_ = long_ago;
   Time sent_at_ = long_ago;
   /// The most nodes that a broadcast reaches here, ours or a neighbour's, so that all choose alike.
-  double audience_ = 0;
+  double hearers_ = 0;
   std::size_t trial_turn_ = 0;
   Time trial_at_ = never;
 };

@@ -4,7 +4,7 @@
 
 namespace rldp {
 
-/// The nodes that links of some strength join to this one, named by the lowest id among them.
+/// The nodes that links of some link rate join to this one, named by the lowest id among them.
 class Island {
  public:
   Island(ShortId self, Time now) : self_(self), name_(self), changed_at_(now) {}

@@ -33,11 +33,11 @@ class Outlet {
 
   /// `rate` is the sender's broadcast rate, or 0 if that is taken to be ours.
   void count_heard(std::size_t bytes, bool is_broadcast, double rate, Time now);
-  const Air& air() const { return air_; }
+  const AirMeter& air() const { return air_; }
   /// The share of the time that our own frames have lately taken, probes apart.
   double own_share(Time now) const { return own_share_.rate(now); }
 
-  Air& air() { return air_; }
+  AirMeter& air() { return air_; }
   Copies& copies() { return copies_; }
   const Copies& copies() const { return copies_; }
   HiddenQueue& hidden_queue() { return hidden_; }
@@ -65,7 +65,7 @@ class Outlet {
   Stats* stats_;
   InterfaceTraits traits_;
   double chosen_rate_ = 0;
-  Air air_;
+  AirMeter air_;
   Backlog backlog_;
   Copies copies_;
   DrainMeter meter_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "lib/air/audience.hpp"
+#include "lib/air/body_needs.hpp"
 #include "lib/base/limits.hpp"
 
 namespace rldp {
@@ -27,13 +27,13 @@ constexpr int clearly_slower = 2;
 
 }  // namespace
 
-Outlets::Outlets(ShortId self, Neighborhood& neighborhood, Air& air, Random& random, Stats& stats,
-                 Time now)
+Outlets::Outlets(ShortId self, Neighborhood& neighborhood, AirMeter& air, Random& random,
+                 Stats& stats, Time now)
     : self_(self),
       neighborhood_(neighborhood),
       air_(air),
       stats_(stats),
-      reach_(self, now),
+      probed_(self, now),
       volleys_(random) {
   set_interface(0, InterfaceTraits{}, now);
 }
@@ -73,8 +73,8 @@ void Outlets::set_station_rate(const Port& station, double rate, Time now) {
 bool Outlets::refresh(Time now) {
   const double rate_before = choice_.rate();
   const std::vector<ShortId> left_out_before = left_out_;
-  if (reach_.refresh(choice_.tries_rates(), now)) volleys_.hurry(now);
-  choice_.update(reach_, neighborhood_, static_cast<std::size_t>(usual_frame_bytes_), now);
+  if (probed_.refresh(choice_.tries_rates(), now)) volleys_.hurry(now);
+  choice_.update(probed_, neighborhood_, static_cast<std::size_t>(usual_frame_bytes_), now);
   with_neighbors_.reset();
   for (Outlet& outlet : outlets_) {
     outlet.set_chosen_rate(choice_.rate());
@@ -86,13 +86,13 @@ bool Outlets::refresh(Time now) {
 
 void Outlets::plan_copies(Time now) {
   std::vector<ShortId> left_out;
-  for (const auto& [id, peer] : reach_.peers()) {
+  for (const auto& [id, peer] : probed_.peers()) {
     if (choice_.has_left(peer, now)) left_out.push_back(id);
   }
   bool has_choice_of_ways = false;
   for (Outlet& outlet : outlets_) {
     if (!outlet.traits().has_unicast || mode_ != wire::Mode::reliable) continue;
-    if (outlet.copies().plan(outlet.index(), neighborhood_, reach_, outlet.air(), now)) {
+    if (outlet.copies().plan(outlet.index(), neighborhood_, probed_, outlet.air(), now)) {
       volleys_.hurry(now);
     }
     has_choice_of_ways = has_choice_of_ways || !outlet.copies().recipients().empty();
@@ -100,7 +100,7 @@ void Outlets::plan_copies(Time now) {
   }
   if (left_out != left_out_ || !left_out.empty()) neighborhood_.leave_out(left_out);
   left_out_ = std::move(left_out);
-  volleys_.set_wanted(choice_.tries_rates() || has_choice_of_ways || reach_.is_asked(now), now);
+  volleys_.set_wanted(choice_.tries_rates() || has_choice_of_ways || probed_.is_asked(now), now);
   follow_leader();
 }
 
@@ -132,8 +132,8 @@ void Outlets::count_heard(const wire::Header& header, std::size_t bytes, const P
   Outlet* outlet = find(port.interface);
   if (outlet == nullptr) return;
   const ShortId from = short_id(header.sender);
-  const auto peer = reach_.peers().find(from);
-  const double rate = peer == reach_.peers().end() ? 0 : to_rate(peer->second.rate_in_use);
+  const auto peer = probed_.peers().find(from);
+  const double rate = peer == probed_.peers().end() ? 0 : to_rate(peer->second.rate_in_use);
   outlet->count_heard(bytes, header.is_long, rate, now);
   outlet->copies().count_heard(header, bytes, now);
   // A frame that another interface brought first goes no further than this.
@@ -154,16 +154,16 @@ bool Outlets::take_probe(Opened& frame, const wire::Body& body, Time now) {
   for (const wire::Note& each : body.notes) {
     const auto note = parse_radio_note(each);
     if (!note) continue;
-    if (std::holds_alternative<Selective>(*note)) reach_.note_selective(from, now);
+    if (std::holds_alternative<Selective>(*note)) probed_.note_selective(from, now);
     if (const Probe* probe = std::get_if<Probe>(&*note)) {
       neighborhood_.note_selective(from, to_rate(probe->rate_in_use) < fast_broadcast_rate);
-      if (probe->mode == mode_ && reach_.handle_probe(from, *probe, frame.missed, now)) {
+      if (probe->mode == mode_ && probed_.handle_probe(from, *probe, frame.missed, now)) {
         volleys_.hurry(now);
       }
       return true;
     }
   }
-  frame.missed = reach_.excuse(from, frame.missed, now);
+  frame.missed = probed_.missed_data(from, frame.missed, now);
   return false;
 }
 
@@ -207,15 +207,15 @@ void Outlets::handle_notes(const wire::Body& body, ShortId from, Outlet& outlet,
   }
 }
 
-std::vector<Volleys::Shot> Outlets::take_volley(Time now) {
+std::vector<VolleyTimer::Shot> Outlets::take_volley(Time now) {
   Probe common{.mode = mode_};
   double own_share = 0;
   for (const Outlet& outlet : outlets_) {
     if (!outlet.traits().is_radio) continue;
     own_share = std::max(own_share, outlet.own_share(now));
-    common.rate_in_use = to_strength(outlet.air().rate());
+    common.rate_in_use = to_link_rate(outlet.air().rate());
   }
-  return volleys_.take(common, choice_, reach_, own_share, now);
+  return volleys_.take(common, choice_, probed_, own_share, now);
 }
 
 Time Outlets::answer_deadline() const {

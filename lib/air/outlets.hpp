@@ -3,7 +3,7 @@
 #include <span>
 
 #include "lib/air/outlet.hpp"
-#include "lib/air/volleys.hpp"
+#include "lib/air/volley_timer.hpp"
 
 namespace rldp {
 
@@ -12,7 +12,7 @@ namespace rldp {
 class Outlets {
  public:
   /// It keeps `air` equal to that of the interface which sets the pace.
-  Outlets(ShortId self, Neighborhood& neighborhood, Air& air, Random& random, Stats& stats,
+  Outlets(ShortId self, Neighborhood& neighborhood, AirMeter& air, Random& random, Stats& stats,
           Time now);
 
   /// Only `reliable` sends copies, and probes of another mode are passed over.
@@ -37,7 +37,7 @@ class Outlets {
   void handle(wire::Body& body, ShortId from, const Port& port, Time now);
 
   Time volley_deadline() const { return volleys_.deadline(); }
-  std::vector<Volleys::Shot> take_volley(Time now);
+  std::vector<VolleyTimer::Shot> take_volley(Time now);
   /// When an answer can wait no longer for a frame to ride on.
   Time answer_deadline() const;
   /// Begins a parcel, which post() ends.
@@ -62,14 +62,14 @@ class Outlets {
 
   ShortId self_;
   Neighborhood& neighborhood_;
-  Air& air_;
+  AirMeter& air_;
   Stats& stats_;
   wire::Mode mode_ = wire::Mode::unnamed;
   std::vector<Outlet> outlets_;
   InterfaceMask with_neighbors_;
-  Reach reach_;
+  ProbedLinks probed_;
   RateChoice choice_;
-  Volleys volleys_;
+  VolleyTimer volleys_;
   /// The newest. Its buffers serve the next one too, unless an interface still holds it.
   std::shared_ptr<Parcel> parcel_;
   InterfaceIndex leader_ = 0;

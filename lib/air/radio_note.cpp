@@ -27,7 +27,7 @@ void write(wire::Writer& out, const Probe& probe) {
             1);
   out.fixed(probe.volley);
   out.fixed(probe.count);
-  out.fixed(probe.strength);
+  out.fixed(probe.link_rate);
   out.fixed(probe.rate_in_use);
   write_ticks(out, probe.interval, probe_tick);
   for (const IslandNews& island : probe.islands) {
@@ -37,9 +37,9 @@ void write(wire::Writer& out, const Probe& probe) {
   }
   if (!probe.heard) return;
   out.varint(probe.heard->size());
-  for (const ListedStrength& listed : *probe.heard) {
+  for (const ListedLinkRate& listed : *probe.heard) {
     out.fixed(listed.tag);
-    out.fixed(listed.strength);
+    out.fixed(listed.link_rate);
   }
 }
 
@@ -66,16 +66,16 @@ Probe read_probe(wire::Reader& in) {
               .tries_rates = (flags & tries_rates_flag) != 0,
               .volley = in.fixed<std::uint8_t>(),
               .count = in.fixed<std::uint8_t>(),
-              .strength = in.fixed<Strength>(),
-              .rate_in_use = in.fixed<Strength>(),
+              .link_rate = in.fixed<LinkRate>(),
+              .rate_in_use = in.fixed<LinkRate>(),
               .interval = in.fixed<std::uint8_t>() * probe_tick};
   for (IslandNews& island : probe.islands) {
     island = {in.fixed<ShortId>(), in.fixed<std::uint8_t>() * probe_tick,
               in.fixed<std::uint8_t>() != 0};
   }
   if ((flags & list_flag) == 0) return probe;
-  for (ListedStrength& listed : probe.heard.emplace(in.varint(max_listed_strengths))) {
-    listed = {in.fixed<std::uint16_t>(), in.fixed<Strength>()};
+  for (ListedLinkRate& listed : probe.heard.emplace(in.varint(max_listed_link_rates))) {
+    listed = {in.fixed<std::uint16_t>(), in.fixed<LinkRate>()};
   }
   return probe;
 }
@@ -97,8 +97,8 @@ std::optional<RadioNote> read_note(wire::Reader& in) {
 
 }  // namespace
 
-Strength to_strength(double rate) {
-  return static_cast<Strength>(std::clamp(std::round(rate / to_rate(1)), 0.0, 255.0));
+LinkRate to_link_rate(double rate) {
+  return static_cast<LinkRate>(std::clamp(std::round(rate / to_rate(1)), 0.0, 255.0));
 }
 
 wire::Note to_note(const RadioNote& note) {

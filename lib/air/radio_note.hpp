@@ -12,21 +12,21 @@
 namespace rldp {
 
 /// The fastest rate that a link carries, in units of 500 kbit/s. 0 is the slowest that there is.
-using Strength = std::uint8_t;
+using LinkRate = std::uint8_t;
 
-Strength to_strength(double rate);
-inline double to_rate(Strength strength) {
-  return strength * 500e3;
+LinkRate to_link_rate(double rate);
+inline double to_rate(LinkRate link_rate) {
+  return link_rate * 500e3;
 }
 
-inline constexpr std::size_t max_listed_strengths = 32;
+inline constexpr std::size_t max_listed_link_rates = 32;
 
-struct ListedStrength {
+struct ListedLinkRate {
   /// The upper half of a short id, which is enough among one node's neighbours.
   std::uint16_t tag = 0;
-  Strength strength = 0;
+  LinkRate link_rate = 0;
 
-  friend bool operator==(const ListedStrength&, const ListedStrength&) = default;
+  friend bool operator==(const ListedLinkRate&, const ListedLinkRate&) = default;
 };
 
 inline std::uint16_t tag_of(ShortId node) {
@@ -34,7 +34,7 @@ inline std::uint16_t tag_of(ShortId node) {
 }
 
 /// Islands are joined by links of 6 Mbit/s, and again by those of 12.
-inline constexpr std::array<Strength, 2> island_strengths{12, 24};
+inline constexpr std::array<LinkRate, 2> island_link_rates{12, 24};
 
 struct IslandNews {
   ShortId name{};
@@ -44,7 +44,7 @@ struct IslandNews {
   bool is_settled = false;
 };
 
-using Islands = std::array<IslandNews, island_strengths.size()>;
+using Islands = std::array<IslandNews, island_link_rates.size()>;
 
 /// One frame of a volley, which has one at each rate that its sender might choose.
 struct Probe {
@@ -55,15 +55,15 @@ struct Probe {
   std::uint8_t volley = 0;
   std::uint8_t count = 0;
   /// The rate of this frame.
-  Strength strength = 0;
+  LinkRate link_rate = 0;
   /// The rate of the sender's other broadcasts.
-  Strength rate_in_use = 0;
+  LinkRate rate_in_use = 0;
   /// The next volley comes within this time.
   Duration interval{};
   Islands islands;
   /// How well the sender hears others, the strongest first. Only the frame at the rate in use has
   /// it.
-  std::optional<std::vector<ListedStrength>> heard;
+  std::optional<std::vector<ListedLinkRate>> heard;
 };
 
 /// Asks one neighbour to answer, so that the sender learns how long its frames queue.

@@ -34,7 +34,7 @@ constexpr float hopeless_share = 0.2F;
 constexpr float serving_quality = 0.6F;
 
 /// Of the nodes that could slow down for a far one, one is enough: the lowest id with a good link.
-bool is_served_by_another(ShortId far, double rate, const Reach& reach,
+bool is_served_by_another(ShortId far, double rate, const ProbedLinks& probed,
                           const Neighborhood& neighborhood, Time now) {
   const auto own = neighborhood.table().find(far);
   const bool could_serve =
@@ -42,9 +42,9 @@ bool is_served_by_another(ShortId far, double rate, const Reach& reach,
       std::min(own->second.quality_out, own->second.quality_in.value()) >= serving_quality;
   return std::ranges::any_of(neighborhood.table(), [&](const auto& entry) {
     const auto& [id, other] = entry;
-    const auto peer = reach.peers().find(id);
-    if (peer == reach.peers().end() || peer->second.strength <= reach.strength_of(far) ||
-        to_rate(peer->second.rate_in_use) > rate || (could_serve && id > reach.self())) {
+    const auto peer = probed.peers().find(id);
+    if (peer == probed.peers().end() || peer->second.link_rate <= probed.link_rate_of(far) ||
+        to_rate(peer->second.rate_in_use) > rate || (could_serve && id > probed.self())) {
       return false;
     }
     const wire::HelloLink* link = find_link(other.hello.links, far);
@@ -68,12 +68,12 @@ void RateChoice::set_rates(const std::vector<double>& rates, Time now) {
   while (rung_ + 1 < ladder_.size() && ladder_[rung_ + 1] <= usual_rate) ++rung_;
 }
 
-void RateChoice::update(Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes,
-                        Time now) {
+void RateChoice::update(ProbedLinks& probed, const Neighborhood& neighborhood,
+                        std::size_t frame_bytes, Time now) {
   if (ladder_.size() < 2) return;
-  doubt_weak_links(reach, neighborhood, now);
+  doubt_weak_links(probed, neighborhood, now);
   Verdict verdict = now - began_at_ < first_search ? Verdict{rung_, Cause::starting}
-                                                   : decide(reach, neighborhood, frame_bytes, now);
+                                                   : decide(probed, neighborhood, frame_bytes, now);
   for (const auto& [id, neighbor] : neighborhood.table()) {
     // It cannot prove itself before it hears us.
     if (neighbor.is_outdated() && neighbor.is_present(now)) verdict = {0, Cause::outdated, id};
@@ -91,15 +91,15 @@ void RateChoice::update(Reach& reach, const Neighborhood& neighborhood, std::siz
   cause_node_ = verdict.node;
 }
 
-RateChoice::Verdict RateChoice::decide(const Reach& reach, const Neighborhood& neighborhood,
+RateChoice::Verdict RateChoice::decide(const ProbedLinks& probed, const Neighborhood& neighborhood,
                                        std::size_t frame_bytes, Time now) const {
   Verdict limit{ladder_.size() - 1, Cause::fastest};
   std::vector<std::size_t> reached(ladder_.size());
-  for (const auto& [id, peer] : reach.peers()) {
+  for (const auto& [id, peer] : probed.peers()) {
     std::size_t top = 0;
-    while (top + 1 < ladder_.size() && strength_of(top + 1) <= peer.strength) ++reached[++top];
-    if (top < limit.rung && reach.needs_us(id, now) &&
-        !is_served_by_another(id, ladder_[top], reach, neighborhood, now)) {
+    while (top + 1 < ladder_.size() && link_rate_of(top + 1) <= peer.link_rate) ++reached[++top];
+    if (top < limit.rung && probed.needs_us(id, now) &&
+        !is_served_by_another(id, ladder_[top], probed, neighborhood, now)) {
       limit = {top, Cause::needed, id};
     }
   }
@@ -123,7 +123,8 @@ RateChoice::Verdict RateChoice::decide(const Reach& reach, const Neighborhood& n
   return {best, Cause::cheapest};
 }
 
-void RateChoice::doubt_weak_links(Reach& reach, const Neighborhood& neighborhood, Time now) const {
+void RateChoice::doubt_weak_links(ProbedLinks& probed, const Neighborhood& neighborhood,
+                                  Time now) const {
   if (rung_ == 0 || now - changed_at_ < hellos_catch_up) return;
   float best = 0;
   for (const auto& [id, neighbor] : neighborhood.table()) {
@@ -131,16 +132,16 @@ void RateChoice::doubt_weak_links(Reach& reach, const Neighborhood& neighborhood
   }
   const float bar = best * (rung_ > 1 ? doubtful_share : hopeless_share);
   for (const auto& [id, neighbor] : neighborhood.table()) {
-    const auto peer = reach.peers().find(id);
-    if (peer != reach.peers().end() && peer->second.strength == strength_of(rung_) &&
+    const auto peer = probed.peers().find(id);
+    if (peer != probed.peers().end() && peer->second.link_rate == link_rate_of(rung_) &&
         neighbor.is_two_way(now) && neighbor.quality_out < bar) {
-      reach.cap(id, strength_of(rung_ - 1), now);
+      probed.cap(id, link_rate_of(rung_ - 1), now);
     }
   }
 }
 
-bool RateChoice::has_left(const Reach::Peer& peer, Time now) const {
-  return now - sped_up_at_ < hellos_catch_up && peer.strength < strength_of(rung_);
+bool RateChoice::has_left(const ProbedLinks::Peer& peer, Time now) const {
+  return now - sped_up_at_ < hellos_catch_up && peer.link_rate < link_rate_of(rung_);
 }
 
 std::string RateChoice::reason(const Neighborhood& neighborhood) const {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "lib/air/reach.hpp"
+#include "lib/air/probed_links.hpp"
 #include "lib/neighbors/neighborhood.hpp"
 
 namespace rldp {
@@ -15,7 +15,8 @@ class RateChoice {
   /// The rates that the radios offer, rising. With none there is nothing to choose.
   void set_rates(const std::vector<double>& rates, Time now);
   /// `frame_bytes` is the usual length of a frame here.
-  void update(Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes, Time now);
+  void update(ProbedLinks& probed, const Neighborhood& neighborhood, std::size_t frame_bytes,
+              Time now);
 
   /// The rates that are tried, rising.
   const std::vector<double>& ladder() const { return ladder_; }
@@ -23,11 +24,11 @@ class RateChoice {
   bool tries_rates() const { return ladder_.size() > 1 && cause_ != Cause::outdated; }
   /// 0 if there is nothing to choose.
   double rate() const { return ladder_.empty() ? 0 : ladder_[rung_]; }
-  Strength strength_of(std::size_t rung) const {
-    return rung == 0 ? 0 : to_strength(ladder_[rung]);
+  LinkRate link_rate_of(std::size_t rung) const {
+    return rung == 0 ? 0 : to_link_rate(ladder_[rung]);
   }
   /// Whether a neighbour has just been left behind, which its hellos cannot show yet.
-  bool has_left(const Reach::Peer& peer, Time now) const;
+  bool has_left(const ProbedLinks::Peer& peer, Time now) const;
   std::string reason(const Neighborhood& neighborhood) const;
 
  private:
@@ -39,9 +40,9 @@ class RateChoice {
     ShortId node{};
   };
 
-  Verdict decide(const Reach& reach, const Neighborhood& neighborhood, std::size_t frame_bytes,
-                 Time now) const;
-  void doubt_weak_links(Reach& reach, const Neighborhood& neighborhood, Time now) const;
+  Verdict decide(const ProbedLinks& probed, const Neighborhood& neighborhood,
+                 std::size_t frame_bytes, Time now) const;
+  void doubt_weak_links(ProbedLinks& probed, const Neighborhood& neighborhood, Time now) const;
 
   std::vector<double> ladder_;
   std::size_t rung_ = 0;

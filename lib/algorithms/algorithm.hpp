@@ -4,7 +4,7 @@
 
 #include "lib/algorithms/factory.hpp"
 #include "lib/algorithms/generation_report.hpp"
-#include "lib/link/air.hpp"
+#include "lib/link/air_meter.hpp"
 #include "lib/messages/inbox.hpp"
 #include "lib/messages/outbox.hpp"
 #include "lib/neighbors/neighborhood.hpp"
@@ -18,7 +18,7 @@ struct Context {
   Inbox& inbox;
   Random& random;
   Stats& stats;
-  const Air& air;
+  const AirMeter& air;
   Duration catch_up{};
   /// Where counters that wrap begin.
   std::uint64_t first_count = 0;

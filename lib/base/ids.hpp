@@ -34,6 +34,14 @@ struct PacketId {
   friend std::strong_ordering operator<=>(const PacketId&, const PacketId&) = default;
 };
 
+struct MessageId {
+  NodeId node{};
+  Sequence seq = 0;
+
+  friend bool operator==(const MessageId&, const MessageId&) = default;
+  friend std::strong_ordering operator<=>(const MessageId&, const MessageId&) = default;
+};
+
 /// Keeps a stream's successive packets in neighbouring buckets.
 struct PacketIdHash {
   std::size_t operator()(const PacketId& id) const noexcept {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string_view>
 
+#include "lib/base/audience.hpp"
 #include "lib/base/time.hpp"
 
 namespace rldp {
@@ -26,6 +27,14 @@ struct MessageOptions {
   Priority priority = Priority::normal;
   /// It replaces its source's earlier such message on the topic, and is kept for later nodes.
   bool latest = false;
+  /// Each node of its audience says that it has it.
+  bool receipts = false;
+  /// Nodes keep it on disk for its lifetime, and pass it on when they meet.
+  bool durable = false;
+  /// Nodes keep it past the catch-up time. The engine sets this, for a durable message and for one
+  /// with a longer lifetime.
+  bool is_kept = false;
+  Audience audience;
 
   friend bool operator==(const MessageOptions&, const MessageOptions&) = default;
 };

@@ -13,6 +13,8 @@ struct Stats {
   std::uint64_t messages_given_up = 0;
   std::uint64_t messages_expired = 0;
   std::uint64_t values_fetched = 0;
+  std::uint64_t kept_fetched = 0;
+  std::uint64_t kept_given_up = 0;
 
   std::uint64_t frames_sent = 0;
   std::uint64_t bytes_sent = 0;
@@ -57,6 +59,8 @@ inline constexpr auto counters = std::to_array<Counter>({
     {"messages_given_up", &Stats::messages_given_up, "Messages reported in gaps"},
     {"messages_expired", &Stats::messages_expired, "Messages that arrived after their lifetime"},
     {"values_fetched", &Stats::values_fetched, "Latest values taken from a neighbour's store"},
+    {"kept_fetched", &Stats::kept_fetched, "Kept messages taken from a neighbour's store"},
+    {"kept_given_up", &Stats::kept_given_up, "Kept messages that a full store pushed out"},
     {"frames_sent", &Stats::frames_sent, "Frames sent, periodic hellos apart"},
     {"bytes_sent", &Stats::bytes_sent, "Bytes sent, periodic hellos apart"},
     {"hellos_sent", &Stats::hellos_sent, "Frames of periodic hellos and rate probes sent"},

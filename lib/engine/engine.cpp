@@ -177,6 +177,19 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   return {SendStatus::accepted, message->seq};
 }
 
+bool Engine::has_all_options() const {
+  return layers_->algorithm_->mode() == wire::Mode::reliable;
+}
+
+void Engine::set_interests(Interests) {}
+void Engine::confirm(const Message&, unsigned, Time) {}
+std::optional<StoreTask> Engine::poll_store_task() {
+  return std::nullopt;
+}
+void Engine::restore(KeptMessage, Time) {}
+void Engine::handle_loaded(MessageId, std::optional<Bytes>, Time) {}
+void Engine::handle_unkept(MessageId, Time) {}
+
 bool Engine::send_note(Bytes bytes) {
   auto& waiting = layers_->notes_to_send_;
   if (bytes.size() > max_host_note_bytes || waiting.size() == max_waiting_notes) return false;

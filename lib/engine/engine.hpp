@@ -13,6 +13,7 @@
 #include "lib/engine/interface_report.hpp"
 #include "lib/engine/modes.hpp"
 #include "lib/engine/reports.hpp"
+#include "lib/latest/keeping.hpp"
 #include "lib/link/interface_traits.hpp"
 #include "lib/link/key.hpp"
 #include "lib/messages/outbox.hpp"
@@ -33,6 +34,8 @@ struct EngineConfig {
   /// Where the counters that wrap begin, for tests to make them do so.
   std::uint64_t first_count = 0;
   MemoryLimit memory;
+  /// Of a host that keeps durable messages on disk.
+  std::optional<StateConfig> state;
 };
 
 enum class SendStatus : std::uint8_t {
@@ -43,8 +46,14 @@ enum class SendStatus : std::uint8_t {
   topic_too_long,
   /// The host held it back until too little of its lifetime was left.
   expired,
-  /// The store of latest values has no room for another of this node's.
+  /// The store has no room for another latest value or durable message of this node's.
   store_full,
+  /// A latest value is for every node, and cannot be durable.
+  conflicting_options,
+  /// This mode has no audiences, receipts or durable messages.
+  unsupported,
+  /// A durable message needs EngineConfig::state.
+  no_state,
 };
 
 struct SendResult {
@@ -67,7 +76,7 @@ inline constexpr std::size_t max_host_note_bytes = 1400;
 ///   1. calls handle_time();
 ///   2. offers the messages that it holds back, while can_send();
 ///   3. sends what poll_frame() gives for each interface, for as long as that one has room;
-///   4. drains poll_event();
+///   4. drains poll_store_task(), and then poll_event();
 ///   5. sleeps until deadline().
 ///
 /// Keep the link's own queue to a frame or two. Frames are composed when they are polled, so the
@@ -92,6 +101,22 @@ class Engine {
   /// `waited` is how long the host has held the message back, which counts towards its age.
   SendResult send(Channel channel, std::string_view topic, ByteView data, Time now,
                   MessageOptions options = {}, Duration waited = {});
+
+  /// Whether the mode has audiences, receipts and durable messages.
+  bool has_all_options() const;
+
+  /// All that this node's programs listen to. Call it at each change.
+  void set_interests(Interests interests);
+  /// Call it for each Delivery from another node that asks for receipts, at once or later.
+  void confirm(const Message& message, unsigned subscribers, Time now);
+
+  std::optional<StoreTask> poll_store_task();
+  /// At the start, for each message on disk. It has its data only up to max_held_data_bytes.
+  void restore(KeptMessage kept, Time now);
+  /// Answers a Load. Without data, the message counts as lost here.
+  void handle_loaded(MessageId id, std::optional<Bytes> data, Time now);
+  /// A Keep has failed. The message is fetched again later, and not delivered again.
+  void handle_unkept(MessageId id, Time now);
 
   /// The next frame for an interface that has room, valid until the next call on the engine.
   std::optional<Frame> poll_frame(Time now, InterfaceIndex interface = 0);

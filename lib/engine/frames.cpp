@@ -101,7 +101,7 @@ void Engine::Layers::post(wire::Body& body, const Link::Envelope& envelope, bool
 void Engine::Layers::send_volley(Time now) {
   // A probe has a hello's header, so that a stranger can open it.
   const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
-  for (const Volleys::Shot& shot : outlets_.take_volley(now)) {
+  for (const VolleyTimer::Shot& shot : outlets_.take_volley(now)) {
     Parcel& parcel = outlets_.begin(Parcel::Kind::probe, now);
     parcel.rate = shot.rate;
     wire::encode({.notes = {to_note(shot.probe)}}, body_bytes_);

@@ -45,7 +45,7 @@ class Engine::Layers {
   Random random_;
   NodeId id_;
   Link link_;
-  Air air_;
+  AirMeter air_;
   Neighborhood neighborhood_;
   Outlets outlets_;
   HelloTimer hello_timer_;

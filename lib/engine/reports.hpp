@@ -55,6 +55,8 @@ struct OutdatedNode {
 struct NetworkReport {
   /// Some of the nodes, near or far, that run version 0.1 and so hold the others back.
   std::vector<OutdatedNode> outdated;
+  /// Some of those that run version 0.2, beside which every message goes to every node.
+  std::vector<OutdatedNode> older;
   /// More nodes are in range than the table of neighbours holds.
   bool crowded = false;
 };

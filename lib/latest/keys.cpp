@@ -1,22 +1,9 @@
 #include "lib/latest/keys.hpp"
 
-#include <sodium.h>
-
-#include <array>
-
+#include "lib/base/hash.hpp"
 #include "lib/wire/cursor.hpp"
 
 namespace rldp::latest {
-namespace {
-
-std::uint64_t hash_of(ByteView bytes) {
-  static constexpr std::array<std::uint8_t, crypto_shorthash_KEYBYTES> zero_key{};
-  std::array<std::uint8_t, crypto_shorthash_BYTES> hash{};
-  crypto_shorthash(hash.data(), bytes.data(), bytes.size(), zero_key.data());
-  return wire::Reader(hash).fixed<std::uint64_t>();
-}
-
-}  // namespace
 
 TopicKey key_of(NodeId source, std::string_view topic) {
   Bytes bytes;

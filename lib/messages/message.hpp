@@ -9,6 +9,7 @@
 #include "lib/base/ids.hpp"
 #include "lib/base/message_options.hpp"
 #include "lib/wire/packet.hpp"
+#include "lib/wire/receipt.hpp"
 
 namespace rldp {
 
@@ -27,6 +28,7 @@ struct Message {
   /// The neighbour that we got it from. Our own id for our own.
   ShortId via{};
 
+  MessageId id() const { return {node, seq}; }
   Time expiry() const { return options.lifetime ? born + *options.lifetime : never; }
 };
 
@@ -59,6 +61,6 @@ struct Gap {
   Sequence last = 0;
 };
 
-using Event = std::variant<Delivery, OrderedDelivery, Gap>;
+using Event = std::variant<Delivery, OrderedDelivery, Gap, Receipt>;
 
 }  // namespace rldp

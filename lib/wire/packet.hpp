@@ -9,7 +9,14 @@
 namespace rldp {
 
 /// Keeps the daemon's own traffic apart from applications', whatever topics they choose.
-enum class Channel : std::uint8_t { application, tunnel, control };
+enum class Channel : std::uint8_t {
+  application,
+  tunnel,
+  control,
+  /// These two travel inside messages of the control channel, which no release shows.
+  files = 16,
+  store,
+};
 
 }  // namespace rldp
 

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "lib/air/audience.hpp"
+#include "lib/air/body_needs.hpp"
 #include "lib/air/radio_note.hpp"
 
 namespace rldp {
@@ -13,11 +13,11 @@ TEST(RadioNote, ComesBackAsItWasWrittenAndNotAtAllWhenCutShort) {
                     .tries_rates = true,
                     .volley = 200,
                     .count = 7,
-                    .strength = to_strength(54e6),
-                    .rate_in_use = to_strength(12e6),
+                    .link_rate = to_link_rate(54e6),
+                    .rate_in_use = to_link_rate(12e6),
                     .interval = 1500ms,
                     .islands = {{{ShortId{0x12345678}, 2s, true}, {ShortId{6}, 250ms}}},
-                    .heard = std::vector<ListedStrength>{{0xabcd, 48}, {1, 12}}};
+                    .heard = std::vector<ListedLinkRate>{{0xabcd, 48}, {1, 12}}};
   for (const RadioNote& written :
        {RadioNote(probe), RadioNote(TimingQuery{ShortId{4}, 9}),
         RadioNote(TimingAnswer{ShortId{4}, 9, 30ms}), RadioNote(Selective{})}) {
@@ -56,7 +56,7 @@ TEST(Backlog, GivesTheNewestHelloFirstAndDropsTheLeastUrgentWhenFull) {
   EXPECT_TRUE(backlog.empty());
 }
 
-TEST(Audience, NacksAreCutToTheirOldestPackets) {
+TEST(BodyNeeds, NacksAreCutToTheirOldestPackets) {
   wire::Body body{.nacks = {{.ranges = {{1, 2}, {5, 9}, {20, 30}}}}};
   cut_nacks(body, 4);
   EXPECT_THAT(body.nacks.at(0).ranges,

@@ -7,7 +7,7 @@ namespace rldp {
 
 /// When probes go out, and at which rates. They take a small share of this node's own airtime, so
 /// a node with much to send follows motion closely and an idle one costs next to nothing.
-class Volleys {
+class VolleyTimer {
  public:
   struct Shot {
     Probe probe;
@@ -15,7 +15,7 @@ class Volleys {
     double rate = 0;
   };
 
-  explicit Volleys(Random& random) : random_(random) {}
+  explicit VolleyTimer(Random& random) : random_(random) {}
 
   void set_wanted(bool is_wanted, Time now);
   /// There is news: the next volley comes soon.
@@ -24,7 +24,7 @@ class Volleys {
 
   /// The volley that is due, the fastest first. `common` holds what all its probes say, and
   /// `own_share` is the share of the time that our other frames take.
-  std::vector<Shot> take(Probe common, const RateChoice& choice, const Reach& reach,
+  std::vector<Shot> take(Probe common, const RateChoice& choice, const ProbedLinks& probed,
                          double own_share, Time now);
 
  private:
@@ -37,7 +37,7 @@ class Volleys {
   unsigned quick_left_ = 0;
   std::uint8_t volley_ = 0;
   std::uint8_t count_ = 0;
-  std::vector<ListedStrength> last_heard_;
+  std::vector<ListedLinkRate> last_heard_;
   TokenBucket hurries_{0.25, 8};
 };
 

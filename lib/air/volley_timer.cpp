@@ -1,4 +1,4 @@
-#include "lib/air/volleys.hpp"
+#include "lib/air/volley_timer.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -22,7 +22,7 @@ constexpr std::size_t most_sharing = 15;
 
 }  // namespace
 
-void Volleys::set_wanted(bool is_wanted, Time now) {
+void VolleyTimer::set_wanted(bool is_wanted, Time now) {
   if (!is_wanted) {
     due_ = never;
   } else if (due_ == never) {
@@ -31,25 +31,26 @@ void Volleys::set_wanted(bool is_wanted, Time now) {
   }
 }
 
-void Volleys::hurry(Time now) {
+void VolleyTimer::hurry(Time now) {
   const Time earliest = std::max(now, sent_at_ + hurried_wait);
   if (due_ == never || due_ <= earliest + least_interval || !hurries_.try_take(now)) return;
   due_ = earliest + random_.up_to(hurried_wait);
 }
 
-std::vector<Volleys::Shot> Volleys::take(Probe common, const RateChoice& choice, const Reach& reach,
-                                         double own_share, Time now) {
-  auto heard = reach.list(now);
-  const double island_rate = to_rate(island_strengths.back());
+std::vector<VolleyTimer::Shot> VolleyTimer::take(Probe common, const RateChoice& choice,
+                                                 const ProbedLinks& probed, double own_share,
+                                                 Time now) {
+  auto heard = probed.list(now);
+  const double island_rate = to_rate(island_link_rates.back());
   common.volley = ++volley_;
   common.tries_rates = choice.tries_rates();
-  reach.describe(common, now);
+  probed.describe(common, now);
 
   const auto sharing = static_cast<Duration::rep>(std::min(heard.size() + 1, most_sharing));
   const bool is_beacon_due = now >= beacon_at_ + sharing * beacon_wait_;
   // Slow probes are dear, and slow links serve only to join islands.
   const bool needs_slow_links =
-      quick_left_ > 0 || choice.rate() <= island_rate || reach.hears_other_island(now);
+      quick_left_ > 0 || choice.rate() <= island_rate || probed.hears_other_island(now);
 
   std::vector<Shot> shots;
   Duration cost{};
@@ -65,7 +66,7 @@ std::vector<Volleys::Shot> Volleys::take(Probe common, const RateChoice& choice,
       beacon_wait_ = random_.up_to(2 * beacon_interval_per_node);
     }
     shots.push_back({common, rate});
-    shots.back().probe.strength = choice.strength_of(rung);
+    shots.back().probe.link_rate = choice.link_rate_of(rung);
     if (rate == choice.rate()) shots.back().probe.heard = heard;
   }
   Duration interval = most_interval;

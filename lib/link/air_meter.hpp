@@ -6,7 +6,7 @@
 namespace rldp {
 
 /// The air around this node: what a frame costs, and how much of it is in use.
-class Air {
+class AirMeter {
  public:
   /// Broadcasts go at `rate`, in bits a second. No frame is answered sooner than `least_time`.
   void set_medium(double rate, bool is_radio, Duration least_time = {});

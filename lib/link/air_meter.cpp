@@ -1,4 +1,4 @@
-#include "lib/link/air.hpp"
+#include "lib/link/air_meter.hpp"
 
 #include <algorithm>
 
@@ -7,23 +7,23 @@
 
 namespace rldp {
 
-void Air::set_medium(double rate, bool is_radio, Duration least_time) {
+void AirMeter::set_medium(double rate, bool is_radio, Duration least_time) {
   rate_ = rate;
   is_radio_ = is_radio;
   least_time_ = least_time;
 }
 
-void Air::set_copy_times(Duration empty, Duration full) {
+void AirMeter::set_copy_times(Duration empty, Duration full) {
   empty_copies_ = empty;
   full_copies_ = full;
 }
 
-Duration Air::broadcast_time(std::size_t bytes) const {
+Duration AirMeter::broadcast_time(std::size_t bytes) const {
   if (is_radio_) return access_time(rate_) + airtime(bytes, rate_);
   return from_seconds(8 * static_cast<double>(bytes) / rate_);
 }
 
-Duration Air::frame_time(std::size_t bytes) const {
+Duration AirMeter::frame_time(std::size_t bytes) const {
   const Duration broadcast = std::max(broadcast_time(bytes), least_time_);
   if (full_copies_ == Duration{}) return broadcast;
   const Duration for_bytes = (full_copies_ - empty_copies_) * static_cast<Duration::rep>(bytes) /

@@ -1,4 +1,4 @@
-#include "lib/air/audience.hpp"
+#include "lib/air/body_needs.hpp"
 
 #include <algorithm>
 
