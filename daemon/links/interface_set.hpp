@@ -1,8 +1,12 @@
 #pragma once
 
-#include <deque>
+#include <functional>
+#include <memory>
+#include <vector>
 
 #include "daemon/links/interface.hpp"
+#include "daemon/links/packet_socket.hpp"
+#include "daemon/links/udp_interface.hpp"
 #include "lib/config/settings.hpp"
 #include "lib/engine/engine.hpp"
 
@@ -13,9 +17,14 @@ class InterfaceSet {
  public:
   using Filter = std::function<bool(const MacAddress& sender)>;
 
-  /// Throws Failure if waiting could not make any interface usable.
+  /// Throws Failure if waiting could not make any interface usable. The settings must outlive it.
   InterfaceSet(EventLoop& loop, const Settings& settings, Engine& engine, Counts& counts,
                Filter ignores);
+
+  /// Peers over UDP must hold one of these. Call it before the loop runs.
+  void set_keys(const std::vector<Key>& keys) { handshake_.set_keys(keys); }
+  /// Reads the peers from the configuration again. Throws BadSetting, and then changes nothing.
+  void reload_peers();
 
   /// Reopens sockets that have failed, and reports a rate that was refused.
   void mend();
@@ -28,9 +37,11 @@ class InterfaceSet {
   /// Brings link_receive_drops up to date.
   void count_drops();
   /// Indexed by Port::interface.
-  const std::deque<Interface>& interfaces() const { return interfaces_; }
+  std::vector<std::reference_wrapper<const Interface>> interfaces() const;
 
  private:
+  Interface::Receiver next_receiver();
+  void add_udp();
   void refresh(bool check_radios);
   void tell_traits(InterfaceIndex index, Time now);
   void tell_station_rates(InterfaceIndex index, Time now);
@@ -45,13 +56,19 @@ class InterfaceSet {
     StationRates station_rates;
   };
 
+  EventLoop& loop_;
+  const Settings& settings_;
   Engine& engine_;
+  Counts& counts_;
   Filter ignores_;
   LinkMonitor monitor_;
   Timer radio_timer_;
   bool watching_radios_ = false;
   std::string summary_;
-  std::deque<Interface> interfaces_;
+  UdpHandshake handshake_;
+  std::vector<std::unique_ptr<Interface>> interfaces_;
+  /// One of them, or null.
+  UdpInterface* udp_ = nullptr;
   std::vector<Told> told_;
 };
 

@@ -141,7 +141,7 @@ PacketSocket::Outcome PacketSocket::send(ByteView frame, const std::optional<Lin
   return Outcome::full;
 }
 
-PacketSocket::Outcome PacketSocket::receive(const Receiver& receiver) {
+PacketSocket::Outcome PacketSocket::receive(const Interface::Receiver& receiver) {
   Batch& batch = *batch_;
   const int count = ::recvmmsg(watch_.fd(), batch.headers.data(), receive_batch, 0, nullptr);
   const Outcome outcome = count < 0 && errno != EAGAIN ? outcome_of(errno) : Outcome::done;

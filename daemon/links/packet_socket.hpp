@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "daemon/links/arrival_clock.hpp"
-#include "daemon/links/link_monitor.hpp"
+#include "daemon/links/interface.hpp"
 #include "lib/link/interface_traits.hpp"
 
 namespace rldp::daemon {
@@ -13,9 +13,6 @@ namespace rldp::daemon {
 /// so a change of address needs nothing from us.
 class PacketSocket {
  public:
-  /// `arrived` is when the kernel got the frame.
-  using Receiver = std::function<void(ByteView frame, const MacAddress& sender, Time arrived)>;
-
   enum class Outcome : std::uint8_t {
     done,
     /// The interface's queue is full. The handler is called when it has room.
@@ -39,7 +36,7 @@ class PacketSocket {
   /// Whether the driver is done with all that was sent.
   bool is_drained() const;
   /// Passes on a batch of frames. The handler is called when there are more.
-  Outcome receive(const Receiver& receiver);
+  Outcome receive(const Interface::Receiver& receiver);
   /// How many frames found the receive queue full since the last call.
   std::uint64_t take_drops();
 

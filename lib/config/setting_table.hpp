@@ -23,6 +23,9 @@ struct Setting {
 
 inline constexpr auto setting_table = std::to_array<Setting>({
     {.name = "interface", .member = &GivenSettings::interfaces},
+    {.name = "udp", .member = &GivenSettings::udp},
+    {.name = "peer", .member = &GivenSettings::peers},
+    {.name = "link-mbps", .member = &GivenSettings::link_mbps},
     {.name = "key-file", .member = &GivenSettings::key_files, .keeps_spaces = true},
     {.name = "open", .member = &GivenSettings::open},
     {.name = "socket", .member = &GivenSettings::socket, .keeps_spaces = true},

@@ -86,17 +86,24 @@ void check_interface_name(const GivenSettings& options, std::string_view setting
   }
 }
 
+std::vector<std::string> link_names(const GivenSettings& options) {
+  std::vector<std::string> names = options.interfaces;
+  if (options.udp || !options.peers.empty()) names.emplace_back(udp_link_name);
+  return names;
+}
+
 void check_interfaces(const GivenSettings& options) {
-  const auto& names = options.interfaces;
+  const std::vector<std::string> names = link_names(options);
   if (names.empty()) {
     refuse(options, "interface",
-           fmt::format(
-               "no interface is set; give --interface wlan0, or put interface = \"wlan0\" in {}",
-               options.file == "/dev/null" ? default_config_path : options.file));
+           fmt::format("no interface is set; give --interface wlan0, or put interface = \"wlan0\" "
+                       "in {}; for a link over IP, give --udp or --peer",
+                       options.file == "/dev/null" ? default_config_path : options.file));
   }
   if (names.size() > max_interfaces) {
     refuse(options, "interface",
-           fmt::format("too many interfaces; name at most {}", max_interfaces));
+           fmt::format("too many interfaces; name at most {}, with UDP counting as one",
+                       max_interfaces));
   }
   if (options.tun) check_interface_name(options, "tun", *options.tun);
   for (const auto& name : names) {
@@ -109,6 +116,22 @@ void check_interfaces(const GivenSettings& options) {
              fmt::format("{} is both an interface and the tun; try --tun rldp0", name));
     }
   }
+}
+
+std::optional<HostAndPort> listening_place(const GivenSettings& options) {
+  if (!options.udp) return std::nullopt;
+  return parse_udp(*options.udp, origin_of(options, "udp"));
+}
+
+/// Those of the file, and what is valid only in a way that is seldom meant.
+std::vector<std::string> warnings_of(const GivenSettings& options) {
+  std::vector<std::string> warnings = options.warnings;
+  const auto udp = listening_place(options);
+  if (udp && options.open.value_or(false) && !udp->host.starts_with("127.") && udp->host != "::1") {
+    warnings.push_back(fmt::format("the network is open to anyone who can reach UDP {}; use a key",
+                                   to_string(*udp)));
+  }
+  return warnings;
 }
 
 std::string node_name(const GivenSettings& options) {
@@ -274,6 +297,11 @@ Settings resolve(const GivenSettings& flags, const GivenSettings& file) {
   const std::size_t level =
       choice(options, "log-level", options.log_level.value_or("info"), log_level_names);
   return {.interfaces = options.interfaces,
+          .udp = listening_place(options),
+          .peers = parse_peers(options.peers, origin_of(options, "peer")),
+          .peers_file = flags.peers.empty() ? std::optional(options.file) : std::nullopt,
+          .link_rates = parse_link_rates(options.link_mbps, link_names(options),
+                                         origin_of(options, "link-mbps")),
           .open = open,
           .key_files = options.key_files,
           .key_files_origin = origin_of(options, "key-file"),
@@ -291,7 +319,19 @@ Settings resolve(const GivenSettings& flags, const GivenSettings& file) {
           .catch_up = catch_up_time(options),
           .memory = memory_limit(options),
           .log_level = static_cast<LogLevel>(level),
-          .warnings = options.warnings};
+          .warnings = warnings_of(options)};
+}
+
+std::vector<HostAndPort> read_peers(const Settings& settings) {
+  if (!settings.peers_file) return settings.peers;
+  const bool is_default = *settings.peers_file == default_config_path;
+  const GivenSettings file = read_config_file(is_default ? std::nullopt : settings.peers_file);
+  if (!file.peers.empty() && settings.interfaces.size() == max_interfaces) {
+    refuse(
+        file, "peer",
+        fmt::format("peers need one of the {} interfaces' places; leave one out", max_interfaces));
+  }
+  return parse_peers(file.peers, origin_of(file, "peer"));
 }
 
 }  // namespace rldp

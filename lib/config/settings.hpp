@@ -8,6 +8,7 @@
 
 #include "lib/base/memory_limit.hpp"
 #include "lib/base/time.hpp"
+#include "lib/config/link_settings.hpp"
 #include "lib/config/log_level.hpp"
 #include "lib/radio/wlan.hpp"
 
@@ -18,6 +19,9 @@ inline constexpr const char* default_config_path = "/etc/rldp/rldpd.conf";
 /// What the command line or the configuration file says, not yet checked.
 struct GivenSettings {
   std::vector<std::string> interfaces;
+  std::optional<std::string> udp;
+  std::vector<std::string> peers;
+  std::vector<std::string> link_mbps;
   std::vector<std::string> key_files;
   std::optional<bool> open;
   std::optional<std::string> socket;
@@ -48,6 +52,12 @@ struct GivenSettings {
 /// What the daemon runs with: complete and valid.
 struct Settings {
   std::vector<std::string> interfaces;
+  /// Where to listen for peers.
+  std::optional<HostAndPort> udp;
+  std::vector<HostAndPort> peers;
+  /// Where a reload finds the peers. None if flags gave them.
+  std::optional<std::string> peers_file;
+  LinkRates link_rates;
   bool open = false;
   /// If empty, the key is in its usual place.
   std::vector<std::string> key_files;
@@ -82,5 +92,7 @@ struct Settings {
 GivenSettings read_config_file(const std::optional<std::string>& path);
 /// Lays the flags over the file, fills in the defaults, and checks the whole.
 Settings resolve(const GivenSettings& flags, const GivenSettings& file);
+/// The peers as the configuration names them now.
+std::vector<HostAndPort> read_peers(const Settings& settings);
 
 }  // namespace rldp
