@@ -13,7 +13,8 @@ from pathlib import Path
 
 from targets import FIRST_SEED, Figure, Line, Result, markdown, scaled
 
-FAMILIES = ("ordinary", "wide")
+FAMILIES = {"sim": ("ordinary", "wide", "audiences", "far"),
+            "ns3": ("ordinary", "wide", "audiences")}
 SCENARIOS = {"sim": 200, "ns3": 60}
 AIRTIME_ALLOWANCE = 1.2
 # How a lab refuses a scenario that uses a later version's keys.
@@ -119,7 +120,7 @@ def report(draws: Draws, released_lab: Path) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--family", choices=FAMILIES, help="default: both")
+    parser.add_argument("--family", choices=FAMILIES["sim"], help="default: all of the medium's")
     parser.add_argument("--medium", choices=SCENARIOS, default="sim")
     parser.add_argument("--lab", type=Path, default=Path("build/bin/rldp-lab"))
     parser.add_argument("--released", type=Path, help="the released version's rldp-lab",
@@ -132,6 +133,9 @@ def main() -> int:
     for program in (asked.lab, asked.released):
         if not program.is_file():
             parser.error(f"there is no {program}; `./run bench drawn` builds both labs")
+    families = FAMILIES[asked.medium]
+    if asked.family not in (None, *families):
+        parser.error(f"the family {asked.family} needs --medium sim")
     seeds = range(asked.seed,
                   asked.seed + (SCENARIOS[asked.medium] if asked.runs is None else asked.runs))
     if not seeds or asked.jobs < 1:
@@ -139,7 +143,7 @@ def main() -> int:
     print(f"On {asked.medium}, seeds {seeds[0]} to {seeds[-1]}. Targets are in brackets, and "
           "misses in bold.")
     missed = [report(Draws(asked.lab, family, asked.medium, seeds, asked.jobs, asked.out),
-                     asked.released) for family in FAMILIES if asked.family in (None, family)]
+                     asked.released) for family in families if asked.family in (None, family)]
     return int(any(missed))
 
 

@@ -20,6 +20,14 @@ DELIVERY_MARGIN = 0.5
 POINT_AT_200_MS = 33
 # Airtime may be this many times that of version 0.2, which the rows below give.
 AIRTIME_ALLOWANCE = 1.25
+# The way of `addressed` has three hops, and each needs 1 / 0.85 tries.
+BEST_PATH_FRAMES = 3 / 0.85
+VIDEO_MESSAGE_BYTES = 1200
+# In `reunion`: from the messages that differ to the meeting, and their airtime as 100 frames.
+REUNION_WAIT_SECONDS = 60
+REUNION_AIR_SECONDS = 0.26
+BIG_FILE_BYTES = 40_000_000
+BIG_FILE_HOPS = 3
 
 Result = dict[str, Any]
 
@@ -198,6 +206,62 @@ def recovery(lab: Lab) -> Iterator[Line]:
     yield load_line("1, from 10 s after 10 s at 8", lab.run("sparse --surge 8 --duration 10"))
 
 
+def audience_line(words: str, result: Result, percent: float | None = 99.9) -> Line:
+    asks = result["receipts"] is not None
+    return {"Scenario": f"`{words}`",
+            "In time %": Figure(offered_percent(result), 2, least=percent),
+            "Receipts %": Figure(scaled(result, "receipts", 100), 2, least=99.9 if asks else None),
+            "99th, ms": Figure(scaled(result, "delay_p99_s", 1000), 0),
+            **cost_of(result)}
+
+
+def within_frames(words: str, frames: float, lab: Lab) -> Iterator[Line]:
+    result = lab.run(words)
+    yield {**audience_line(words, result),
+           "Frames": Figure(result["frames_per_message"], most=frames)}
+
+
+def viewer(lab: Lab) -> Iterator[Line]:
+    result = lab.run("viewer")
+    yield {**audience_line("viewer", result, 99),
+           "Bytes": Figure(result["bytes_per_message"], 0, most=1.5 * VIDEO_MESSAGE_BYTES)}
+
+
+def talk_group(lab: Lab) -> Iterator[Line]:
+    words = "talk-group --only-subscribers false"
+    to_all, result = lab.run(words), lab.run("talk-group")
+    yield audience_line(words, to_all, None)
+    yield {**audience_line("talk-group", result, 99),
+           "Airtime, ms": Figure(result["airtime_ms_per_message"], 2,
+                                 most=to_all["airtime_ms_per_message"] / 2)}
+
+
+def keeping_line(scenario: str, result: Result) -> Line:
+    return {"Scenario": f"`{scenario}`",
+            "Delivered %": Figure(offered_percent(result), 2, least=100),
+            "Last node, s": Figure(result["delay_max_s"])}
+
+
+def carrier(lab: Lab) -> Iterator[Line]:
+    yield keeping_line("carrier", lab.run("carrier"))
+
+
+def reunion(lab: Lab) -> Iterator[Line]:
+    result = lab.run("reunion")
+    last = result["flows"][1]["delay_max_s"]
+    yield {**keeping_line("reunion", result),
+           "Last node, s": Figure(last and last - REUNION_WAIT_SECONDS, 2,
+                                  most=1.5 * REUNION_AIR_SECONDS + 1)}
+
+
+def big_file(lab: Lab) -> Iterator[Line]:
+    result = lab.run("big-file")
+    yield {**keeping_line("big-file", result),
+           "Bytes a hop for each byte": Figure(
+               scaled(result, "bytes_per_message", 1 / (BIG_FILE_BYTES * BIG_FILE_HOPS)), 2,
+               most=1.5)}
+
+
 @dataclass(frozen=True)
 class Row:
     name: str
@@ -220,6 +284,17 @@ def live_row(name: str, medium: str, words: str, percent: float, released_ms: fl
 def rate_row(scenario: str, rates: tuple[str, ...] = FIXED_RATES, factor: float = 1.15) -> Row:
     return Row(f"{scenario}-auto", "ns3", "rates", partial(chosen_rate, scenario, rates, factor),
                ("reliable",))
+
+
+def audience_rows(medium: str) -> list[Row]:
+    measures: dict[str, Callable[[Lab], Iterator[Line]]] = {
+        "addressed": partial(within_frames, "addressed", 2 * BEST_PATH_FRAMES),
+        "addressed-receipts": partial(within_frames, "addressed --receipts true", 13),
+        "viewer": viewer,
+        "talk-group": talk_group,
+        "roll-call": partial(within_frames, "roll-call", 400)}
+    return [Row(name, medium, "audiences", measure, ("reliable",))
+            for name, measure in measures.items()]
 
 
 ROWS = [
@@ -252,6 +327,11 @@ ROWS = [
     *(Row(f"overload-{rate}", "ns3", "overload", partial(overload, rate), ("reliable", "paper"))
       for rate in (2, 4, 8)),
     Row("recovery", "ns3", "overload", recovery, ("reliable",)),
+    *audience_rows("sim"),
+    *audience_rows("ns3"),
+    Row("carrier", "sim", "keeping", carrier, ("reliable",)),
+    Row("reunion", "sim", "keeping", reunion, ("reliable",)),
+    Row("big-file", "sim", "keeping", big_file, ("reliable",)),
 ]
 
 

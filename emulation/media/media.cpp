@@ -1,5 +1,6 @@
 #include "emulation/media/media.hpp"
 
+#include <functional>
 #include <map>
 #include <mutex>
 
@@ -33,6 +34,18 @@ void check_for_ns3(const Scenario& scenario) {
         "on the ofdm radio, link_mbps is 1, 2, 5.5, 6, 9, 11, 12, 18, 24, 36, 48, 54 or auto");
   }
   require_ns3_program();
+}
+
+void check_medium_has_all_parts(const Task& task) {
+  const Scenario& scenario = task.job.scenario;
+  if (!scenario.udp_links.empty() && task.medium != "sim") {
+    throw std::runtime_error("udp_links need --medium sim");
+  }
+  if (runs_in_real_time(task.medium) &&
+      std::any_of(scenario.flows.begin(), scenario.flows.end(), std::mem_fn(&Flow::has_files))) {
+    throw std::runtime_error(
+        "files past 8 MiB need --medium sim or ns3; with real daemons, use `rldpctl put`");
+  }
 }
 
 RunResult run_on_medium(const Task& task) {
@@ -127,6 +140,7 @@ void check_task(const Task& task) {
                              "'; run it with --medium sim or ns3");
   }
   check_follow(task);
+  check_medium_has_all_parts(task);
   if (task.job.scenario.chooses_rate && task.medium != "ns3") {
     throw std::runtime_error("link_mbps \"auto\" needs --medium ns3");
   }

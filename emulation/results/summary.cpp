@@ -48,6 +48,7 @@ const auto all_metrics = std::to_array<Metric>({
     {"hello_kbps", "hello kbit/s", 1, 1,
      [](R r) { return 8 * ratio(r.counters.hello_bytes_sent, 1000) / r.seconds; }, false},
     {"left_out", "left out %", 100, 1, [](R r) { return r.left_out(r); }},
+    {"receipts", "receipts %", 100, 2, [](R r) { return ratio(r.receipts, r.receipts_asked); }},
 });
 
 void add_once(std::vector<std::string>& list, const std::string& text) {

@@ -94,6 +94,111 @@ void add_the_users(std::vector<BuiltIn>& all) {
       .drain = 10s;
 }
 
+void add_the_audiences(std::vector<BuiltIn>& all) {
+  Scenario& addressed = add_built_in(
+      all, "addressed", "a grid of 16, 15% loss; 5 messages a second to one node three hops away");
+  addressed.layout = Grid{.columns = 4, .rows = 4};
+  addressed.link.loss = 0.15;
+  addressed.flows = {{.from = {0}, .rate = 5, .to = {6}}};
+
+  Flow video = live_flow("video", 1, 52, 1200, 300ms);
+  video.from = {0};
+  video.listeners = {1};
+  video.only_subscribers = true;
+  Scenario& viewer = add_built_in(
+      all, "viewer", "two rows of 5 nodes, 3% loss; 500 kbit/s for one viewer a hop away");
+  viewer.layout = Grid{.columns = 5, .rows = 2};
+  viewer.link.loss = 0.03;
+  viewer.flows = {video};
+  set_radio(viewer, RadioKind::ofdm);
+  viewer.drain = 1s;
+
+  Flow talk = live_flow("voice", 1, 50, 100, 200ms);
+  talk.options.priority = Priority::high;
+  talk.from = {0};
+  talk.listeners = {1, 2, 3};
+  talk.only_subscribers = true;
+  Scenario& group = add_built_in(
+      all, "talk-group", "50 nodes at 10 m/s, 10% loss; voice for three listeners, due in 200 ms");
+  group.layout = field_of(50, 10, 10);
+  group.link.loss = 0.1;
+  group.flows = {talk};
+  set_radio(group, RadioKind::ofdm);
+  group.drain = 1s;
+
+  Scenario& roll_call =
+      add_built_in(all, "roll-call", "sparse, with one message that all nodes confirm");
+  roll_call.flows = {{.sources = 1, .rate = 0, .count = 1, .options = {.receipts = true}}};
+  roll_call.duration = 1s;
+}
+
+/// Two groups of three, 1.5 km apart. The carrier stays 20 s with each, and drives for 100 s.
+Trace shuttle_between_groups() {
+  Trace trace;
+  const auto add_group = [&trace](const std::string& name, double x) {
+    for (int place = 0; place < 3; ++place) {
+      trace.names.push_back(name + std::to_string(place + 1));
+      trace.tracks.push_back({{{0, {x, 200.0 * place}}}});
+    }
+  };
+  add_group("field", 0);
+  add_group("base", 1500);
+  Track carrier;
+  for (int visit = 0; visit < 6; ++visit) {
+    const Point at{visit % 2 == 0 ? 0.0 : 1500.0, -100};
+    carrier.waypoints.push_back({120.0 * visit, at});
+    carrier.waypoints.push_back({120.0 * visit + 20, at});
+  }
+  trace.names.emplace_back("carrier");
+  trace.tracks.push_back(carrier);
+  return trace;
+}
+
+Flow durable_flow(const char* name, std::vector<NodeIndex> from, double rate, std::size_t bytes) {
+  return {.name = name,
+          .from = std::move(from),
+          .rate = rate,
+          .min_bytes = bytes,
+          .max_bytes = bytes,
+          .options = {.durable = true}};
+}
+
+void add_the_keepers(std::vector<BuiltIn>& all) {
+  Scenario& carrier = add_built_in(
+      all, "carrier", "a carrier shuttles between two groups, 10% loss; durable notes and photos");
+  carrier.layout = shuttle_between_groups();
+  carrier.link.loss = 0.1;
+  carrier.flows = {durable_flow("notes", {0, 1, 2, 5}, 0.1, 500),
+                   durable_flow("photos", {2}, 0.05, 100'000)};
+  carrier.duration = 240s;
+  carrier.drain = 300s;
+  carrier.deadline = 400s;
+
+  Scenario& reunion = add_built_in(
+      all, "reunion", "2 nodes meet again, with 10,000 durable messages each, of which 100 differ");
+  reunion.layout = Grid{.columns = 2};
+  reunion.flows = {durable_flow("shared", {0}, 200, 500), durable_flow("apart", {0, 1}, 0, 500)};
+  reunion.flows[0].count = 9950;
+  reunion.flows[1].count = 50;
+  reunion.flows[1].start_after = 80s;
+  reunion.events = {{80s, Action::split, {0}}, {145s, Action::join}};
+  reunion.duration = 140s;
+  reunion.drain = 20s;
+  reunion.deadline = 80s;
+
+  Scenario& map = add_built_in(
+      all, "big-file", "4 nodes in a line, 10% loss; a file of 40 MB, and a relay that restarts");
+  map.layout = Grid{.columns = 4};
+  map.link.loss = 0.1;
+  set_radio(map, RadioKind::ofdm);
+  map.flows = {durable_flow("file", {0}, 0, 40'000'000)};
+  map.flows[0].count = 1;
+  map.events = {{65s, Action::restart, {1}}};
+  map.duration = 1s;
+  map.drain = 599s;
+  map.deadline = 600s;
+}
+
 }  // namespace
 
 Flow voice_flow() {
@@ -107,6 +212,8 @@ const std::vector<BuiltIn>& built_in_scenarios() {
     std::vector<BuiltIn> made;
     add_the_papers(made);
     add_the_users(made);
+    add_the_audiences(made);
+    add_the_keepers(made);
     return made;
   }();
   return all;

@@ -1,9 +1,12 @@
 #include "emulation/scenario/drawn.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "emulation/scenario/network.hpp"
 #include "emulation/scenario/seeds.hpp"
+#include "emulation/scenario/traffic.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -31,26 +34,36 @@ double to_hundredths(double value) {
 class ScenarioDrawer {
  public:
   ScenarioDrawer(Family family, std::uint64_t seed)
-      : wide_(family == Family::wide),
+      : family_(family), seed_(seed),
         random_(seed_for(seed, Draw::scenario, static_cast<std::uint64_t>(family))) {
-    const std::string_view name = family_names.at(static_cast<std::size_t>(family));
-    scenario_.name = std::string(name) + "-" + std::to_string(seed);
     scenario_.duration = std::chrono::seconds(20);
     scenario_.drain = std::chrono::seconds(4);
     scenario_.flows.clear();
   }
 
   Scenario draw() {
-    draw_layout();
-    draw_channel();
-    const std::size_t flows = whole_from(1, 3);
-    while (scenario_.flows.size() < flows) add_steady_flow();
-    scale_rates(wide_ && random_.chance(0.3) ? heavy_load : light_load);
-    if (wide_) widen();
+    if (family_ == Family::ordinary || family_ == Family::wide) {
+      draw_afresh(family_ == Family::wide);
+    } else {
+      scenario_ = draw_scenario(Family::ordinary, seed_);
+    }
+    if (family_ == Family::audiences) add_audiences();
+    if (family_ == Family::far) add_far_part();
+    const std::string_view name = family_names.at(static_cast<std::size_t>(family_));
+    scenario_.name = std::string(name) + "-" + std::to_string(seed_);
     return std::move(scenario_);
   }
 
  private:
+  void draw_afresh(bool wide) {
+    draw_layout();
+    draw_channel();
+    const std::size_t flows = whole_from(1, 3);
+    while (scenario_.flows.size() < flows) add_steady_flow();
+    scale_rates(wide && random_.chance(0.3) ? heavy_load : light_load);
+    if (wide) widen();
+  }
+
   double evenly(double least, double most) { return least + (most - least) * random_.unit(); }
   /// Each doubling is as likely as any other.
   double by_magnitude(double least, double most) {
@@ -194,7 +207,69 @@ class ScenarioDrawer {
     scenario_.events = {cut, {cut.at + seconds_from(1, 6), Action::join}};
   }
 
-  bool wide_;
+  std::vector<NodeIndex> all_nodes() const {
+    std::vector<NodeIndex> all(nodes());
+    std::iota(all.begin(), all.end(), NodeIndex{0});
+    return all;
+  }
+
+  /// From one to `most` of them, in order.
+  std::vector<NodeIndex> some_of(std::vector<NodeIndex> among, std::size_t most) {
+    const std::size_t count = whole_by_magnitude(1, static_cast<double>(std::min(most, among.size())));
+    while (among.size() > count) {
+      among.erase(among.begin() + static_cast<std::ptrdiff_t>(random_.below(among.size())));
+    }
+    return among;
+  }
+
+  void add_audiences() {
+    const std::vector<NodeIndex> sources = Traffic(scenario_, seed_).sources();
+    std::size_t first_source = 0;
+    for (Flow& flow : scenario_.flows) {
+      std::vector<NodeIndex> others = all_nodes();
+      if (flow.sources == 1) std::erase(others, sources[first_source]);
+      first_source += flow.sources;
+      flow.only_subscribers = random_.chance(0.5);
+      if (flow.only_subscribers) {
+        flow.listeners = some_of(others, (nodes() + 1) / 2);
+      } else {
+        flow.to = some_of(others, 4);
+      }
+      flow.options.receipts = random_.chance(0.25);
+    }
+  }
+
+  /// The one with the most neighbours among them.
+  static NodeIndex hub_of(const std::vector<NodeIndex>& part, const Links& links) {
+    return *std::max_element(part.begin(), part.end(), [&links](NodeIndex a, NodeIndex b) {
+      return links[a].size() < links[b].size();
+    });
+  }
+
+  /// The nodes at one side go out of the others' range, so that each part is as dense as it was.
+  void add_far_part() {
+    const Time start{scenario_.lead_in()};
+    const std::vector<Track> tracks = Network(scenario_, seed_).tracks();
+    std::vector<NodeIndex> near = all_nodes();
+    std::stable_sort(near.begin(), near.end(), [&](NodeIndex a, NodeIndex b) {
+      return tracks[a].at(to_seconds(start - Time{})).x < tracks[b].at(to_seconds(start - Time{})).x;
+    });
+    const auto edge = near.begin() + static_cast<std::ptrdiff_t>(whole_from(1, nodes() / 2));
+    const std::vector<NodeIndex> far(near.begin(), edge);
+    near.erase(near.begin(), edge);
+    scenario_.events = {{Duration{}, Action::split, far}};
+    const Links links = Network(scenario_, seed_).links_at(start);
+    const Duration delay = seconds_from(0.1, 0.3);
+    scenario_.udp_links = {{hub_of(near, links), hub_of(far, links), 0.05, delay, 1280}};
+    // No protocol could make up for the way there, so each flow is given that much longer.
+    for (Flow& flow : scenario_.flows) {
+      flow.deadline = scenario_.deadline_of(flow) + delay;
+      if (flow.options.lifetime) flow.options.lifetime = flow.deadline;
+    }
+  }
+
+  Family family_;
+  std::uint64_t seed_;
   Random random_;
   Scenario scenario_;
   /// About how many nodes share the air of the busiest place, if the layout has so many.

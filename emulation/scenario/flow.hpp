@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,6 +11,9 @@
 namespace rldp::lab {
 
 inline constexpr std::size_t max_flows = 16;
+/// A durable message that is too large for one is a file, and goes in pieces.
+inline constexpr std::size_t max_sent_file_bytes = std::size_t{512} << 20;
+inline constexpr std::size_t file_piece_bytes = std::size_t{256} << 10;
 
 /// One kind of traffic, which is measured by itself.
 struct Flow {
@@ -37,12 +41,28 @@ struct Flow {
   std::vector<std::string> texts;
   /// In place of the scenario's.
   std::optional<Duration> deadline;
+  /// But for the audience, which the next three give.
   MessageOptions options;
+  /// If any, the messages are addressed to these nodes.
+  std::vector<NodeIndex> to;
+  /// If any, the flow has a topic of its own, to which only these nodes subscribe.
+  std::vector<NodeIndex> listeners;
+  bool only_subscribers = false;
 
+  /// Whether the node is among those whose deliveries count.
+  bool is_meant_for(NodeIndex node) const {
+    const std::vector<NodeIndex>& named = to.empty() ? listeners : to;
+    return named.empty() || std::find(named.begin(), named.end(), node) != named.end();
+  }
+  /// Whether it has an option that only the mode `reliable` honours.
+  bool needs_all_options() const {
+    return !to.empty() || only_subscribers || options.receipts || options.durable;
+  }
+  bool has_files() const { return max_bytes > max_message_bytes; }
   std::string label() const { return name.empty() ? "traffic" : name; }
   /// Whether a message that finds its source busy waits for its turn. Otherwise it is refused.
   bool waits(std::size_t bytes) const {
-    return count > 0 || burst_messages > 1 || options.lifetime ||
+    return count > 0 || burst_messages > 1 || options.lifetime || options.durable ||
            (!name.empty() && bytes > max_mtu);
   }
   /// When a source offers its message of this number, in seconds from its start. Its first burst

@@ -82,6 +82,19 @@ Links Network::links_at(Time time, double reach) const {
   return links;
 }
 
+Links Network::all_links_at(Time time) const {
+  Links links = links_at(time);
+  const std::vector<bool> stopped = stopped_at(time);
+  for (const UdpLink& udp : scenario_.udp_links) {
+    if (udp.loss >= 1 || stopped[udp.from] || stopped[udp.to]) continue;
+    for (const auto& [from, to] : {std::pair(udp.from, udp.to), std::pair(udp.to, udp.from)}) {
+      if (find_hop(links[from], to)) continue;
+      links[from].insert(place_of_hop(links[from], to), {to, {.loss = udp.loss, .delay = udp.delay}});
+    }
+  }
+  return links;
+}
+
 Links Network::links_in_range(double seconds, double range) const {
   std::vector<std::pair<Point, NodeIndex>> placed;
   for (NodeIndex node = 0; node < size(); ++node) {
@@ -110,21 +123,26 @@ Links Network::links_of_graph(const Graph& graph) const {
   return links;
 }
 
-void Network::apply_events(Links& links, Time time) const {
+std::vector<bool> Network::stopped_at(Time time) const {
   std::vector<bool> stopped(size());
+  for (const ScenarioEvent& event : events_) {
+    if (Time{event.at} > time) break;
+    if (event.action == Action::split || event.action == Action::join) continue;
+    for (const NodeIndex node : event.nodes) stopped[node] = event.action == Action::stop;
+  }
+  return stopped;
+}
+
+void Network::apply_events(Links& links, Time time) const {
+  const std::vector<bool> stopped = stopped_at(time);
   std::vector<std::size_t> side(size());
   std::size_t splits = 0;
   for (const ScenarioEvent& event : events_) {
     if (Time{event.at} > time) break;
     if (event.action == Action::join) side.assign(size(), 0);
-    if (event.action == Action::split) ++splits;
-    for (const NodeIndex node : event.nodes) {
-      if (event.action == Action::split) {
-        side[node] = splits;
-      } else if (event.action != Action::join) {
-        stopped[node] = event.action == Action::stop;
-      }
-    }
+    if (event.action != Action::split) continue;
+    ++splits;
+    for (const NodeIndex node : event.nodes) side[node] = splits;
   }
   for (NodeIndex from = 0; from < size(); ++from) {
     std::erase_if(links[from], [&](const Hop& hop) {

@@ -22,12 +22,15 @@ class Network {
   /// Leaves out the links that lose everything, cross a split or end at a stopped node.
   /// Links go `reach` times as far as the scenario's range.
   Links links_at(Time time, double reach = 1) const;
+  /// The same with the UDP links between running nodes: all that can carry a message.
+  Links all_links_at(Time time) const;
   /// From Time{} on, in order: the times at which links_at() may change.
   const std::vector<Time>& changes() const { return changes_; }
 
  private:
   Links links_in_range(double seconds, double range) const;
   Links links_of_graph(const Graph& graph) const;
+  std::vector<bool> stopped_at(Time time) const;
   void apply_events(Links& links, Time time) const;
 
   const Scenario& scenario_;

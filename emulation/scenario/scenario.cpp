@@ -24,6 +24,11 @@ std::size_t source_count(const Scenario& scenario, const Flow& flow) {
   return std::min(flow.sources, node_count(scenario.layout));
 }
 
+bool has_durable_flow(const Scenario& scenario) {
+  return std::any_of(scenario.flows.begin(), scenario.flows.end(),
+                     [](const Flow& flow) { return flow.options.durable; });
+}
+
 void set_radio(Scenario& scenario, RadioKind radio) {
   if (scenario.bits_per_second == usual_rate(scenario.radio)) {
     scenario.bits_per_second = usual_rate(radio);

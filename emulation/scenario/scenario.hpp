@@ -20,6 +20,9 @@ inline constexpr double max_run_seconds = 86'400;
 inline constexpr double max_messages = 2e6;
 /// Messages times nodes: the measure keeps five bytes for each.
 inline constexpr double max_pairs = 2e8;
+/// The quota of each node's store, where a flow is durable.
+inline constexpr std::uint64_t store_bytes = std::uint64_t{1} << 30;
+inline constexpr Duration usual_catch_up = std::chrono::seconds(30);
 /// Each message starts with its number.
 inline constexpr std::size_t min_message_bytes = 4;
 
@@ -51,6 +54,17 @@ struct LinkSetting {
 struct Graph {
   std::vector<std::string> names;
   std::vector<LinkSetting> links;
+};
+
+/// A link over an IP network, in both directions. It holds wherever its ends are, and across splits.
+struct UdpLink {
+  NodeIndex from = 0;
+  NodeIndex to = 0;
+  double loss = 0;
+  /// One way.
+  Duration delay{};
+  /// Of the IP network.
+  std::size_t mtu = max_mtu;
 };
 
 using Layout = std::variant<Area, Grid, Trace, Graph>;
@@ -91,6 +105,7 @@ struct Scenario {
   LinkModel link;
   /// Exceptions to `link`. They hold whenever the layout has that link.
   std::vector<LinkSetting> links;
+  std::vector<UdpLink> udp_links;
   /// How fast each node sends. 0 is without limit.
   double bits_per_second = 2e6;
   RadioKind radio = RadioKind::paper;
@@ -98,6 +113,8 @@ struct Scenario {
   bool chooses_rate = false;
   /// The engines are told of the radio's unicast, where it has that.
   bool unicast = true;
+  /// How far back a node that was out of reach catches up.
+  Duration catch_up = usual_catch_up;
   std::vector<Flow> flows{Flow{}};
   std::vector<ScenarioEvent> events;
   Duration warm_up = std::chrono::seconds(5);
@@ -123,6 +140,7 @@ std::size_t node_count(const Layout& layout);
 /// Generated nodes are named by their index.
 std::vector<std::string> node_names(const Layout& layout);
 std::size_t source_count(const Scenario& scenario, const Flow& flow);
+bool has_durable_flow(const Scenario& scenario);
 /// A rate that was the former radio's usual one becomes the new radio's.
 void set_radio(Scenario& scenario, RadioKind radio);
 /// Throws std::runtime_error for a name that no flow has.

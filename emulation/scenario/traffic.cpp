@@ -27,7 +27,37 @@ std::uint64_t stream_for(const Flow& flow) {
   return hash;
 }
 
+void append_number(Bytes& bytes, std::size_t number) {
+  for (std::size_t i = 0; i < min_message_bytes; ++i) {
+    bytes.push_back(static_cast<std::uint8_t>(number >> (8 * i)));
+  }
+}
+
+/// Takes it off the front of the bytes.
+std::optional<std::size_t> take_number(ByteView& bytes) {
+  if (bytes.size() < min_message_bytes) return std::nullopt;
+  std::size_t number = 0;
+  for (std::size_t i = 0; i < min_message_bytes; ++i) number |= std::size_t{bytes[i]} << (8 * i);
+  bytes = bytes.subspan(min_message_bytes);
+  return number;
+}
+
 }  // namespace
+
+std::string topic_of(const Scenario& scenario, std::size_t flow, std::string_view shared) {
+  return std::string(shared) + (scenario.flows[flow].listeners.empty() ? "" : std::to_string(flow));
+}
+
+std::set<std::string> topics_heard_by(const Scenario& scenario, NodeIndex node, std::string_view shared) {
+  std::set<std::string> topics;
+  for (std::size_t index = 0; index < scenario.flows.size(); ++index) {
+    const Flow& flow = scenario.flows[index];
+    if (flow.listeners.empty() || flow.is_meant_for(node)) {
+      topics.insert(topic_of(scenario, index, shared));
+    }
+  }
+  return topics;
+}
 
 Traffic::Traffic(const Scenario& scenario, std::uint64_t seed) : flows_(scenario.flows) {
   std::vector<Random> draws;
@@ -35,7 +65,7 @@ Traffic::Traffic(const Scenario& scenario, std::uint64_t seed) : flows_(scenario
   for (std::size_t index = 0; index < flows_.size(); ++index) {
     plan_flow(scenario, index,
               draws.emplace_back(seed_for(seed, Draw::traffic, stream_for(flows_[index]))));
-    longest = std::max(longest, flows_[index].max_bytes);
+    longest = std::max(longest, std::min(flows_[index].max_bytes, max_message_bytes));
   }
   std::stable_sort(messages_.begin(), messages_.end(),
                    [](const auto& a, const auto& b) { return a.at < b.at; });
@@ -87,25 +117,44 @@ ByteView Traffic::body(MessageIndex message) const {
                                   messages_[message].bytes - min_message_bytes);
 }
 
+ByteView Traffic::body(FilePiece piece) const {
+  const std::size_t left = messages_[piece.file].bytes - piece.number * file_piece_bytes;
+  return ByteView(noise_).subspan((piece.file + piece.number) * 257 % noise_windows,
+                                  std::min(left, file_piece_bytes));
+}
+
 Bytes Traffic::payload(MessageIndex message) const {
-  Bytes bytes(messages_[message].bytes);
-  for (std::size_t i = 0; i < min_message_bytes; ++i) {
-    bytes[i] = static_cast<std::uint8_t>(message >> (8 * i));
-  }
+  Bytes bytes;
+  append_number(bytes, message);
   const ByteView rest = body(message);
-  std::copy(rest.begin(), rest.end(), bytes.begin() + min_message_bytes);
+  bytes.insert(bytes.end(), rest.begin(), rest.end());
+  return bytes;
+}
+
+Bytes Traffic::payload(FilePiece piece) const {
+  Bytes bytes;
+  append_number(bytes, piece.file);
+  append_number(bytes, piece.number);
+  const ByteView rest = body(piece);
+  bytes.insert(bytes.end(), rest.begin(), rest.end());
   return bytes;
 }
 
 std::optional<MessageIndex> Traffic::identify(ByteView payload) const {
-  if (payload.size() < min_message_bytes) return std::nullopt;
-  MessageIndex message = 0;
-  for (std::size_t i = 0; i < min_message_bytes; ++i) {
-    message |= MessageIndex{payload[i]} << (8 * i);
-  }
-  if (message >= messages_.size()) return std::nullopt;
-  if (as_text(payload.subspan(min_message_bytes)) != as_text(body(message))) return std::nullopt;
+  const auto message = take_number(payload);
+  if (!message || *message >= messages_.size() || messages_[*message].is_file()) return std::nullopt;
+  if (as_text(payload) != as_text(body(*message))) return std::nullopt;
   return message;
+}
+
+std::optional<FilePiece> Traffic::identify_piece(ByteView payload) const {
+  const auto file = take_number(payload);
+  const auto number = take_number(payload);
+  if (!file || !number || *file >= messages_.size()) return std::nullopt;
+  if (!messages_[*file].is_file() || *number >= messages_[*file].pieces()) return std::nullopt;
+  const FilePiece piece{*file, *number};
+  if (as_text(payload) != as_text(body(piece))) return std::nullopt;
+  return piece;
 }
 
 }  // namespace rldp::lab

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "emulation/scenario/scenario.hpp"
 #include "lib/base/bytes.hpp"
 
@@ -7,7 +9,18 @@ namespace rldp::lab {
 
 inline constexpr std::string_view lab_topic = "lab";
 
+/// The topic that all flows share, or one made from it for a flow with listeners.
+std::string topic_of(const Scenario& scenario, std::size_t flow, std::string_view shared = lab_topic);
+/// The topics that a node's programs subscribe to.
+std::set<std::string> topics_heard_by(const Scenario& scenario, NodeIndex node, std::string_view shared = lab_topic);
+
 using MessageIndex = std::size_t;
+
+/// One of the messages that a file is sent as.
+struct FilePiece {
+  MessageIndex file = 0;
+  std::size_t number = 0;
+};
 
 struct PlannedMessage {
   Time at;
@@ -16,6 +29,10 @@ struct PlannedMessage {
   std::size_t bytes = 0;
   /// Its place among the messages of its flow.
   std::size_t turn = 0;
+
+  bool is_file() const { return bytes > max_message_bytes; }
+  /// How many messages it is sent as.
+  std::size_t pieces() const { return is_file() ? (bytes - 1) / file_piece_bytes + 1 : 1; }
 };
 
 /// The messages of one run. Each payload follows from its number, so none needs keeping.
@@ -29,9 +46,12 @@ class Traffic {
   /// Of all flows. A node may stand more than once.
   const std::vector<NodeIndex>& sources() const { return sources_; }
 
+  /// Not of a file.
   Bytes payload(MessageIndex message) const;
+  Bytes payload(FilePiece piece) const;
   /// The message that has exactly these bytes, if any.
   std::optional<MessageIndex> identify(ByteView payload) const;
+  std::optional<FilePiece> identify_piece(ByteView payload) const;
 
  private:
   const std::vector<Flow>& flows_;
@@ -42,6 +62,7 @@ class Traffic {
 
   void plan_flow(const Scenario& scenario, std::size_t index, Random& random);
   ByteView body(MessageIndex message) const;
+  ByteView body(FilePiece piece) const;
 };
 
 }  // namespace rldp::lab

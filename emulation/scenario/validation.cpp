@@ -3,6 +3,7 @@
 
 #include "emulation/scenario/scenario.hpp"
 #include "emulation/system/text.hpp"
+#include "lib/base/audience.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -23,6 +24,9 @@ class Validator {
     check_radio();
     for (const LinkSetting& link : scenario_.links) {
       check_node(std::max(link.from, link.to), "links");
+    }
+    for (const UdpLink& link : scenario_.udp_links) {
+      check_node(std::max(link.from, link.to), "udp_links");
     }
     for (std::size_t i = 0; i < scenario_.events.size(); ++i) {
       const std::string key = "events." + std::to_string(i);
@@ -93,11 +97,27 @@ class Validator {
     demand((flow.rate > 0 || flow.count > 0) && scenario_.duration > Duration{}, keys,
            "the rate and the duration must be above 0");
     demand(flow.min_bytes <= flow.max_bytes, keys, "the least size is above the greatest");
-    demand(flow.min_bytes >= min_message_bytes && flow.max_bytes <= max_message_bytes, keys,
-           "messages must have from 4 bytes to 8 MiB");
+    demand(flow.min_bytes >= min_message_bytes && (!flow.has_files() || flow.options.durable), keys,
+           "messages must have from 4 bytes to 8 MiB; make a larger file 'durable'");
     demand(!flow.options.latest || flow.max_bytes <= max_latest_bytes, keys,
            "a 'latest' message must fit one packet; give it at most 1,200 bytes");
+    check_options(flow, keys);
     check_timing(flow, keys);
+  }
+
+  void check_options(const Flow& flow, const std::string& keys) const {
+    for (const NodeIndex node : flow.to) check_node(node, keys);
+    for (const NodeIndex node : flow.listeners) check_node(node, keys);
+    demand(flow.to.size() <= max_addressees, keys,
+           "'to' names at most 64 nodes; for more, give 'listeners' and 'only_subscribers'");
+    demand(flow.to.empty() || (flow.listeners.empty() && !flow.only_subscribers), keys,
+           "give 'to', or 'listeners' and 'only_subscribers', not both");
+    demand(!flow.only_subscribers || !flow.listeners.empty(), keys,
+           "'only_subscribers' needs the nodes that subscribe; give them as 'listeners'");
+    demand(!flow.options.latest || (flow.to.empty() && !flow.options.durable), keys,
+           "a 'latest' flow cannot have 'to' or be 'durable'; leave one out");
+    demand(!flow.has_files() || !flow.options.receipts, keys,
+           "the lab takes no 'receipts' for files past 8 MiB; leave them out");
   }
 
   void check_timing(const Flow& flow, const std::string& keys) const {

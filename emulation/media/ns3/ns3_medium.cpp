@@ -6,7 +6,9 @@
 
 #include "emulation/media/ns3/air.hpp"
 #include "emulation/media/trial/addresses.hpp"
+#include "emulation/media/trial/node_setup.hpp"
 #include "emulation/media/trial/senders.hpp"
+#include "emulation/media/trial/simulated_disk.hpp"
 #include "emulation/scenario/seeds.hpp"
 #include "emulation/system/text.hpp"
 #include "lib/engine/engine.hpp"
@@ -87,6 +89,7 @@ class RadioRun {
  private:
   struct LiveNode {
     std::optional<Engine> engine;
+    SimulatedDisk disk;
     std::uint64_t starts = 0;
     double warm_up_busy = 0;
     /// When the engine was last told each station's rate.
@@ -153,11 +156,13 @@ class RadioRun {
   void start(NodeIndex node) {
     LiveNode& station = stations_[node];
     station.rate_told.clear();
-    Engine& engine =
-        station.engine.emplace(EngineConfig{.name = std::to_string(node),
-                                            .seed = engine_seed(job_.seed, node, station.starts++),
-                                            .algorithm = algorithm_},
-                               air_.now());
+    EngineConfig config = engine_config(job_.scenario, algorithm_);
+    config.name = std::to_string(node);
+    config.seed = engine_seed(job_.seed, node, station.starts++);
+    if (config.state) station.disk.recall_lives(*config.state);
+    Engine& engine = station.engine.emplace(std::move(config), air_.now());
+    station.disk.start(engine, air_.now());
+    engine.set_interests(interests_of(job_.scenario, node));
     engine.set_interface(0, traits_, air_.now());
     air_.wake_at(node, air_.now());
   }
@@ -218,16 +223,18 @@ class RadioRun {
     const Time now = air_.now();
     engine->handle_time(now);
     const Time expiry = senders_.serve(node, *engine, now);
+    SimulatedDisk& disk = stations_[node].disk;
+    disk.serve(*engine, now);
     while (air_.has_room(node)) {
       const auto frame = engine->poll_frame(now);
       if (!frame) break;
       transmit(node, engine->id(), *frame);
     }
+    disk.serve(*engine, now);
     while (const auto event = engine->poll_event()) {
-      const auto* delivery = std::get_if<Delivery>(&*event);
-      if (delivery == nullptr) continue;
-      trial_.delivered(node, delivery->message->data, now);
-      if (trial_.traffic_end() == now) measure_busiest();
+      confirm_if_asked(*engine, *event, now);
+      senders_.handle_event(node, *event, now);
+      if (std::holds_alternative<Delivery>(*event) && trial_.traffic_end() == now) measure_busiest();
     }
     const Time deadline = engine->deadline(InterfaceMask().set(0, air_.has_room(node)));
     air_.wake_at(node, std::max(std::min(deadline, expiry), now + Duration{1}));

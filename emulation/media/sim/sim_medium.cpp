@@ -1,11 +1,34 @@
 #include "emulation/media/sim/sim_medium.hpp"
 
+#include <map>
+
 #include "emulation/media/sim/simulator.hpp"
 #include "emulation/media/trial/airtime_estimate.hpp"
+#include "emulation/media/trial/node_setup.hpp"
 #include "emulation/media/trial/senders.hpp"
 
 namespace rldp::lab {
 namespace {
+
+/// A node's UDP links are all behind its second interface, which sends at this rate.
+constexpr InterfaceIndex udp_interface = 1;
+constexpr double udp_bits_per_second = 10e6;
+constexpr std::size_t ipv6_and_udp_header_bytes = 48;
+
+void add_udp_links(Simulator& simulator, const std::vector<UdpLink>& links) {
+  std::map<NodeIndex, std::size_t> mtus;
+  for (const UdpLink& link : links) {
+    const std::size_t mtu = link.mtu - ipv6_and_udp_header_bytes;
+    for (const NodeIndex end : {link.from, link.to}) {
+      const auto [known, is_new] = mtus.emplace(end, mtu);
+      if (is_new) simulator.add_interface(end, {.rate = udp_bits_per_second});
+      known->second = std::min(known->second, mtu);
+      simulator.set_mtu(end, known->second);
+    }
+    simulator.connect({link.from, udp_interface}, {link.to, udp_interface},
+                      {.loss = link.loss, .delay = link.delay, .mtu = mtu});
+  }
+}
 
 class SimulatedRun {
  public:
@@ -15,17 +38,17 @@ class SimulatedRun {
         .rate = job.scenario.bits_per_second,
         .hidden_queue = job.scenario.radio == RadioKind::pi ? pi_hidden_frames : 0};
     for (NodeIndex node = 0; node < ids_.size(); ++node) {
-      simulator_.set_interface(simulator_.add_node({.algorithm = algorithm}), settings);
+      simulator_.set_interface(simulator_.add_node(engine_config(job.scenario, algorithm)), settings);
+      simulator_.set_interests(node, interests_of(job.scenario, node));
     }
+    add_udp_links(simulator_, job.scenario.udp_links);
     simulator_.set_links(trial_.network().links_at(Time{}));
     simulator_.on_turn = [this](NodeIndex node, Engine& engine) {
       ids_[node] = engine.id();
       return senders_.serve(node, engine, simulator_.now());
     };
     simulator_.on_event = [this](NodeIndex node, const Event& event) {
-      if (const auto* delivery = std::get_if<Delivery>(&event)) {
-        trial_.delivered(node, delivery->message->data, simulator_.now());
-      }
+      senders_.handle_event(node, event, simulator_.now());
     };
     if (Follower* follower = trial_.follower()) {
       simulator_.on_transmission = [this, follower](const Transmission& sent) {

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "emulation/media/trial/addresses.hpp"
+#include "emulation/media/trial/node_setup.hpp"
 #include "emulation/media/trial/run_result.hpp"
 #include "emulation/scenario/seeds.hpp"
-#include "lib/link/airtime.hpp"
 
 namespace rldp::lab {
 namespace {
@@ -17,8 +17,6 @@ constexpr unsigned max_overdue_turns = 10'000;
 /// About what the daemon's receive buffer holds.
 constexpr std::size_t max_unread_frames = 2000;
 
-/// 802.11's short retry limit.
-constexpr unsigned max_unicast_tries = 7;
 constexpr Duration station_rate_interval = std::chrono::seconds(1);
 
 std::optional<InterfaceTraits> traits_of(const SimulatedInterface& settings) {
@@ -29,19 +27,6 @@ std::optional<InterfaceTraits> traits_of(const SimulatedInterface& settings) {
                          .rates = settings.rates,
                          .has_unicast = settings.unicast_rate > 0,
                          .hides_queue = settings.hidden_queue > 0};
-}
-
-double broadcast_rate(const SimulatedInterface& settings, const Frame& frame) {
-  if (frame.rate == 0 || settings.ignores_rates) return settings.rate;
-  if (std::count(settings.rates.begin(), settings.rates.end(), frame.rate) > 0) return frame.rate;
-  throw std::logic_error("an engine chose a rate that its interface lacks");
-}
-
-Duration time_for_try(const SimulatedInterface& settings, const Frame& frame, double rate) {
-  if (rate <= 0) return {};
-  const std::size_t bytes = frame.bytes.size();
-  if (!settings.is_radio) return from_seconds(8 * static_cast<double>(bytes) / rate);
-  return access_time(rate) + (frame.to ? unicast_airtime(bytes, rate) : airtime(bytes, rate));
 }
 
 }  // namespace
@@ -63,7 +48,10 @@ void Simulator::start(NodeIndex index) {
   if (node.starts > 0 || config.seed == Seed{})
     config.seed = engine_seed(seed_, index, node.starts);
   ++node.starts;
+  if (config.state) node.disk.recall_lives(*config.state);
   node.engine.emplace(std::move(config), now_);
+  if (node.config.state) node.disk.start(*node.engine, now_);
+  node.engine->set_interests(node.interests);
   node.engine->set_mtu(node.mtu);
   for (InterfaceIndex interface = 0; interface < node.interfaces.size(); ++interface) {
     tell_traits({index, interface});
@@ -125,49 +113,22 @@ void Simulator::restart(NodeIndex node) {
   start(node);
 }
 
-void Simulator::set_link(Attachment from, Attachment to, const LinkModel& link) {
-  auto& paths = transmitter(from).paths;
-  auto path = place_of_hop(paths, to);
-  if (path == paths.end() || path->to != to) path = paths.insert(path, {to});
-  path->link = link;
-}
-
-void Simulator::cut_link(Attachment from, Attachment to) {
-  std::erase_if(transmitter(from).paths, [to](const Path& path) { return path.to == to; });
-}
-
-void Simulator::connect(Attachment a, Attachment b, const LinkModel& link) {
-  set_link(a, b, link);
-  set_link(b, a, link);
-}
-
-void Simulator::disconnect(Attachment a, Attachment b) {
-  cut_link(a, b);
-  cut_link(b, a);
-}
-
-void Simulator::set_links(const Links& links) {
-  std::vector<Path> paths;
-  for (NodeIndex from = 0; from < links.size(); ++from) {
-    auto& before = transmitter(from).paths;
-    paths.clear();
-    for (const Hop& hop : links[from]) {
-      const Path* old = find_hop(before, hop.to);
-      paths.push_back(old ? *old : Path{hop.to});
-      paths.back().link = hop.link;
-    }
-    before.swap(paths);
-  }
-}
-
 void Simulator::set_mtu(NodeIndex node, std::size_t mtu) {
   nodes_[node].mtu = mtu;
   if (running(node)) engine(node).set_mtu(mtu);
 }
 
+void Simulator::set_interests(NodeIndex node, const Interests& interests) {
+  nodes_[node].interests = interests;
+  if (running(node)) engine(node).set_interests(interests);
+}
+
 SendResult Simulator::send(NodeIndex node, std::string_view topic, ByteView data, Channel channel,
                            const MessageOptions& options) {
-  return engine(node).send(channel, topic, data, now_, options);
+  Engine& source = engine(node);
+  const SendResult result = source.send(channel, topic, data, now_, options);
+  nodes_[node].disk.serve(source, now_);
+  return result;
 }
 
 SendResult Simulator::send(NodeIndex node, std::string_view topic, ByteView data,
@@ -277,6 +238,7 @@ void Simulator::serve(NodeIndex index) {
   node.engine->handle_time(now_);
   Time wanted = offer_held(node, *node.engine);
   if (on_turn) wanted = std::min(wanted, on_turn(index, *node.engine));
+  if (node.engine) node.disk.serve(*node.engine, now_);
   for (InterfaceIndex interface = 0; interface < node.interfaces.size(); ++interface) {
     while (node.engine && node.interfaces[interface].has_room(now_)) {
       const auto frame = node.engine->poll_frame(now_, interface);
@@ -285,8 +247,10 @@ void Simulator::serve(NodeIndex index) {
     }
   }
   while (node.engine) {
+    node.disk.serve(*node.engine, now_);
     const auto event = node.engine->poll_event();
     if (!event) break;
+    confirm_if_asked(*node.engine, *event, now_);
     if (on_event) on_event(index, *event);
   }
   while (node.engine && on_note) {
@@ -317,57 +281,6 @@ Time Simulator::offer_held(Node& node, Engine& engine) {
     }
   }
   return expiry;
-}
-
-void Simulator::transmit(Attachment from, const Frame& frame) {
-  Node& node = nodes_[from.node];
-  Transmitter& own = transmitter(from);
-  if (frame.bytes.size() > node.mtu) throw std::logic_error("an engine sent a frame above its MTU");
-  if (frame.to && own.settings.unicast_rate <= 0) {
-    throw std::logic_error("an engine sent unicast on an interface that has none");
-  }
-  const auto bytes = std::make_shared<const Bytes>(to_bytes(frame.bytes));
-  Transmission sent{from, frame, own.leaving.empty() ? now_ : own.leaving.back()};
-  sent.frame.bytes = *bytes;
-  node.overdue_turns = 0;
-  if (on_frame) on_frame(from.node, *bytes);
-  if (frame.to) {
-    Path* found = find_hop(own.paths, {node_at(*frame.to), (*frame.to)[3]});
-    Path path = found && running(found->to.node) ? *found : Path{from, {.loss = 1}};
-    sent.rate = std::min(own.settings.unicast_rate, path.link.top_rate);
-    bool arrives = survives(path, sent);
-    for (; !arrives && sent.tries < max_unicast_tries; ++sent.tries) arrives = survives(path, sent);
-    sent.end = sent.start + sent.tries * time_for_try(own.settings, frame, sent.rate);
-    if (Path* kept = find_hop(own.paths, path.to)) kept->lost_last = path.lost_last;
-    if (arrives) carry(path, sent, bytes);
-  } else {
-    sent.rate = broadcast_rate(own.settings, frame);
-    sent.end = sent.start + time_for_try(own.settings, frame, sent.rate);
-    for (std::size_t i = 0; i < own.paths.size(); ++i) {
-      if (survives(own.paths[i], sent) && i < own.paths.size()) carry(own.paths[i], sent, bytes);
-    }
-  }
-  own.leaving.push_back(sent.end);
-  if (on_transmission) on_transmission(sent);
-}
-
-bool Simulator::survives(Path& path, const Transmission& sent) {
-  const LinkModel& link = path.link;
-  path.lost_last = link.loss > 0 && random_.chance(loss_chance(link, path.lost_last));
-  if (path.lost_last || sent.frame.bytes.size() > link.mtu || sent.rate > link.top_rate) {
-    return false;
-  }
-  return !drops || !drops(sent.from.node, path.to.node, sent.frame.bytes);
-}
-
-void Simulator::carry(Path path, Transmission& sent, const std::shared_ptr<const Bytes>& bytes) {
-  const LinkModel& link = path.link;
-  const int copies = link.duplication > 0 && random_.chance(link.duplication) ? 2 : 1;
-  for (int copy = 0; copy < copies; ++copy) {
-    const Duration jitter = link.jitter > Duration{} ? random_.up_to(link.jitter) : Duration{};
-    queue_.push({sent.end + link.delay + jitter, ++happenings_, path.to, sent.from, bytes});
-  }
-  if (on_transmission) sent.reached.emplace_back(path.to.node, sent.end + link.delay);
 }
 
 void Simulator::plan_next_turn(NodeIndex index, Time wanted) {

@@ -6,12 +6,15 @@
 #include <queue>
 
 #include "emulation/media/sim/simulated_interface.hpp"
+#include "emulation/media/trial/simulated_disk.hpp"
 #include "lib/engine/engine.hpp"
 
 namespace rldp::lab {
 
 /// Engines on virtual time, from Time{}, over a broadcast medium without collisions. The same seed
 /// and the same calls give the same run. Callbacks may call anything but the run functions.
+/// A node confirms each message that asks for receipts, with one subscriber. A node whose
+/// configuration has `state` has a disk, which it keeps when it stops.
 class Simulator {
  public:
   explicit Simulator(std::uint64_t seed);
@@ -38,6 +41,10 @@ class Simulator {
 
   /// Tells the engine, in later lives too. A longer frame from it throws std::logic_error.
   void set_mtu(NodeIndex node, std::size_t mtu);
+
+  /// Tells the engine, in later lives too.
+  void set_interests(NodeIndex node, const Interests& interests);
+  const SimulatedDisk& disk(NodeIndex node) const { return nodes_[node].disk; }
 
   void stop(NodeIndex node);
   /// Gives a running or stopped node a new engine with a new seed, and so a new id.
@@ -128,6 +135,8 @@ class Simulator {
   struct Node {
     EngineConfig config;
     std::optional<Engine> engine;
+    SimulatedDisk disk;
+    Interests interests{};
     std::uint64_t starts = 0;
     Stats earlier_lives;
     std::size_t mtu = max_mtu;

@@ -28,6 +28,14 @@ void visit_tally(Counts& tally, const Visit& visit) {
   visit("curve", tally.curve);
 }
 
+/// The results of versions 0.1 and 0.2 lack these.
+template <typename Counts, typename Visit>
+void visit_audience_counts(Counts& tally, const Visit& visit) {
+  visit("pairs_not_meant", tally.pairs_not_meant);
+  visit("receipts_asked", tally.receipts_asked);
+  visit("receipts", tally.receipts);
+}
+
 template <typename Result, typename Visit>
 void visit_flow(Result& flow, const Visit& visit) {
   visit_tally(flow, visit);
@@ -119,6 +127,12 @@ auto field_reader(const JsonNode& object) {
   };
 }
 
+auto optional_count_reader(const JsonNode& object) {
+  return [&object](const char* key, std::uint64_t& value) {
+    if (const JsonNode* count = object.find(key)) value = count->count();
+  };
+}
+
 auto field_writer(Json& object) {
   return [&object](const char* key, const auto& value) { object[key] = value; };
 }
@@ -160,6 +174,7 @@ std::vector<FlowResult> read_flows(const JsonNode& list) {
   for (const JsonNode& entry : list.items()) {
     FlowResult& flow = flows.emplace_back();
     visit_flow(flow, field_reader(entry));
+    visit_audience_counts(flow, optional_count_reader(entry));
     const std::size_t spans = flow.slowest.size();
     if (flow.curve.size() != curve_points || flow.offered.size() != spans ||
         flow.missed.size() != spans) {
@@ -198,11 +213,14 @@ std::string record_json(const Record& record) {
   Json object = task_object(record.task);
   Json& result = object["result"];
   visit_result(record.result, field_writer(result));
+  visit_audience_counts(record.result, field_writer(result));
   for (const Counter& counter : counters) {
     result["counters"][std::string(counter.name)] = record.result.counters.*counter.value;
   }
   for (const FlowResult& flow : record.result.flows) {
-    visit_flow(flow, field_writer(result["flows"].emplace_back()));
+    Json& entry = result["flows"].emplace_back();
+    visit_flow(flow, field_writer(entry));
+    visit_audience_counts(flow, field_writer(entry));
   }
   if (const auto& story = record.result.story) {
     visit_story(*story, field_writer(result["story"]));
@@ -224,6 +242,7 @@ Record parse_record(const std::string& text) {
   const JsonNode& object = root.at("result");
   RunResult& result = record.result;
   visit_result(result, field_reader(object));
+  visit_audience_counts(result, optional_count_reader(object));
   for (const Counter& counter : counters) {
     const JsonNode* value = object.at("counters").find(counter.name);
     result.counters.*counter.value = value ? value->count() : 0;

@@ -25,7 +25,7 @@ double RunResult::frames_per_message() const {
 }
 
 double RunResult::left_out(const Tally& tally) const {
-  const std::uint64_t all = (tally.messages + tally.refused) * (nodes - 1);
+  const std::uint64_t all = (tally.messages + tally.refused) * (nodes - 1) - tally.pairs_not_meant;
   return 1 - ratio(tally.pairs + tally.pairs_refused, all);
 }
 

@@ -28,8 +28,8 @@ double curve_seconds(std::size_t point);
 /// The measured traffic is cut into this many equal spans for the time line.
 inline constexpr std::size_t time_line_points = 100;
 
-/// What became of some messages. A pair is a message that was sent, and another node that had a
-/// path from its source at that time.
+/// What became of some messages. A pair is a message that was sent, and another node that it was
+/// meant for. Unless the message is durable, that node had a path from its source at that time.
 struct Tally {
   std::uint64_t messages = 0;
   /// Messages that were never sent, because flow control held their source back, or held
@@ -38,6 +38,11 @@ struct Tally {
   std::uint64_t pairs = 0;
   /// The pairs that the refused messages would have made.
   std::uint64_t pairs_refused = 0;
+  /// Offered messages times the nodes that they were not meant for.
+  std::uint64_t pairs_not_meant = 0;
+  /// The pairs for which a receipt was asked, and those whose receipt reached the source.
+  std::uint64_t receipts_asked = 0;
+  std::uint64_t receipts = 0;
   std::uint64_t pairs_delivered = 0;
   std::uint64_t pairs_within_2s = 0;
   /// Seconds from when a message was offered, among the pairs that were delivered.
@@ -67,8 +72,9 @@ struct RunResult : Tally {
   std::uint64_t nodes = 0;
   /// From the end of the warm-up to the end of the run.
   double seconds = 0;
-  /// Deliveries of bytes that were never sent, and second deliveries in one life of a node.
+  /// Deliveries of bytes that were never sent or were addressed to others, and false receipts.
   std::uint64_t wrong = 0;
+  /// Second deliveries in one life of a node.
   std::uint64_t repeated = 0;
   std::vector<FlowResult> flows;
   /// The seconds of all transmissions after the warm-up, and the share of the traffic's time in
@@ -98,7 +104,7 @@ struct RunResult : Tally {
   /// Not a number if there was no pair, or no message.
   double delivered() const;
   double frames_per_message() const;
-  /// Of all pairs of an offered message and another node, the share that had no path.
+  /// Of all pairs of an offered message and another node that it was meant for, the share that had no path.
   double left_out(const Tally& tally) const;
   /// Whether so much of some flow was left out that its delivery would mislead by itself.
   bool leaves_out_much() const;

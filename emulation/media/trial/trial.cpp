@@ -1,6 +1,7 @@
 #include "emulation/media/trial/trial.hpp"
 
 #include <cmath>
+#include <functional>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
@@ -61,11 +62,12 @@ std::uint64_t count_within(const std::vector<float>& sorted, double seconds) {
 
 Trial::Trial(const Job& job)
     : scenario_(job.scenario),
+      has_all_options_(job.algorithm.empty() || job.algorithm == "reliable"),
       network_(job.scenario, job.seed),
       traffic_(job.scenario, job.seed),
       steps_(plan_steps(scenario_, network_, traffic_)),
       fates_(traffic_.messages().size()),
-      receipts_(fates_.size() * network_.size()),
+      pairs_(fates_.size() * network_.size()),
       delays_(scenario_.flows.size()),
       traffic_end_(scenario_.lead_in() + scenario_.duration) {
   result_.nodes = network_.size();
@@ -99,7 +101,7 @@ void Trial::link_latest_values() {
 const Links& Trial::links_in_force(Time now) {
   const auto& changes = network_.changes();
   const auto change = std::upper_bound(changes.begin(), changes.end(), now) - changes.begin();
-  if (change != links_change_) links_ = network_.links_at(now);
+  if (change != links_change_) links_ = network_.all_links_at(now);
   links_change_ = change;
   return links_;
 }
@@ -108,21 +110,21 @@ bool Trial::is_measured(MessageIndex message) const {
   return traffic_.messages()[message].at >= Time{scenario_.lead_in()};
 }
 
-std::vector<NodeIndex> Trial::audience(MessageIndex message, Time now) {
-  const auto hops = hops_from(links_in_force(now), traffic_.messages()[message].source);
-  std::vector<NodeIndex> nodes;
-  for (NodeIndex node = 0; node < hops.size(); ++node) {
-    if (hops[node] != 0 && hops[node] != no_path) nodes.push_back(node);
-  }
-  return nodes;
-}
-
 void Trial::sent(MessageIndex message, Time now) {
   Fate& fate = fates_[message];
   fate.offered_at = now;
   if (!is_measured(message)) return;
-  for (const NodeIndex node : audience(message, now)) {
-    receipts_[message * network_.size() + node].awaited = true;
+  const Flow& flow = flow_of(message);
+  const auto hops = hops_from(links_in_force(now), traffic_.messages()[message].source);
+  for (NodeIndex node = 0; node < hops.size(); ++node) {
+    if (hops[node] == 0) continue;
+    if (!flow.is_meant_for(node)) {
+      ++fate.not_meant;
+      continue;
+    }
+    if (hops[node] == no_path && !flow.options.durable) continue;
+    pair_of(message, node).awaited = true;
+    pair_of(message, node).owes_receipt = asks_for_receipts(message);
     ++result_.node_pairs[node];
     ++fate.audience;
   }
@@ -136,32 +138,75 @@ void Trial::refused(MessageIndex message, Time now) {
 void Trial::withdrawn(MessageIndex message) {
   fates_.at(message).refused = true;
   for (NodeIndex node = 0; node < network_.size(); ++node) {
-    Receipt& receipt = receipts_[message * network_.size() + node];
-    if (receipt.awaited) --result_.node_pairs[node];
-    receipt.awaited = false;
+    Pair& pair = pair_of(message, node);
+    if (pair.awaited) --result_.node_pairs[node];
+    pair.awaited = false;
   }
+}
+
+bool Trial::asks_for_receipts(MessageIndex message) const {
+  return has_all_options_ && flow_of(message).options.receipts;
+}
+
+bool Trial::may_arrive(MessageIndex message, NodeIndex node) const {
+  if (fates_[message].offered_at == never) return false;
+  const Flow& flow = flow_of(message);
+  return !has_all_options_ || flow.to.empty() || flow.is_meant_for(node) ||
+         node == traffic_.messages()[message].source;
 }
 
 void Trial::delivered(NodeIndex node, ByteView payload, Time now) {
   const auto message = traffic_.identify(payload);
-  if (!message || fates_[*message].offered_at == never || fates_[*message].refused) {
+  if (!message || !may_arrive(*message, node) || fates_[*message].refused) {
     ++result_.wrong;
     return;
   }
-  if (follower_) follower_->delivered(node, *message, now);
-  Receipt& receipt = receipts_[*message * network_.size() + node];
-  if (receipt.seen) ++result_.repeated;
-  receipt.seen = true;
-  for (auto known = message; known && settle(*known, node, now);) known = fates_[*known].replaces;
+  arrive(*message, node, now);
   if (node + 1 == network_.size() && !flow_of(*message).texts.empty()) {
     result_.texts_at_last_node[*message] = as_text(payload.subspan(min_message_bytes));
   }
 }
 
+// A file whose source gave up halfway counts as refused, and yet its first pieces arrive.
+void Trial::delivered_piece(NodeIndex node, ByteView payload, Time now) {
+  const auto piece = traffic_.identify_piece(payload);
+  if (!piece || !may_arrive(piece->file, node)) {
+    ++result_.wrong;
+    return;
+  }
+  std::set<std::size_t>& held = pieces_[{piece->file, node}];
+  const bool is_new = held.insert(piece->number).second;
+  if (is_new && held.size() == traffic_.messages()[piece->file].pieces()) {
+    arrive(piece->file, node, now);
+  }
+}
+
+void Trial::arrive(MessageIndex message, NodeIndex node, Time now) {
+  if (follower_) follower_->delivered(node, message, now);
+  Pair& pair = pair_of(message, node);
+  if (pair.seen) ++result_.repeated;
+  pair.seen = true;
+  for (std::optional known = message; known && settle(*known, node, now);) {
+    known = fates_[*known].replaces;
+  }
+}
+
+void Trial::confirmed(MessageIndex message, NodeIndex node) {
+  if (message >= fates_.size() || node >= network_.size()) return;
+  Pair& pair = pair_of(message, node);
+  if (pair.owes_receipt) ++fates_[message].receipts;
+  pair.owes_receipt = false;
+}
+
+void Trial::confirmed_in_order(MessageIndex message, NodeIndex node) {
+  if (node < network_.size() && pair_of(message, node).settled) return confirmed(message, node);
+  ++result_.wrong;
+}
+
 bool Trial::settle(MessageIndex message, NodeIndex node, Time now) {
-  Receipt& receipt = receipts_[message * network_.size() + node];
-  if (receipt.settled) return false;
-  if (receipt.awaited) {
+  Pair& pair = pair_of(message, node);
+  if (pair.settled) return false;
+  if (pair.awaited) {
     Fate& fate = fates_[message];
     const Duration delay = std::max(now - fate.offered_at, Duration{});
     const auto seconds = static_cast<float>(to_seconds(delay));
@@ -173,13 +218,13 @@ bool Trial::settle(MessageIndex message, NodeIndex node, Time now) {
     result_.node_delivered[node] += in_time;
     traffic_end_ = std::max(traffic_end_, now);
   }
-  receipt.awaited = false;
-  receipt.settled = true;
+  pair.awaited = false;
+  pair.settled = true;
   return true;
 }
 
 void Trial::restarted(NodeIndex node) {
-  for (std::size_t i = node; i < receipts_.size(); i += network_.size()) receipts_[i].seen = false;
+  for (std::size_t i = node; i < pairs_.size(); i += network_.size()) pairs_[i].seen = false;
 }
 
 void Trial::Delays::summarize(Tally& tally) {
@@ -213,6 +258,9 @@ void Trial::count_flows(RunResult& result) const {
     for (Tally* tally : {static_cast<Tally*>(&flow), static_cast<Tally*>(&result)}) {
       ++(fate.refused ? tally->refused : tally->messages);
       (fate.refused ? tally->pairs_refused : tally->pairs) += fate.audience;
+      tally->pairs_not_meant += fate.not_meant;
+      if (!fate.refused && asks_for_receipts(message)) tally->receipts_asked += fate.audience;
+      tally->receipts += fate.receipts;
     }
     const auto into = (planned.at - Time{scenario_.lead_in()}) * time_line_points;
     const auto span =
@@ -256,6 +304,13 @@ RunResult Trial::finish(const Stats& total) {
   (delays_.size() == 1 ? delays_.front() : all).summarize(result);
   if (follower_) result.story = follower_->story();
   warn_of_short_run(result);
+  const auto& flows = scenario_.flows;
+  if (!has_all_options_ &&
+      std::any_of(flows.begin(), flows.end(), std::mem_fn(&Flow::needs_all_options))) {
+    result.warnings.emplace_back(
+        "Only reliable has audiences, receipts and durable messages. The others sent plain "
+        "messages to all, and the same nodes were counted.");
+  }
   if (result.pairs + result.pairs_refused == 0) {
     result.warnings.emplace_back("No message was sent to a node that had a path from its source.");
   }

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <map>
+#include <set>
+
 #include "emulation/media/trial/follower.hpp"
 #include "emulation/media/trial/run_result.hpp"
 #include "emulation/scenario/network.hpp"
@@ -44,6 +47,8 @@ class Trial {
   const Flow& flow_of(MessageIndex message) const {
     return scenario_.flows[traffic_.messages()[message].flow];
   }
+  /// If not, every flow goes to all nodes, with no receipts and no store.
+  bool has_all_options() const { return has_all_options_; }
   /// Null unless the job follows a message.
   Follower* follower() { return follower_ ? &*follower_ : nullptr; }
 
@@ -54,17 +59,23 @@ class Trial {
   /// One that was called sent waited at its source, and never left. It counts as refused.
   void withdrawn(MessageIndex message);
   void delivered(NodeIndex node, ByteView payload, Time now);
+  void delivered_piece(NodeIndex node, ByteView payload, Time now);
+  /// The message's source has got this node's receipt.
+  void confirmed(MessageIndex message, NodeIndex node);
+  /// The same, where deliveries are told as they happen, so that a false receipt can be known.
+  void confirmed_in_order(MessageIndex message, NodeIndex node);
   /// A node's new life may get a message again. It still counts once.
   void restarted(NodeIndex node);
   RunResult finish(const Stats& total);
 
  private:
   /// What is known of one message at one node.
-  struct Receipt {
+  struct Pair {
     bool awaited : 1 = false;
     bool seen : 1 = false;
     /// It has come, or a message that replaces it has.
     bool settled : 1 = false;
+    bool owes_receipt : 1 = false;
   };
 
   /// What is known of one message.
@@ -72,6 +83,8 @@ class Trial {
     Time offered_at = never;
     bool refused = false;
     std::uint32_t audience = 0;
+    std::uint32_t not_meant = 0;
+    std::uint32_t receipts = 0;
     std::uint32_t in_time = 0;
     float slowest = -1;
     /// In a flow of latest values: its source's message before it.
@@ -86,6 +99,12 @@ class Trial {
     void summarize(Tally& tally);
   };
 
+  Pair& pair_of(MessageIndex message, NodeIndex node) {
+    return pairs_[message * network_.size() + node];
+  }
+  bool asks_for_receipts(MessageIndex message) const;
+  bool may_arrive(MessageIndex message, NodeIndex node) const;
+  void arrive(MessageIndex message, NodeIndex node, Time now);
   void link_latest_values();
   /// False if the pair was settled already.
   bool settle(MessageIndex message, NodeIndex node, Time now);
@@ -93,14 +112,16 @@ class Trial {
   void warn_of_short_run(RunResult& result) const;
   const Links& links_in_force(Time now);
   bool is_measured(MessageIndex message) const;
-  std::vector<NodeIndex> audience(MessageIndex message, Time now);
 
   const Scenario& scenario_;
+  bool has_all_options_;
   Network network_;
   Traffic traffic_;
   std::vector<Step> steps_;
   std::vector<Fate> fates_;
-  std::vector<Receipt> receipts_;
+  std::vector<Pair> pairs_;
+  /// The pieces that each node has of each file.
+  std::map<std::pair<MessageIndex, NodeIndex>, std::set<std::size_t>> pieces_;
   std::vector<Delays> delays_;
   Time traffic_end_;
   std::optional<Follower> follower_;

@@ -7,6 +7,8 @@
 namespace rldp::lab {
 namespace {
 
+constexpr double least_ip_mtu = 576;
+
 /// Refuses a key that is in neither list, since a misspelt one would silently change nothing.
 void allow_keys(const JsonNode& object, std::string_view keys, std::string_view more = "") {
   const std::string all = std::string(keys) + (more.empty() ? "" : " ") + std::string(more);
@@ -55,10 +57,11 @@ class ScenarioReader {
     if (const JsonNode* layout = root.find("layout")) read_layout(*layout);
     if (node_count(scenario_.layout) > max_nodes) root.refuse("it has more than 10,000 nodes");
     index_names(root);
-    read_keys(root, "version name base layout links traffic events",
+    read_keys(root, "version name base layout links udp_links traffic events",
               "range loss burst delay_ms radio link_mbps unicast warm_up duration drain deadline "
-              "surge surge_seconds recovery");
+              "surge surge_seconds recovery catch_up");
     if (const JsonNode* links = root.find("links")) scenario_.links = read_links(*links);
+    if (const JsonNode* links = root.find("udp_links")) read_udp_links(*links);
     if (const JsonNode* traffic = root.find("traffic")) read_traffic(*traffic);
     if (const JsonNode* events = root.find("events")) {
       for (const JsonNode& event : events->items()) {
@@ -210,6 +213,26 @@ class ScenarioReader {
     return links;
   }
 
+  void read_udp_links(const JsonNode& list) {
+    std::set<std::pair<NodeIndex, NodeIndex>> seen;
+    for (const JsonNode& entry : list.items()) {
+      allow_keys(entry, "from to loss delay_ms mtu");
+      UdpLink link{node_of(entry.at("from")), node_of(entry.at("to"))};
+      if (link.from == link.to) entry.refuse("this link goes from a node to itself");
+      if (!seen.insert(std::minmax(link.from, link.to)).second) {
+        entry.refuse("this link is given twice; one entry serves both directions");
+      }
+      if (const JsonNode* loss = entry.find("loss")) link.loss = parameter_value(*loss);
+      if (const JsonNode* delay = entry.find("delay_ms")) {
+        link.delay = from_seconds(parameter_value(*delay) / 1000);
+      }
+      if (const JsonNode* mtu = entry.find("mtu")) {
+        link.mtu = static_cast<std::size_t>(mtu->number(least_ip_mtu, max_mtu));
+      }
+      scenario_.udp_links.push_back(link);
+    }
+  }
+
   // One flow changes the base's only flow. A list replaces all of the base's.
   void read_traffic(const JsonNode& node) {
     if (node.type != JsonNode::Type::array) {
@@ -231,8 +254,9 @@ class ScenarioReader {
 
   void read_flow(const JsonNode& node) {
     Flow& traffic = scenario_.flows.front();
-    read_keys(node, "name from bytes together texts deadline latest",
-              "sources rate count start_after burst_messages burst_rate lifetime_ms priority");
+    read_keys(node, "name from to listeners bytes together texts deadline latest",
+              "sources rate count start_after burst_messages burst_rate lifetime_ms priority "
+"only_subscribers receipts durable");
     if (node.find("count") && !node.find("rate")) traffic.rate = 0;
     if (const JsonNode* name = node.find("name")) traffic.name = trimmed(name->name());
     scenario_.origin.lines["traffic." + traffic.name] = node.line;
@@ -244,6 +268,8 @@ class ScenarioReader {
       if (node.find("sources")) from->refuse("give 'sources' or 'from', not both");
       traffic.from = nodes_of(*from);
     }
+    if (const JsonNode* to = node.find("to")) traffic.to = nodes_of(*to);
+    if (const JsonNode* nodes = node.find("listeners")) traffic.listeners = nodes_of(*nodes);
     if (const JsonNode* bytes = node.find("bytes"); bytes && bytes->children.size() == 2) {
       traffic.min_bytes = static_cast<std::size_t>(parameter_value(bytes->items()[0]));
       traffic.max_bytes = static_cast<std::size_t>(parameter_value(bytes->items()[1]));

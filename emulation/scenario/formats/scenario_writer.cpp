@@ -86,6 +86,11 @@ Json flow_json(const Flow& traffic, const Names& names) {
   const MessageOptions& options = traffic.options;
   if (options.lifetime) object["lifetime_ms"] = milliseconds_of(*options.lifetime);
   if (options.latest) object["latest"] = true;
+  if (options.receipts) object["receipts"] = true;
+  if (options.durable) object["durable"] = true;
+  if (!traffic.to.empty()) object["to"] = named_nodes(traffic.to, names);
+  if (!traffic.listeners.empty()) object["listeners"] = named_nodes(traffic.listeners, names);
+  if (traffic.only_subscribers) object["only_subscribers"] = true;
   if (options.priority != Priority::normal) {
     object["priority"] = priority_names.at(static_cast<std::size_t>(options.priority));
   }
@@ -123,6 +128,11 @@ std::string scenario_json(const Scenario& scenario) {
   if (scenario.radio != RadioKind::paper) root["radio"] = radio_name(scenario.radio);
   if (scenario.chooses_rate) root["link_mbps"] = "auto";
   if (!scenario.unicast) root["unicast"] = false;
+  if (scenario.catch_up != usual_catch_up) root["catch_up"] = to_seconds(scenario.catch_up);
+  for (const UdpLink& link : scenario.udp_links) {
+    root["udp_links"].push_back({{"from", names[link.from]}, {"to", names[link.to]}, {"loss", link.loss},
+                                 {"delay_ms", milliseconds_of(link.delay)}, {"mtu", link.mtu}});
+  }
   for (const ScenarioEvent& event : scenario.events) {
     root["events"].push_back({{"at", to_seconds(event.at)},
                               {"action", action_names.at(static_cast<std::size_t>(event.action))},
