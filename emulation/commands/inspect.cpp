@@ -67,6 +67,7 @@ void describe_motion(Json& facts, const Trace& trace) {
 }
 
 void describe_flows(Json& facts, const Scenario& scenario) {
+  const std::vector<std::string> names = node_names(scenario.layout);
   for (const Flow& flow : scenario.flows) {
     Json own{{"sources", source_count(scenario, flow)}, {"rate", flow.rate}};
     if (flow.count > 0) own["count"] = flow.count;
@@ -79,6 +80,11 @@ void describe_flows(Json& facts, const Scenario& scenario) {
     if (options.lifetime) own["lifetime_ms"] = *options.lifetime / std::chrono::milliseconds(1);
     own["priority"] = priority_names.at(static_cast<std::size_t>(options.priority));
     if (options.latest) own["latest"] = true;
+    if (options.receipts) own["receipts"] = true;
+    if (options.durable) own["durable"] = true;
+    if (flow.only_subscribers) own["only_subscribers"] = true;
+    for (const NodeIndex node : flow.to) own["to"].push_back(names[node]);
+    for (const NodeIndex node : flow.listeners) own["listeners"].push_back(names[node]);
     (scenario.flows.size() == 1 ? facts : facts["flows"][flow.label()]).update(own);
   }
 }
@@ -87,12 +93,14 @@ Json facts_of(const ScenarioReading& reading) {
   const Scenario& scenario = reading.scenario;
   const Network network(scenario, /*seed=*/1);
   Json facts{{"version", results_version}, {"format", reading.format}, {"nodes", network.size()}};
-  describe_links(facts, network.links_at(Time{scenario.lead_in()}));
+  describe_links(facts, network.all_links_at(Time{scenario.lead_in()}));
   if (!network.tracks().empty()) facts["range_m"] = scenario.range;
   facts["radio"] = radio_name(scenario.radio);
   facts["link_mbps"] = scenario.chooses_rate ? Json("auto") : Json(scenario.bits_per_second / 1e6);
   if (const auto* trace = std::get_if<Trace>(&scenario.layout)) describe_motion(facts, *trace);
   describe_flows(facts, scenario);
+  if (scenario.catch_up != usual_catch_up) facts["catch_up_s"] = to_seconds(scenario.catch_up);
+  if (!scenario.udp_links.empty()) facts["udp_links"] = scenario.udp_links.size();
   facts["duration_s"] = to_seconds(scenario.duration);
   facts["events"] = scenario.events.size();
   facts["names"] = network.names();

@@ -137,7 +137,8 @@ Table delivery_table(const std::vector<SummaryRow>& rows) {
   }
   names += " delay_p50_s delay_p90_s delay_p99_s";
   if (any_flow([](const Scenario&, const Flow& f) { return f.count > 0; })) names += " delay_max_s";
-  if (any_flow([](const Scenario&, const Flow& f) { return f.options.receipts; })) names += " receipts";
+  if (any_flow([](const Scenario&, const Flow& f) { return f.options.receipts; }))
+    names += " receipts";
   if (refused) names += " refused delivered_of_offered";
   const auto leaves_out_much = [](const SummaryRow& row) {
     return std::any_of(row.runs.begin(), row.runs.end(), std::mem_fn(&RunResult::leaves_out_much));

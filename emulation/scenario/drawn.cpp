@@ -34,7 +34,8 @@ double to_hundredths(double value) {
 class ScenarioDrawer {
  public:
   ScenarioDrawer(Family family, std::uint64_t seed)
-      : family_(family), seed_(seed),
+      : family_(family),
+        seed_(seed),
         random_(seed_for(seed, Draw::scenario, static_cast<std::uint64_t>(family))) {
     scenario_.duration = std::chrono::seconds(20);
     scenario_.drain = std::chrono::seconds(4);
@@ -215,7 +216,8 @@ class ScenarioDrawer {
 
   /// From one to `most` of them, in order.
   std::vector<NodeIndex> some_of(std::vector<NodeIndex> among, std::size_t most) {
-    const std::size_t count = whole_by_magnitude(1, static_cast<double>(std::min(most, among.size())));
+    const std::size_t count =
+        whole_by_magnitude(1, static_cast<double>(std::min(most, among.size())));
     while (among.size() > count) {
       among.erase(among.begin() + static_cast<std::ptrdiff_t>(random_.below(among.size())));
     }
@@ -252,7 +254,8 @@ class ScenarioDrawer {
     const std::vector<Track> tracks = Network(scenario_, seed_).tracks();
     std::vector<NodeIndex> near = all_nodes();
     std::stable_sort(near.begin(), near.end(), [&](NodeIndex a, NodeIndex b) {
-      return tracks[a].at(to_seconds(start - Time{})).x < tracks[b].at(to_seconds(start - Time{})).x;
+      return tracks[a].at(to_seconds(start - Time{})).x <
+             tracks[b].at(to_seconds(start - Time{})).x;
     });
     const auto edge = near.begin() + static_cast<std::ptrdiff_t>(whole_from(1, nodes() / 2));
     const std::vector<NodeIndex> far(near.begin(), edge);

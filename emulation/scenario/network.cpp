@@ -89,7 +89,8 @@ Links Network::all_links_at(Time time) const {
     if (udp.loss >= 1 || stopped[udp.from] || stopped[udp.to]) continue;
     for (const auto& [from, to] : {std::pair(udp.from, udp.to), std::pair(udp.to, udp.from)}) {
       if (find_hop(links[from], to)) continue;
-      links[from].insert(place_of_hop(links[from], to), {to, {.loss = udp.loss, .delay = udp.delay}});
+      links[from].insert(place_of_hop(links[from], to),
+                         {to, {.loss = udp.loss, .delay = udp.delay}});
     }
   }
   return links;

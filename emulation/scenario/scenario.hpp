@@ -56,7 +56,8 @@ struct Graph {
   std::vector<LinkSetting> links;
 };
 
-/// A link over an IP network, in both directions. It holds wherever its ends are, and across splits.
+/// A link over an IP network, in both directions. It holds wherever its ends are, and across
+/// splits.
 struct UdpLink {
   NodeIndex from = 0;
   NodeIndex to = 0;

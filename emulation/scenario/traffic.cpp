@@ -48,7 +48,8 @@ std::string topic_of(const Scenario& scenario, std::size_t flow, std::string_vie
   return std::string(shared) + (scenario.flows[flow].listeners.empty() ? "" : std::to_string(flow));
 }
 
-std::set<std::string> topics_heard_by(const Scenario& scenario, NodeIndex node, std::string_view shared) {
+std::set<std::string> topics_heard_by(const Scenario& scenario, NodeIndex node,
+                                      std::string_view shared) {
   std::set<std::string> topics;
   for (std::size_t index = 0; index < scenario.flows.size(); ++index) {
     const Flow& flow = scenario.flows[index];
@@ -142,7 +143,8 @@ Bytes Traffic::payload(FilePiece piece) const {
 
 std::optional<MessageIndex> Traffic::identify(ByteView payload) const {
   const auto message = take_number(payload);
-  if (!message || *message >= messages_.size() || messages_[*message].is_file()) return std::nullopt;
+  if (!message || *message >= messages_.size() || messages_[*message].is_file())
+    return std::nullopt;
   if (as_text(payload) != as_text(body(*message))) return std::nullopt;
   return message;
 }

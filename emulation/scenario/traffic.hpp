@@ -10,9 +10,11 @@ namespace rldp::lab {
 inline constexpr std::string_view lab_topic = "lab";
 
 /// The topic that all flows share, or one made from it for a flow with listeners.
-std::string topic_of(const Scenario& scenario, std::size_t flow, std::string_view shared = lab_topic);
+std::string topic_of(const Scenario& scenario, std::size_t flow,
+                     std::string_view shared = lab_topic);
 /// The topics that a node's programs subscribe to.
-std::set<std::string> topics_heard_by(const Scenario& scenario, NodeIndex node, std::string_view shared = lab_topic);
+std::set<std::string> topics_heard_by(const Scenario& scenario, NodeIndex node,
+                                      std::string_view shared = lab_topic);
 
 using MessageIndex = std::size_t;
 

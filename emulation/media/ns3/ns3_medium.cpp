@@ -234,7 +234,8 @@ class RadioRun {
     while (const auto event = engine->poll_event()) {
       confirm_if_asked(*engine, *event, now);
       senders_.handle_event(node, *event, now);
-      if (std::holds_alternative<Delivery>(*event) && trial_.traffic_end() == now) measure_busiest();
+      if (std::holds_alternative<Delivery>(*event) && trial_.traffic_end() == now)
+        measure_busiest();
     }
     const Time deadline = engine->deadline(InterfaceMask().set(0, air_.has_room(node)));
     air_.wake_at(node, std::max(std::min(deadline, expiry), now + Duration{1}));

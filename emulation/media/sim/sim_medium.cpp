@@ -38,7 +38,8 @@ class SimulatedRun {
         .rate = job.scenario.bits_per_second,
         .hidden_queue = job.scenario.radio == RadioKind::pi ? pi_hidden_frames : 0};
     for (NodeIndex node = 0; node < ids_.size(); ++node) {
-      simulator_.set_interface(simulator_.add_node(engine_config(job.scenario, algorithm)), settings);
+      simulator_.set_interface(simulator_.add_node(engine_config(job.scenario, algorithm)),
+                               settings);
       simulator_.set_interests(node, interests_of(job.scenario, node));
     }
     add_udp_links(simulator_, job.scenario.udp_links);

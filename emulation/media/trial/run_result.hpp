@@ -104,7 +104,8 @@ struct RunResult : Tally {
   /// Not a number if there was no pair, or no message.
   double delivered() const;
   double frames_per_message() const;
-  /// Of all pairs of an offered message and another node that it was meant for, the share that had no path.
+  /// Of all pairs of an offered message and another node that it was meant for, the share that had
+  /// no path.
   double left_out(const Tally& tally) const;
   /// Whether so much of some flow was left out that its delivery would mislead by itself.
   bool leaves_out_much() const;

@@ -41,7 +41,8 @@ Senders::Outcome Senders::hand_over(MessageIndex message, Engine& engine, Time n
   return Outcome::taken;
 }
 
-Senders::Outcome Senders::hand_over_piece(MessageIndex message, std::size_t piece, Engine& engine, Time now) {
+Senders::Outcome Senders::hand_over_piece(MessageIndex message, std::size_t piece, Engine& engine,
+                                          Time now) {
   const Traffic& traffic = trial_.traffic();
   const PlannedMessage& planned = traffic.messages()[message];
   const auto& [topic, options] = flows_[planned.flow];
@@ -50,8 +51,10 @@ Senders::Outcome Senders::hand_over_piece(MessageIndex message, std::size_t piec
   const bool is_file = planned.is_file();
   const std::size_t bytes = is_file ? file_piece_bytes : planned.bytes;
   if (!engine.can_send(topic.size() + bytes, now, options)) return Outcome::busy;
-  const Bytes data = is_file ? traffic.payload(FilePiece{message, piece}) : traffic.payload(message);
-  const SendResult result = engine.send(is_file ? Channel::files : Channel::application, topic, data, now, options, waited);
+  const Bytes data =
+      is_file ? traffic.payload(FilePiece{message, piece}) : traffic.payload(message);
+  const SendResult result = engine.send(is_file ? Channel::files : Channel::application, topic,
+                                        data, now, options, waited);
   if (result.status == SendStatus::busy) return Outcome::busy;
   if (result.status == SendStatus::expired) return Outcome::expired;
   if (result.status == SendStatus::store_full && options.durable) {

@@ -9,7 +9,8 @@
 namespace rldp::lab {
 
 /// Gives a trial's messages to simulated engines. It holds those that may wait as a daemon holds
-/// its clients', with a client for each flow, and tells the trial what comes of them. Each engine is named by its index.
+/// its clients', with a client for each flow, and tells the trial what comes of them. Each engine
+/// is named by its index.
 class Senders {
  public:
   explicit Senders(Trial& trial);

@@ -30,9 +30,10 @@ void SimulatedDisk::start(Engine& engine, Time now) {
 void SimulatedDisk::serve(Engine& engine, Time now) {
   while (const auto task = engine.poll_store_task()) {
     if (const auto* keep = std::get_if<Keep>(&*task)) {
-      kept_[{keep->kept.message->node, keep->kept.message->seq}] = keep->kept;
+      kept_[keep->kept.message->id()] = keep->kept;
     } else if (const auto* rest = std::get_if<Rest>(&*task)) {
-      if (const auto row = kept_.find(rest->id); row != kept_.end()) row->second.is_passed_on = false;
+      if (const auto row = kept_.find(rest->id); row != kept_.end())
+        row->second.is_passed_on = false;
     } else if (const auto* wanted = std::get_if<Load>(&*task)) {
       engine.handle_loaded(wanted->id, load(wanted->id), now);
     } else {

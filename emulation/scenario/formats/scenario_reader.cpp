@@ -256,7 +256,7 @@ class ScenarioReader {
     Flow& traffic = scenario_.flows.front();
     read_keys(node, "name from to listeners bytes together texts deadline latest",
               "sources rate count start_after burst_messages burst_rate lifetime_ms priority "
-"only_subscribers receipts durable");
+              "only_subscribers receipts durable");
     if (node.find("count") && !node.find("rate")) traffic.rate = 0;
     if (const JsonNode* name = node.find("name")) traffic.name = trimmed(name->name());
     scenario_.origin.lines["traffic." + traffic.name] = node.line;

@@ -130,8 +130,11 @@ std::string scenario_json(const Scenario& scenario) {
   if (!scenario.unicast) root["unicast"] = false;
   if (scenario.catch_up != usual_catch_up) root["catch_up"] = to_seconds(scenario.catch_up);
   for (const UdpLink& link : scenario.udp_links) {
-    root["udp_links"].push_back({{"from", names[link.from]}, {"to", names[link.to]}, {"loss", link.loss},
-                                 {"delay_ms", milliseconds_of(link.delay)}, {"mtu", link.mtu}});
+    root["udp_links"].push_back({{"from", names[link.from]},
+                                 {"to", names[link.to]},
+                                 {"loss", link.loss},
+                                 {"delay_ms", milliseconds_of(link.delay)},
+                                 {"mtu", link.mtu}});
   }
   for (const ScenarioEvent& event : scenario.events) {
     root["events"].push_back({{"at", to_seconds(event.at)},
