@@ -10,23 +10,29 @@
 namespace rldp::lab {
 namespace {
 
-/// A node's UDP links are all behind its second interface, which sends at this rate.
+/// As in the daemon, a node's UDP links are all behind one interface, which cuts long frames.
 constexpr InterfaceIndex udp_interface = 1;
-constexpr double udp_bits_per_second = 10e6;
 constexpr std::size_t ipv6_and_udp_header_bytes = 48;
+
+SimulatedInterface udp_settings(std::size_t mtu) {
+  return {.rate = 10e6,
+          .hidden_queue = 100,
+          .tells_rate = false,
+          .part_bytes = mtu - ipv6_and_udp_header_bytes};
+}
 
 void add_udp_links(Simulator& simulator, const std::vector<UdpLink>& links) {
   std::map<NodeIndex, std::size_t> mtus;
   for (const UdpLink& link : links) {
-    const std::size_t mtu = link.mtu - ipv6_and_udp_header_bytes;
     for (const NodeIndex end : {link.from, link.to}) {
-      const auto [known, is_new] = mtus.emplace(end, mtu);
-      if (is_new) simulator.add_interface(end, {.rate = udp_bits_per_second});
-      known->second = std::min(known->second, mtu);
-      simulator.set_mtu(end, known->second);
+      std::size_t& least = mtus.try_emplace(end, link.mtu).first->second;
+      least = std::min(least, link.mtu);
     }
+  }
+  for (const auto& [node, mtu] : mtus) simulator.add_interface(node, udp_settings(mtu));
+  for (const UdpLink& link : links) {
     simulator.connect({link.from, udp_interface}, {link.to, udp_interface},
-                      {.loss = link.loss, .delay = link.delay, .mtu = mtu});
+                      {.loss = link.loss, .delay = link.delay});
   }
 }
 

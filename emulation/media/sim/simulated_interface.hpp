@@ -33,6 +33,10 @@ struct SimulatedInterface {
   double unicast_rate = 0;
   /// False leaves the engine with blank traits, as a driver does that tells nothing.
   bool tells_traits = true;
+  /// False tells the engine all but the rate, which no one knows of an IP network.
+  bool tells_rate = true;
+  /// A longer frame goes in parts, and is lost with any of them.
+  std::size_t part_bytes = max_mtu;
   /// False takes it from the engine, as a loss of carrier does.
   bool up = true;
 };

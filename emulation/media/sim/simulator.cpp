@@ -22,7 +22,7 @@ constexpr Duration station_rate_interval = std::chrono::seconds(1);
 std::optional<InterfaceTraits> traits_of(const SimulatedInterface& settings) {
   if (!settings.up) return std::nullopt;
   if (!settings.tells_traits) return InterfaceTraits{};
-  return InterfaceTraits{.rate = settings.rate,
+  return InterfaceTraits{.rate = settings.tells_rate ? settings.rate : 0,
                          .is_radio = settings.is_radio,
                          .rates = settings.rates,
                          .has_unicast = settings.unicast_rate > 0,

@@ -97,10 +97,13 @@ void Simulator::transmit(Attachment from, const Frame& frame) {
 
 bool Simulator::survives(Path& path, const Transmission& sent) {
   const LinkModel& link = path.link;
-  path.lost_last = link.loss > 0 && random_.chance(loss_chance(link, path.lost_last));
-  if (path.lost_last || sent.frame.bytes.size() > link.mtu || sent.rate > link.top_rate) {
-    return false;
+  const std::size_t bytes = sent.frame.bytes.size();
+  bool is_lost = bytes > link.mtu || sent.rate > link.top_rate;
+  for (std::size_t done = 0; done < bytes; done += transmitter(sent.from).settings.part_bytes) {
+    path.lost_last = link.loss > 0 && random_.chance(loss_chance(link, path.lost_last));
+    is_lost = is_lost || path.lost_last;
   }
+  if (is_lost) return false;
   return !drops || !drops(sent.from.node, path.to.node, sent.frame.bytes);
 }
 
