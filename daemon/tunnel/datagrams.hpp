@@ -19,6 +19,8 @@ struct Datagram {
   std::vector<Bytes> frames;
   /// When the tunnel of its source read it, on our clock.
   Time born;
+  /// If any, it goes only towards the members of this group.
+  std::optional<AudienceKey> interest{};
 
   std::size_t bytes() const;
 };

@@ -68,6 +68,24 @@ void explain_gateway(TunnelReport& report, const Gateway& gateway, const std::st
   }
 }
 
+void explain_pruning(TunnelReport& report, const Ferry& ferry, Time now) {
+  if (const auto& heavy = ferry.heavy_flows()) {
+    report.notes.push_back(fmt::format(
+        "flows of over 100 kbit/s go only towards their groups' members, as --tun-prune asks; "
+        "such flows now: {}",
+        heavy->count(now)));
+  } else if (ferry.config().prunes) {
+    report.warnings.emplace_back(
+        "this mode sends every flow to all nodes; use --mode reliable, or leave out --tun-prune");
+  }
+  if (const auto& lan = ferry.membership().lan()) {
+    report.notes.emplace_back(
+        lan->has_querier(now)
+            ? "its LAN has a querier, so pruned flows come only for the groups that hosts report"
+            : "it has heard no querier on its LAN, so it asks for pruned flows of every group");
+  }
+}
+
 }  // namespace
 
 TunnelReport explain(const std::string& name, const TapState& tap, const Ferry& ferry, Time now) {
@@ -86,6 +104,7 @@ TunnelReport explain(const std::string& name, const TapState& tap, const Ferry& 
     explain_port(report, tap, ferry.config().dhcp);
     explain_gateway(report, *gateway, ferry.config().name, now);
   }
+  explain_pruning(report, ferry, now);
   return report;
 }
 

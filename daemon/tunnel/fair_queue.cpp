@@ -113,7 +113,8 @@ bool FairQueue::offer(const std::function<bool(const Offer&)>& take, Time now) {
       }
     }
     if (best == nullptr) return false;
-    if (take({best->head(), best->next, best->priority, now - best->datagrams.front().born})) {
+    const Datagram& first = best->datagrams.front();
+    if (take({best->head(), best->next, best->priority, now - first.born, first.interest})) {
       advance(*best);
       return true;
     }

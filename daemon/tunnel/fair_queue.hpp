@@ -24,6 +24,7 @@ class FairQueue {
     FlowPlace place;
     Priority priority = Priority::normal;
     Duration waited{};
+    std::optional<AudienceKey> interest;
   };
 
   FairQueue(std::optional<Duration> lifetime, Counts& counts, MemoryLimit limit = {})

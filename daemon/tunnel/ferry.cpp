@@ -22,7 +22,19 @@ Ferry::Ferry(FerryConfig config, Engine& engine, Counts& counts, Output output)
       leaving_(leaving_patience, counts, engine.memory()),
       queue_(config_.lifetime, counts, engine.memory()),
       arriving_(arriving_patience, counts, engine.memory()),
-      resequencer_(engine.memory()) {}
+      resequencer_(engine.memory()) {
+  if (config_.prunes && engine.has_all_options()) heavy_flows_.emplace();
+}
+
+void Ferry::join_lan(Time now) {
+  gateway_.emplace(engine_.id(), config_.name, now);
+  membership_.join_lan();
+}
+
+void Ferry::leave_lan() {
+  gateway_.reset();
+  membership_.leave_lan();
+}
 
 GatewayRole Ferry::role(Time now) const {
   return gateway_ ? gateway_->election().role(now) : GatewayRole::active;
@@ -61,10 +73,12 @@ void Ferry::handle_frame(ByteView frame, Time now, Duration waited) {
     }
     return;
   }
+  if (facts) membership_.handle_frame(frame, *facts, now);
   if (!may_cross(facts, now) || !facts) return;
   auto datagram = leaving_.add(frame, *facts, {}, now - waited, now);
-  if (datagram && may_pass(*datagram, Heading::to_mesh, now))
-    queue_.push(std::move(*datagram), now);
+  if (!datagram || !may_pass(*datagram, Heading::to_mesh, now)) return;
+  if (heavy_flows_) datagram->interest = heavy_flows_->interest_for(*datagram, now);
+  queue_.push(std::move(*datagram), now);
 }
 
 void Ferry::handle_event(const Event& event, Time now) {
@@ -103,6 +117,7 @@ void Ferry::handle_message(const Message& message, Time now) {
     return;
   }
 
+  membership_.handle_arrival(*facts, now);
   std::optional<FlowPlace> place;
   if (const auto* named = std::get_if<FlowPlace>(&topic)) place = *named;
   const Time born = message.born == long_ago ? now : message.born;
@@ -154,7 +169,9 @@ bool Ferry::send(const FairQueue::Offer& offer, Time now) {
     return true;
   }
   const std::string topic = to_topic(offer.place);
-  const MessageOptions options{.lifetime = config_.lifetime, .priority = offer.priority};
+  const MessageOptions options{.lifetime = config_.lifetime,
+                               .priority = offer.priority,
+                               .audience = {.interest = offer.interest}};
   const SendStatus status =
       engine_.send(Channel::tunnel, topic, offer.frame, now, options, offer.waited).status;
   if (status == SendStatus::busy) return false;

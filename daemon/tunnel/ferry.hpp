@@ -4,6 +4,8 @@
 
 #include "daemon/tunnel/fair_queue.hpp"
 #include "daemon/tunnel/gateway.hpp"
+#include "daemon/tunnel/heavy_flows.hpp"
+#include "daemon/tunnel/membership.hpp"
 #include "daemon/tunnel/resequencer.hpp"
 #include "lib/engine/engine.hpp"
 
@@ -14,6 +16,8 @@ struct FerryConfig {
   std::string name;
   std::optional<Duration> lifetime;
   bool dhcp = false;
+  /// Heavy flows go only towards their groups' members.
+  bool prunes = false;
 };
 
 /// Carries frames between an Ethernet interface and the engine. Like the engine it has no
@@ -34,13 +38,17 @@ class Ferry {
   Time deadline() const;
 
   /// The interface has become a port of a bridge, or begun to forward as one.
-  void join_lan(Time now) { gateway_.emplace(engine_.id(), config_.name, now); }
-  void leave_lan() { gateway_.reset(); }
+  void join_lan(Time now);
+  void leave_lan();
   void handle_link_change();
 
   const FerryConfig& config() const { return config_; }
   const FairQueue& queue() const { return queue_; }
   const std::optional<Gateway>& gateway() const { return gateway_; }
+  Membership& membership() { return membership_; }
+  const Membership& membership() const { return membership_; }
+  /// Nothing unless it is to prune, and the engine's mode can.
+  const std::optional<HeavyFlows>& heavy_flows() const { return heavy_flows_; }
 
  private:
   GatewayRole role(Time now) const;
@@ -63,6 +71,8 @@ class Ferry {
   FragmentGatherer arriving_;
   Resequencer resequencer_;
   std::optional<Gateway> gateway_;
+  Membership membership_;
+  std::optional<HeavyFlows> heavy_flows_;
   /// What waits for the engine: the latest announcement of each gateway that is owed an echo.
   std::map<NodeId, Time> echoes_;
   /// While the gateway listens, nothing is due but what ends that.

@@ -39,7 +39,8 @@ class FrameReader {
   std::optional<PacketFacts> read() {
     const std::uint16_t type = read_ethernet();
     in_.require(type == ETHERTYPE_IP || type == ETHERTYPE_IPV6);
-    type == ETHERTYPE_IP ? read_ipv4() : read_ipv6();
+    facts_.is_ipv6 = type == ETHERTYPE_IPV6;
+    facts_.is_ipv6 ? read_ipv6() : read_ipv4();
     facts_.payload_at = place();
     if (!is_later_fragment()) read_transport(type == ETHERTYPE_IP);
     return in_.ok() ? std::optional(facts_) : std::nullopt;

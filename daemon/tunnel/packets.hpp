@@ -60,6 +60,7 @@ struct IpFragment {
 /// Of a fragment other than the first, the ports are zero and the purpose is mostly `data`.
 struct PacketFacts {
   bool to_group = false;
+  bool is_ipv6 = false;
   PacketPurpose purpose = PacketPurpose::data;
   FlowKey flow;
   std::optional<IpFragment> fragment;

@@ -9,6 +9,7 @@
 #include <sys/ioctl.h>
 
 #include <cstdlib>
+#include <fstream>
 #include <functional>
 
 #include "daemon/links/link_monitor.hpp"
@@ -21,6 +22,8 @@ namespace {
 constexpr const char* own_alias = "rldpd";
 /// BR_STATE_FORWARDING, whose header does not mix with the C library's.
 constexpr std::uint8_t port_forwarding = 3;
+/// IFLA_ALLMULTI, which kernels and headers have from Linux 6.1.
+constexpr int allmulti_attribute = 61;
 
 ifreq request_for(const std::string& name) {
   ifreq request{};
@@ -127,6 +130,10 @@ TapState TapLink::state() const {
   const auto find = [&](int type) { return nlmsg_find_attr(reply.get(), sizeof(ifinfomsg), type); };
   TapState state;
   if (nlattr* mtu = find(IFLA_MTU)) state.mtu = nla_get_u32(mtu);
+  const auto is_counted = [&](int type) { return find(type) && nla_get_u32(find(type)) > 0; };
+  const unsigned flags = static_cast<const ifinfomsg*>(nlmsg_data(reply.get()))->ifi_flags;
+  state.takes_all_groups =
+      (flags & IFF_ALLMULTI) != 0 || is_counted(IFLA_PROMISCUITY) || is_counted(allmulti_attribute);
   nlattr* master = find(IFLA_MASTER);
   nlattr* kind = nested(find(IFLA_LINKINFO), IFLA_INFO_SLAVE_KIND);
   if (master == nullptr || (kind != nullptr && nla_strcmp(kind, "vrf") == 0)) return state;
@@ -146,6 +153,12 @@ TapState TapLink::state() const {
     state.groups = static_cast<TapState::Groups>(nla_get_u8(router));
   }
   return state;
+}
+
+std::optional<std::set<GroupAddress>> TapLink::groups(const std::string& bridge) const {
+  std::ifstream table("/proc/self/net/dev_mcast");
+  if (!table) return std::nullopt;
+  return joined_groups(table, {name_, bridge});
 }
 
 std::error_code TapLink::set_mtu(std::size_t mtu) const {

@@ -2,9 +2,12 @@
 
 // The virtual interface as the kernel keeps it.
 
+#include <optional>
+#include <set>
 #include <string>
 #include <system_error>
 
+#include "daemon/tunnel/groups.hpp"
 #include "lib/client/descriptor.hpp"
 #include "lib/radio/device.hpp"
 
@@ -22,6 +25,8 @@ struct TapState {
   std::string bridge;
   /// False while the bridge holds the port back, as spanning tree does at first.
   bool forwarding = true;
+  /// It is promiscuous, or takes all multicast, as a multicast router or a capture asks.
+  bool takes_all_groups = false;
   /// The port's `mcast_router`: whether a snooping bridge gives it the groups that it has not
   /// joined.
   enum class Groups : std::uint8_t { joined, by_advertisement, all } groups = Groups::all;
@@ -38,6 +43,8 @@ class TapLink {
   Descriptor open() const;
   /// An interface that is missing has an MTU of zero.
   TapState state() const;
+  /// Those that programs have joined on it, or on this bridge. Nothing if that cannot be read.
+  std::optional<std::set<GroupAddress>> groups(const std::string& bridge) const;
   std::error_code set_mtu(std::size_t mtu) const;
   std::error_code ask_for_all_groups() const;
 

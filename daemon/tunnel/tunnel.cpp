@@ -14,6 +14,10 @@ constexpr std::size_t longest_frame = 22 + 65535;
 /// Reading never waits for the engine, or packets would stand in the kernel's one queue. This many
 /// at a time leave the loop its other work.
 constexpr int frames_a_turn = 64;
+/// The kernel tells of most joins by a report. The others are found this soon.
+constexpr Duration groups_interval = std::chrono::milliseconds(900);
+/// A LAN full of reports must not keep the daemon reading the kernel's list.
+constexpr Duration least_groups_interval = std::chrono::milliseconds(50);
 
 }  // namespace
 
@@ -23,8 +27,8 @@ Tunnel::Tunnel(EventLoop& loop, const Settings& settings, Engine& engine, Counts
       monitor_(loop, [this] { link_changed_ = true; }),
       device_(std::in_place, loop, link_.open(), [](Readiness) {}),
       buffer_(longest_frame),
-      ferry_({settings.name, settings.tun_lifetime, settings.tun_dhcp}, engine, counts,
-             [this](ByteView frame) {
+      ferry_({settings.name, settings.tun_lifetime, settings.tun_dhcp, settings.tun_prune}, engine,
+             counts, [this](ByteView frame) {
                return device_ && ::write(device_->fd(), frame.data(), frame.size()) >= 0;
              }) {}
 
@@ -43,6 +47,7 @@ bool Tunnel::offer(Time now) {
   if (std::exchange(link_changed_, false)) follow_link(now);
   const bool more_to_read = is_reading_ && read_frames(now);
   const bool sent = ferry_.offer(now);
+  if (now >= groups_due()) follow_groups(now);
   log_role(now);
   return sent || more_to_read;
 }
@@ -88,6 +93,23 @@ void Tunnel::follow_link(Time now) {
   if (state_.groups == TapState::Groups::by_advertisement) link_.ask_for_all_groups();
   if (moved || (state_.forwarding && !before.forwarding)) ferry_.join_lan(now);
   ferry_.handle_link_change();
+}
+
+Time Tunnel::groups_due() const {
+  return groups_read_at_ +
+         (ferry_.membership().has_news() ? least_groups_interval : groups_interval);
+}
+
+void Tunnel::follow_groups(Time now) {
+  groups_read_at_ = now;
+  const auto own = link_.groups(state_.bridge);
+  // A bridge's port takes all in any case.
+  const bool takes_all = state_.takes_all_groups && state_.bridge_index == 0;
+  Membership& membership = ferry_.membership();
+  membership.set_own_groups(own.value_or(std::set<GroupAddress>{}), !own || takes_all);
+  std::set<AudienceKey> keys = membership.keys(now);
+  interests_changed_ |= keys != interests_;
+  interests_ = std::move(keys);
 }
 
 void Tunnel::log_role(Time now) {

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
+#include <set>
 #include <string>
+#include <utility>
 
 #include "daemon/links/link_monitor.hpp"
 #include "daemon/tunnel/ferry.hpp"
@@ -25,14 +28,21 @@ class Tunnel {
   /// From now on it only sends what it has read.
   void stop_reading() { is_reading_ = false; }
   /// When offer() next has work, apart from the engine making room.
-  Time deadline() const { return ferry_.deadline(); }
+  Time deadline() const { return std::min(ferry_.deadline(), groups_due()); }
   TunnelReport report(Time now) const;
+
+  /// The multicast groups that this node wants, for Engine::set_interests().
+  std::set<AudienceKey> interests() const { return interests_; }
+  /// Whether offer() has changed them since this was last asked.
+  bool poll_interests_changed() { return std::exchange(interests_changed_, false); }
 
  private:
   void reopen();
   /// Returns whether there may be more.
   bool read_frames(Time now);
   void follow_link(Time now);
+  Time groups_due() const;
+  void follow_groups(Time now);
   void log_role(Time now);
 
   EventLoop& loop_;
@@ -48,6 +58,9 @@ class Tunnel {
   Time waiting_since_ = never;
   Bytes buffer_;
   Ferry ferry_;
+  std::set<AudienceKey> interests_;
+  bool interests_changed_ = false;
+  Time groups_read_at_ = long_ago;
 };
 
 }  // namespace rldp::daemon
