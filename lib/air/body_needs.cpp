@@ -24,6 +24,7 @@ void address(Parcel& parcel, const wire::Body& body) {
     if (parcel.addressees.empty()) parcel.addressees = row.relays;
   }
   for (const wire::Nack& nack : body.nacks) parcel.addressees.push_back(nack.addressee);
+  for (const auto& bundle : body.bundles) parcel.addressees.push_back(bundle.addressee);
   // Whoever sent us a message waits to overhear it, but no one does so for pieces.
   if (!has_only_pieces(body)) return;
   const auto repairs = std::ranges::count_if(body.rows, &wire::Row::is_repair);

@@ -52,6 +52,15 @@ class Algorithm {
   /// Called about once a second.
   virtual void expire(Time /*now*/) {}
 
+  /// These are for an algorithm that has audiences. The first follows a change of membership.
+  virtual void handle_interests() {}
+  /// Sends our receipt back to the message's source.
+  virtual void confirm(const Message& /*message*/, Receipt /*receipt*/, Time /*now*/) {}
+  /// Receipts for which it has found no way.
+  virtual std::optional<wire::ReceiptBundle> poll_stranded() { return std::nullopt; }
+  /// Whether a way is known from us to some node of each of these audiences.
+  virtual bool has_ways_to(const Audience& /*audience*/) const { return false; }
+
   /// The relays that a packet of our own would name.
   virtual wire::NodeList own_relays(Time /*now*/) const { return {}; }
   virtual std::vector<GenerationReport> generations() const { return {}; }

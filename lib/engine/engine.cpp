@@ -11,10 +11,6 @@ namespace {
 /// Tables are swept at most this often, whenever the engine is awake. Hellos see to it that it is.
 constexpr Duration sweep_interval = std::chrono::milliseconds(500);
 
-/// What a held message must have left, or half of its lifetime. A host's queue would otherwise give
-/// only messages that are about to expire, and none would arrive.
-constexpr Duration least_life_left = std::chrono::milliseconds(200);
-
 constexpr std::size_t max_waiting_notes = 64;
 
 NodeId draw_id(Random& random) {
@@ -32,6 +28,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
     : started_(now),
       name_(config.name.substr(0, max_name_bytes)),
       memory_(config.memory),
+      catch_up_(config.catch_up),
       random_(config.seed),
       id_(draw_id(random_)),
       link_(id_, std::move(config.keys), config.first_count, stats_),
@@ -46,6 +43,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
   if (!config.algorithm) config.algorithm = find_mode(mode_names[0]).value_or(nullptr);
   algorithm_ = config.algorithm({short_id(id_), neighborhood_, inbox_, random_, stats_, air_,
                                  config.catch_up, config.first_count, memory_});
+  inbox_.membership() = {id_, name_};
   outlets_.set_mode(algorithm_->mode());
 }
 
@@ -108,87 +106,10 @@ void Engine::handle_time(Time now) {
   Layers& own = *layers_;
   own.sweep(now);
   own.inbox_.handle_time(now);
+  own.send_due(now);
   own.cut_pieces(now);
   own.note_what_is_held_back(now);
 }
-
-void Engine::Layers::cut_pieces(Time now) {
-  if (outbox_.large_count() == 0) return;
-  if (!neighborhood_.is_mixed(now)) outbox_.drop_expired(now);
-  for (const Priority priority : priorities) {
-    while (outbox_.has_pieces(priority) && algorithm_->ready_at(Lane::pieces, priority) <= now) {
-      algorithm_->originate(outbox_.next_piece(priority, now), now);
-    }
-  }
-}
-
-void Engine::Layers::note_what_is_held_back(Time now) {
-  for (const Priority priority : priorities) {
-    was_busy_.at(static_cast<std::size_t>(priority)) =
-        algorithm_->ready_at(Lane::messages, priority) > now;
-  }
-  large_count_ = outbox_.large_count();
-}
-
-Time Engine::Layers::sending_deadline() const {
-  if (outbox_.large_count() < large_count_) return long_ago;
-  Time earliest = never;
-  for (const Priority priority : priorities) {
-    if (was_busy_.at(static_cast<std::size_t>(priority)))
-      earliest = std::min(earliest, algorithm_->ready_at(Lane::messages, priority));
-    if (outbox_.has_pieces(priority))
-      earliest = std::min(earliest, algorithm_->ready_at(Lane::pieces, priority));
-  }
-  return earliest;
-}
-
-bool Engine::can_send(std::size_t topic_and_data_bytes, Time now,
-                      const MessageOptions& options) const {
-  const Layers& own = *layers_;
-  return own.outbox_.has_room_for(topic_and_data_bytes, options.priority) &&
-         own.algorithm_->ready_at(Lane::messages, options.priority) <= now;
-}
-
-SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, Time now,
-                        MessageOptions options, Duration waited) {
-  Layers& own = *layers_;
-  const std::size_t bytes = topic.size() + data.size();
-  if (options.latest && !options.lifetime) options.lifetime = default_latest_lifetime;
-  if (options.lifetime &&
-      *options.lifetime - waited < std::min(*options.lifetime / 2, least_life_left)) {
-    return {SendStatus::expired};
-  }
-  if (topic.size() > max_topic_bytes) return {SendStatus::topic_too_long};
-  if (data.size() > own.memory_.scaled(max_message_bytes) ||
-      (options.latest && own.outbox_.is_large(bytes)))
-    return {SendStatus::too_large};
-  if (options.latest && !own.latest_.has_room_for_own(topic, now)) return {SendStatus::store_full};
-  if (!can_send(bytes, now, options)) {
-    own.note_what_is_held_back(now);
-    return {SendStatus::busy};
-  }
-  const auto message = own.outbox_.number(channel, topic, data, options, now - waited);
-  own.algorithm_->originate(own.outbox_.first_packet(message, now), now);
-  own.inbox_.deliver_own(message);
-  own.latest_.keep_own(message);
-  own.handover_.note_accepted(now);
-  ++own.stats_.messages_sent;
-  own.note_what_is_held_back(now);
-  return {SendStatus::accepted, message->seq};
-}
-
-bool Engine::has_all_options() const {
-  return layers_->algorithm_->mode() == wire::Mode::reliable;
-}
-
-void Engine::set_interests(Interests) {}
-void Engine::confirm(const Message&, unsigned, Time) {}
-std::optional<StoreTask> Engine::poll_store_task() {
-  return std::nullopt;
-}
-void Engine::restore(KeptMessage, Time) {}
-void Engine::handle_loaded(MessageId, std::optional<Bytes>, Time) {}
-void Engine::handle_unkept(MessageId, Time) {}
 
 bool Engine::send_note(Bytes bytes) {
   auto& waiting = layers_->notes_to_send_;

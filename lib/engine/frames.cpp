@@ -32,7 +32,10 @@ std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex interface) {
       own.send_volley(now);
     }
   }
-  if (!outlet->has_frame() && own.outlets_.sets_pace(*outlet)) own.send_data(now);
+  if (!outlet->has_frame() && own.outlets_.sets_pace(*outlet)) {
+    own.send_data(now);
+    own.fetch_due();
+  }
   return own.outlets_.poll(*outlet, now);
 }
 

@@ -23,6 +23,13 @@ class Engine::Layers {
   void handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now);
   void notice_traffic(const wire::Body& body, Time now);
   void sweep(Time now);
+  bool can_send(std::size_t bytes, Priority priority, Time now) const;
+  SendStatus check(Channel channel, std::string_view topic, std::size_t data_bytes,
+                   const MessageOptions& options, Time now);
+  SendResult send(Channel channel, std::string_view topic, ByteView data,
+                  const MessageOptions& options, Time born, Time now);
+  void fetch_due();
+  void send_due(Time now);
   void cut_pieces(Time now);
   void note_what_is_held_back(Time now);
   /// When a message that the host holds back, or the next piece of a large one, can go.
@@ -41,6 +48,7 @@ class Engine::Layers {
   Time started_;
   std::string name_;
   MemoryLimit memory_;
+  Duration catch_up_;
   Stats stats_;
   Random random_;
   NodeId id_;
@@ -66,6 +74,8 @@ class Engine::Layers {
   /// large ones were under way.
   std::array<bool, priorities.size()> was_busy_{};
   std::size_t large_count_ = 0;
+  /// The next message of the engine's own.
+  std::optional<Message> due_;
   Bytes body_bytes_;
   std::deque<Bytes> notes_to_send_;
   std::deque<HostNote> notes_heard_;

@@ -10,6 +10,16 @@ LinkState state_of(const Neighbor& neighbor, Time now) {
   return neighbor.is_two_way(now) ? LinkState::two_way : LinkState::one_way;
 }
 
+std::vector<OutdatedNode> nodes_in(const Sightings& sightings, Time now) {
+  std::vector<OutdatedNode> nodes;
+  for (wire::Sighting& sighting : sightings.freshest(max_sightings, now))
+    nodes.push_back({sighting.node, std::move(sighting.name)});
+  std::sort(nodes.begin(), nodes.end(), [](const auto& a, const auto& b) {
+    return std::tie(a.name, a.node) < std::tie(b.name, b.node);
+  });
+  return nodes;
+}
+
 }  // namespace
 
 std::vector<NeighborReport> report_neighbors(const Neighborhood& neighborhood,
@@ -40,14 +50,9 @@ std::vector<NeighborReport> report_neighbors(const Neighborhood& neighborhood,
 }
 
 NetworkReport report_network(const Neighborhood& neighborhood, Time now) {
-  NetworkReport report{.crowded = neighborhood.is_crowded(now)};
-  for (wire::Sighting& sighting : neighborhood.sightings().freshest(max_sightings, now)) {
-    report.outdated.push_back({sighting.node, std::move(sighting.name)});
-  }
-  std::sort(report.outdated.begin(), report.outdated.end(), [](const auto& a, const auto& b) {
-    return std::tie(a.name, a.node) < std::tie(b.name, b.node);
-  });
-  return report;
+  return {.outdated = nodes_in(neighborhood.sightings(), now),
+          .older = nodes_in(neighborhood.older_sightings(), now),
+          .crowded = neighborhood.is_crowded(now)};
 }
 
 }  // namespace rldp

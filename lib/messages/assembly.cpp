@@ -15,13 +15,20 @@ constexpr Duration age_doubt = std::chrono::seconds(1);
 Assembly::Assembly(MemoryLimit limit) : max_bytes_(limit.scaled(max_assembly_bytes)) {}
 
 Message message_in(const wire::Packet& packet, const Arrival& arrival) {
+  MessageOptions options = arrival.options.message;
+  options.receipts |= packet.wants_receipts;
+  options.audience.to = packet.to;
+  for (const wire::Mark& mark : arrival.options.marks()) {
+    if (mark.is_own && (kind_of(mark.key) == KeyKind::topic || kind_of(mark.key) == KeyKind::group))
+      options.audience.interest = mark.key;
+  }
   return {packet.node,
           packet.seq,
           std::string(packet.source),
           packet.channel,
           std::string(packet.topic),
           to_bytes(packet.data),
-          arrival.options.message,
+          std::move(options),
           arrival.born - arrival.options.waited,
           arrival.via};
 }

@@ -44,7 +44,8 @@ bool Inbox::accept(const wire::Packet& packet, const Arrival& arrival, Time now)
     ++stats_.dropped_failed_check;
     return false;
   }
-  if (stream.ledger.has(id.seq)) return false;
+  const bool is_errand = finish_errand(stream, id.seq, now);
+  if (stream.ledger.has(id.seq)) return is_errand;
   note_news(stream, id.seq);
   const Sequence settled = stream.ledger.settled();
   const bool in_turn = stream.ledger.receive({id.seq, arrival.born});
@@ -66,7 +67,9 @@ bool Inbox::accept(const wire::Packet& packet, const Arrival& arrival, Time now)
     return true;
   }
   note_perishable_run(stream, id, arrival);
-  if (packet.is_understood() && !arrival.options.needs_later_version()) {
+  const wire::Marks marks = arrival.options.marks();
+  follow_marks(stream, id, arrival.born, marks);
+  if (packet.is_understood() && !arrival.options.needs_later_version() && is_ours(packet, marks)) {
     // What was taken to be from before our start, and fetched for a neighbour, has had its turn.
     take_message(stream, packet, arrival, in_turn && id.seq > stream.before_start.seq);
   }
@@ -130,7 +133,7 @@ void Inbox::note_news(Stream& stream, Sequence seq) {
   stream.news_at = now_;
 }
 
-void Inbox::notice(PacketId id, Time born, Time now) {
+void Inbox::notice(PacketId id, Time born, Time now, const wire::Marks& marks) {
   if (owner_of(id.stream) == self_) return;
   now_ = now;
   Stream& stream = open(id.stream, now);
@@ -141,6 +144,8 @@ void Inbox::notice(PacketId id, Time born, Time now) {
   if (born < started_) return skip(stream, {id.seq, born});
   if (was_complete)
     stream.spared_until = now + (lane_of(id.stream) == Lane::pieces ? patience_ : answer_time);
+  follow_marks(stream, id, born, marks);
+  if (!marks.empty()) release(stream);
 }
 
 void Inbox::dismiss(StreamId id, Ledger::Range range, Time now) {
@@ -172,11 +177,14 @@ void Inbox::excuse(const Message& message, Time now) {
 
 void Inbox::deliver_own(const std::shared_ptr<const Message>& message) {
   if (!own_source_) own_source_ = {message->node, message->source};
+  if (message->options.receipts) confirmations_.expect(message->seq);
+  if (!membership_.is_addressed(message->options.audience.to)) return;
   events_.emplace_back(Delivery{message});
   events_.emplace_back(OrderedDelivery{message});
 }
 
 void Inbox::deliver(Stream& stream, std::shared_ptr<const Message> message, bool in_turn) {
+  if (take_receipts_in(*message)) return;
   ++stats_.messages_delivered;
   events_.emplace_back(Delivery{.message = message, .out_of_turn = !in_turn});
   if (!in_turn) return;
@@ -246,17 +254,29 @@ Time Inbox::wanted_since(StreamId id, Time now) const {
   const Stream& stream = found->second;
   if (stream.ledger.settled() < stream.before_start.seq)
     return std::max(stream.fetches_since, now - patience_);
-  return std::max(since, started_);
+  return std::min(std::max(since, started_),
+                  stream.ledger.has_errands() ? stream.errands_since : never);
 }
 
 Stamp Inbox::last_lost(StreamId id) const {
   const auto found = streams_.find(id);
-  return found == streams_.end() ? Stamp{} : found->second.last_lost;
+  if (found == streams_.end()) return {};
+  const Stream& stream = found->second;
+  return stream.errands_lost.seq > stream.last_lost.seq ? stream.errands_lost : stream.last_lost;
 }
 
 bool Inbox::has(PacketId id) const {
   const Ledger* known = ledger(id.stream);
-  return owner_of(id.stream) == self_ || (known != nullptr && known->has(id.seq));
+  return owner_of(id.stream) == self_ ||
+         (known != nullptr && known->has(id.seq) && !known->is_errand(id.seq));
+}
+
+bool Inbox::is_coming(MessageId id) const {
+  const auto found = streams_.find(stream_of(short_id(id.node), Lane::messages));
+  if (found == streams_.end()) return false;
+  const Stream& stream = found->second;
+  return stream.waiting.reserved(id.seq) != nullptr ||
+         (id.seq > stream.before_start.seq && stream.ledger.awaits_any({id.seq, id.seq}));
 }
 
 std::optional<wire::Source> Inbox::source_of(StreamId stream) const {

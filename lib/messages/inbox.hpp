@@ -6,7 +6,9 @@
 
 #include "lib/base/stats.hpp"
 #include "lib/messages/assembly.hpp"
+#include "lib/messages/confirmations.hpp"
 #include "lib/messages/ledger.hpp"
+#include "lib/messages/membership.hpp"
 #include "lib/messages/order_queue.hpp"
 #include "lib/messages/perishing.hpp"
 #include "lib/wire/body.hpp"
@@ -18,7 +20,14 @@ namespace rldp {
 class Inbox {
  public:
   Inbox(ShortId self, Time started, Stats& stats, MemoryLimit limit = {})
-      : self_(self), started_(started), stats_(stats), limit_(limit), assembly_(limit) {}
+      : self_(self),
+        started_(started),
+        stats_(stats),
+        limit_(limit),
+        assembly_(limit),
+        confirmations_(limit) {}
+
+  Membership& membership() { return membership_; }
 
   /// For an algorithm that repairs: await a stream from its beginning, and a packet until it is
   /// `patience` old. One that is within `fetch_time` of that when its loss shows is not asked for.
@@ -32,13 +41,16 @@ class Inbox {
   /// or has been named in a gap is new but not delivered.
   bool accept(const wire::Packet& packet, const Arrival& arrival, Time now);
   /// Learns that a packet exists.
-  void notice(PacketId id, Time born, Time now);
+  void notice(PacketId id, Time born, Time now, const wire::Marks& marks = {});
   /// Learns that packets have expired or been replaced.
   void dismiss(StreamId id, Ledger::Range range, Time now);
   /// A neighbour asks for a stream from `first` on, as far back as `since`. We have no use for what
   /// is from before our start, but a relay that restarts may be the only way to nodes that kept
   /// running. Returns whether we now await such packets.
   bool await_for_neighbor(PacketId first, Time since, Time now);
+  /// For a while, asks for these packets on a neighbour's behalf, as far back as `since`.
+  void add_errands(StreamId id, Ledger::Range range, Time since, Time now);
+  void drop_errands(StreamId id, Ledger::Range range);
   /// No neighbour can mend the stream up to this packet.
   void abandon(StreamId id, const Stamp& through, Time now);
   /// Learns who a source is of which nothing has arrived, so that its gaps can say.
@@ -47,7 +59,9 @@ class Inbox {
   void excuse(const Message& message, Time now);
   /// Forgets a stream that has fallen silent if this other node has its id. Returns whether it did.
   bool hand_over(StreamId id, NodeId node, Time born, Time now);
+  /// Takes every message that this node sends, and delivers it if it is of its audience.
   void deliver_own(const std::shared_ptr<const Message>& message);
+  void take_receipt(Receipt receipt);
 
   /// When handle_time() has a hole to stop waiting for.
   Time deadline() const { return awaits_expired_ ? never : perishing_.deadline(); }
@@ -58,6 +72,10 @@ class Inbox {
   /// Null for a stream that is unknown, as our own are.
   const Ledger* ledger(StreamId stream) const;
   bool has(PacketId id) const;
+  /// Whether some of the stream's packets are not for everyone.
+  bool has_audiences(StreamId id) const;
+  /// Whether the message may yet arrive by itself.
+  bool is_coming(MessageId id) const;
   /// Packets sent before this time are of no use. Pieces are, for as long as their message moves.
   Time horizon(Lane lane, Time now) const {
     return lane == Lane::pieces ? started_ : std::max(started_, now - patience_);
@@ -92,11 +110,23 @@ class Inbox {
     /// Holes that were too old when they showed wait until then, for neighbours to say what they
     /// were.
     Time spared_until = long_ago;
+    bool has_audiences = false;
+    /// Errands are for packets that were sent since then, and end at that time.
+    Time errands_since = never;
+    Time errands_until = long_ago;
+    Stamp errands_lost;
   };
 
   void make_room();
   Stream& open(StreamId id, Time now);
   void note_perishable_run(Stream& stream, PacketId id, const Arrival& arrival);
+  /// Stops awaiting what a packet's marks show to be for others.
+  void follow_marks(Stream& stream, PacketId id, Time born, const wire::Marks& marks);
+  /// Returns whether the packet was an errand.
+  static bool finish_errand(Stream& stream, Sequence seq, Time now);
+  bool is_ours(const wire::Packet& packet, const wire::Marks& marks) const;
+  /// Returns whether the message held receipts, and so is not to be delivered.
+  bool take_receipts_in(const Message& message);
   void take_message(Stream& stream, const wire::Packet& packet, const Arrival& arrival,
                     bool in_turn);
   void assemble(const wire::Packet& part, const Arrival& arrival);
@@ -141,6 +171,8 @@ class Inbox {
   std::size_t waiting_bytes_ = 0;
   Assembly assembly_;
   Perishing perishing_;
+  Membership membership_;
+  Confirmations confirmations_;
   /// The host drains these after every call.
   std::vector<Event> events_;
   std::size_t events_polled_ = 0;

@@ -9,7 +9,13 @@ namespace rldp {
 void Inbox::abandon(StreamId id, const Stamp& through, Time now) {
   now_ = now;
   const auto found = streams_.find(id);
-  if (found != streams_.end()) give_up(id, found->second, through.seq, through.born);
+  if (found == streams_.end()) return;
+  Stream& stream = found->second;
+  const bool ends_errands = stream.ledger.has_errands() && stream.last_lost.seq < through.seq;
+  stream.ledger.drop_errands({1, through.seq});
+  give_up(id, stream, through.seq, through.born);
+  // So that whoever waits for them is squelched in turn.
+  if (ends_errands) stream.errands_lost = through;
 }
 
 void Inbox::handle_time(Time now) {
@@ -61,7 +67,8 @@ void Inbox::give_up_large(PacketId id) {
   Stream& stream = found->second;
   const Message* head = stream.waiting.reserved(id.seq);
   if (head == nullptr) return;
-  if (head->expiry() > now_) report_gap(id.stream, stream, {id.seq, id.seq});
+  if (head->expiry() > now_ && !head->options.is_kept)
+    report_gap(id.stream, stream, {id.seq, id.seq});
   change_queue(stream, [&](OrderQueue& queue) { queue.cancel(id.seq); });
   assembly_.drop(id);
   release(stream);
@@ -95,6 +102,7 @@ void Inbox::expire(Time now) {
   now_ = now;
   for (auto& [id, stream] : streams_) {
     give_up_broken(id, stream);
+    if (now > stream.errands_until) stream.ledger.drop_errands({1, wire::max_sequence});
     if (stream.ledger.is_complete() || now < stream.spared_until) continue;
     if (lane_of(id) == Lane::messages || !repaired_) {
       give_up(id, stream, stream.ledger.sent_before(now - patience_));

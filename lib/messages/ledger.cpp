@@ -8,6 +8,7 @@ namespace {
 constexpr std::size_t max_holes = 4096;
 /// A packet that is no longer awaited is still taken, for others, if its hole is one of these.
 constexpr std::size_t settled_holes_kept = 16;
+constexpr std::size_t max_errand_runs = 256;
 /// The packets of a hole are taken to have been sent at even steps, but no longer ones than this.
 constexpr Duration longest_step = std::chrono::milliseconds(100);
 }  // namespace
@@ -95,6 +96,21 @@ void Ledger::dismiss(Range range) {
   advance();
 }
 
+void Ledger::add_errands(Range range) {
+  if (range.first <= range.last && errands_.runs() < max_errand_runs) errands_.insert(range);
+}
+
+Sequence Ledger::lacks_none_through() const {
+  return has_errands() ? std::min(settled_, errands_.first() - 1) : settled_;
+}
+
+std::vector<Ledger::Range> Ledger::lacking() const {
+  if (!has_errands()) return missing(newest_.seq);
+  SequenceSet all = errands_;
+  for (const Range& hole : missing(newest_.seq)) all.insert(hole);
+  return all.overlap({1, wire::max_sequence});
+}
+
 Sequence Ledger::sent_before(Time time) const {
   const auto mark = std::find_if(marks_.rbegin(), marks_.rend(),
                                  [&](const Stamp& stamp) { return stamp.born <= time; });
@@ -109,6 +125,7 @@ Stamp Ledger::mark_from(Sequence seq) const {
 void Ledger::shrink() {
   received_.shrink();
   dismissed_.shrink();
+  errands_.shrink();
   marks_.shrink_to_fit();
 }
 

@@ -48,8 +48,20 @@ class Ledger {
   /// Stops awaiting packets up to here. Returns the ones that were missing.
   std::vector<Range> settle(Sequence through);
 
+  /// An errand is a packet that is asked for only on a neighbour's behalf. It holds up no order,
+  /// and its loss is no gap.
+  void add_errands(Range range);
+  void drop_errands(Range range) { errands_.erase(range); }
+  bool is_errand(Sequence seq) const { return errands_.contains(seq); }
+  bool has_errands() const { return errands_.runs() > 0; }
+  /// These three count errands along with what is awaited.
+  bool lacks_any() const { return !is_complete() || has_errands(); }
+  Sequence lacks_none_through() const;
+  std::vector<Range> lacking() const;
+
   std::size_t memory() const {
-    return received_.memory() + dismissed_.memory() + marks_.capacity() * sizeof(Stamp);
+    return errands_.memory() + received_.memory() + dismissed_.memory() +
+           marks_.capacity() * sizeof(Stamp);
   }
   /// Gives back the room of holes that have closed.
   void shrink();
@@ -61,6 +73,7 @@ class Ledger {
 
   SequenceSet received_;
   SequenceSet dismissed_;
+  SequenceSet errands_;
   Sequence settled_ = 0;
   Stamp newest_;
   /// The most recently sent of those that arrived.

@@ -13,6 +13,11 @@ int order_of_size(std::size_t bytes) {
   return bytes <= (64U << 10) ? 0 : bytes < (1U << 20) ? 1 : 2;
 }
 
+std::size_t bytes_beside_data(const Message& message) {
+  return message.topic.size() +
+         wire::envelope_bytes(message.channel, message.options.audience.to.size());
+}
+
 }  // namespace
 
 bool Outbox::is_large(std::size_t topic_and_data_bytes) const {
@@ -24,7 +29,7 @@ bool Outbox::has_room_for(std::size_t topic_and_data_bytes, Priority priority) c
          std::none_of(large_.begin(), large_.end(), [&](const Cutting& cutting) {
            const Message& message = *cutting.message;
            return message.options.priority == priority &&
-                  order_of_size(message.topic.size() + message.data.size()) ==
+                  order_of_size(bytes_beside_data(message) + message.data.size()) ==
                       order_of_size(topic_and_data_bytes);
          });
 }
@@ -41,6 +46,8 @@ wire::Options Outbox::options_for_next(Lane lane, const Message& message, Time n
   using std::chrono::milliseconds;
   Tail& tail = tail_of(lane);
   wire::Options options{.message = message.options, .perishable_run = tail.perishable_run};
+  options.message.audience = {};
+  options.add_flags();
   if (lane == Lane::messages || message.options.lifetime) {
     options.waited = std::chrono::floor<milliseconds>(now - message.born);
   }
@@ -53,23 +60,38 @@ wire::Options Outbox::options_for_next(Lane lane, const Message& message, Time n
   return options;
 }
 
+// Stores bring a large kept message to those whom no way reaches, so a flood would only add air.
+OwnPacket Outbox::finish(const wire::Packet& packet, const Message& message, Time now) {
+  const MessageOptions& options = message.options;
+  OwnPacket own{packet.id(), wire::encode(packet),
+                options_for_next(lane_of_kind(packet.kind), message, now), options.audience.keys()};
+  if (message.channel == Channel::control) own.flooding = OwnPacket::Flooding::always;
+  if (message.channel == Channel::store ||
+      (options.is_kept && packet.kind != wire::PacketKind::whole)) {
+    own.flooding = OwnPacket::Flooding::not_at_all;
+  }
+  return own;
+}
+
 OwnPacket Outbox::first_packet(const std::shared_ptr<const Message>& message, Time now) {
   wire::Packet packet{.node = self_,
                       .seq = message->seq,
                       .channel = message->channel,
                       .source = name_,
                       .topic = message->topic,
-                      .data = message->data};
-  if (is_large(message->topic.size() + message->data.size())) {
+                      .data = message->data,
+                      .to = message->options.audience.to,
+                      .wants_receipts = message->options.receipts};
+  if (is_large(bytes_beside_data(*message) + message->data.size())) {
     // The manifest takes the odd bytes if it can, which saves a short last piece.
     const std::size_t odd_bytes = message->data.size() % wire::piece_bytes;
-    const std::size_t taken = is_large(message->topic.size() + odd_bytes) ? 0 : odd_bytes;
+    const std::size_t taken = is_large(bytes_beside_data(*message) + odd_bytes) ? 0 : odd_bytes;
     if (taken < message->data.size()) large_.insert(large_.begin(), {message, taken});
     packet.kind = wire::PacketKind::manifest;
     packet.total_bytes = message->data.size();
     packet.data = packet.data.first(taken);
   }
-  return {packet.id(), wire::encode(packet), options_for_next(Lane::messages, *message, now)};
+  return finish(packet, *message, now);
 }
 
 bool Outbox::has_pieces(Priority priority) const {
@@ -91,8 +113,7 @@ OwnPacket Outbox::next_piece(Priority priority, Time now) {
                             .message = cutting.message->seq,
                             .index = cutting.cut_pieces++,
                             .data = rest.first(std::min(rest.size(), wire::piece_bytes))};
-  OwnPacket piece{packet.id(), wire::encode(packet),
-                  options_for_next(Lane::pieces, *cutting.message, now)};
+  OwnPacket piece = finish(packet, *cutting.message, now);
   cutting.cut_bytes += packet.data.size();
   if (packet.data.size() == rest.size()) large_.pop_back();
   return piece;

@@ -15,6 +15,10 @@ struct OwnPacket {
   PacketId id;
   Bytes bytes;
   wire::Options options;
+  /// Whom it is for, and what happens while the way to them is in doubt.
+  std::vector<AudienceKey> keys{everyone_key};
+  enum class Flooding : std::uint8_t { when_in_doubt, always, not_at_all };
+  Flooding flooding = Flooding::when_in_doubt;
 };
 
 /// How far a large message of ours has been cut up, short of its end.
@@ -30,6 +34,7 @@ class Outbox {
  public:
   Outbox(NodeId self, std::string name) : self_(self), name_(std::move(name)) {}
 
+  /// The bytes include those of an envelope.
   bool is_large(std::size_t topic_and_data_bytes) const;
   bool has_room_for(std::size_t topic_and_data_bytes, Priority priority) const;
   std::shared_ptr<const Message> number(Channel channel, std::string_view topic, ByteView data,
@@ -61,6 +66,7 @@ class Outbox {
 
   Tail& tail_of(Lane lane) { return tails_.at(static_cast<std::size_t>(lane)); }
   wire::Options options_for_next(Lane lane, const Message& message, Time now);
+  OwnPacket finish(const wire::Packet& packet, const Message& message, Time now);
 
   NodeId self_;
   std::string name_;

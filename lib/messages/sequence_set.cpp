@@ -38,6 +38,17 @@ void SequenceSet::insert(Range range) {
   runs_.insert(runs_.erase(first, end), range);
 }
 
+void SequenceSet::erase(Range range) {
+  const auto first = run_from(range.first);
+  auto end = first;
+  while (end != runs_.end() && end->first <= range.last) ++end;
+  if (first == end || range.first > range.last) return;
+  const Range touched{first->first, std::prev(end)->last};
+  runs_.erase(first, end);
+  if (touched.first < range.first) insert({touched.first, range.first - 1});
+  if (touched.last > range.last) insert({range.last + 1, touched.last});
+}
+
 std::vector<SequenceSet::Range> SequenceSet::overlap(Range within) const {
   std::vector<Range> shared;
   for (auto run = run_from(within.first); run != runs_.end() && run->first <= within.last; ++run) {

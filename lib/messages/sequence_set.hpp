@@ -21,6 +21,9 @@ class SequenceSet {
   /// Returns whether it was new.
   bool insert(Sequence seq);
   void insert(Range range);
+  void erase(Range range);
+  /// The set is not empty.
+  Sequence first() const { return runs_.front().first; }
   /// The end of the run that holds `seq`, which is in the set.
   Sequence end_of_run(Sequence seq) const { return run_from(seq)->last; }
   /// What `within` has that the set lacks.

@@ -114,7 +114,8 @@ bool Neighborhood::take_proof(Neighbor& neighbor, const wire::Hello& hello, Time
 bool Neighborhood::heed(Neighbor& neighbor, Time now) {
   const wire::Hello& hello = neighbor.hello;
   for (const wire::Sighting& sighting : hello.sightings) sightings_.add(sighting, now);
-  if (neighbor.is_outdated()) sightings_.add({neighbor.node, hello.name}, now);
+  for (const wire::Sighting& sighting : hello.older_sightings) older_sightings_.add(sighting, now);
+  note_version(neighbor, now);
   if (contains(hello.echo_requests, self_)) neighbor.echo_due = std::min(neighbor.echo_due, now);
   const bool wants_list = contains(hello.list_requests, self_);
   if (wants_list) whole_lists_owed_ = std::max(whole_lists_owed_, 1U);
@@ -130,8 +131,14 @@ bool Neighborhood::handle_frame(const Opened& frame, const Port& port, Time now)
     neighbor.quality_out = guess_quality_out(neighbor);
   neighbor.hear(port, now);
   if (!neighbor.is_proven(now)) return false;
-  if (neighbor.is_outdated()) sightings_.add({neighbor.node, neighbor.hello.name}, now);
+  note_version(neighbor, now);
   return true;
+}
+
+void Neighborhood::note_version(const Neighbor& neighbor, Time now) {
+  if (!neighbor.is_older()) return;
+  (neighbor.is_outdated() ? sightings_ : older_sightings_)
+      .add({neighbor.node, neighbor.hello.name}, now);
 }
 
 void Neighborhood::notice_traffic(Time now) {
@@ -194,7 +201,8 @@ void Neighborhood::write_hello(wire::Hello& hello, Time now) {
   if (challenges_.size() == max_challenges) challenges_.pop_front();
   challenges_.emplace_back(hello.challenge, now);
 
-  hello.abilities = wire::extensible;
+  hello.abilities = wire::extensible | wire::knows_audiences;
+  hello.older_sightings = older_sightings_.freshest(wire::max_hello_sightings, now);
   hello.sightings = sightings_.freshest(wire::max_hello_sightings, now);
   hello.busy = now - traffic_at_ < settling_time;
   write_links(hello, now);

@@ -57,11 +57,14 @@ class Neighborhood {
   bool has_outdated_neighbor(Time now) const;
   /// Whether any node of the network does, as far as is known.
   bool is_mixed(Time now) const { return sightings_.any(now); }
+  /// Whether any node runs version 0.1 or 0.2, as far as is known.
+  bool has_older_node(Time now) const { return is_mixed(now) || older_sightings_.any(now); }
   /// Whether the network is mixed, and a neighbour's last hello did not say so.
   bool has_uninformed_neighbor(Time now) const;
   /// Whether a node was lately turned away, as the table was full of live neighbours.
   bool is_crowded(Time now) const { return now - turned_away_at_ < session_timeout; }
   const Sightings& sightings() const { return sightings_; }
+  const Sightings& older_sightings() const { return older_sightings_; }
   const std::map<ShortId, Neighbor>& table() const { return table_; }
   /// Valid until the next call.
   const TwoHopView& view(Time now) const;
@@ -70,6 +73,7 @@ class Neighborhood {
   bool is_urgent(const Neighbor& newcomer, Time now) const;
   bool take_proof(Neighbor& neighbor, const wire::Hello& hello, Time now);
   bool heed(Neighbor& neighbor, Time now);
+  void note_version(const Neighbor& neighbor, Time now);
   void write_links(wire::Hello& hello, Time now);
   void write_echoes(wire::Hello& hello, Time now);
   void write_requests(wire::Hello& hello, Time now) const;
@@ -82,6 +86,7 @@ class Neighborhood {
   std::map<ShortId, Neighbor> table_;
   std::deque<std::pair<wire::Challenge, Time>> challenges_;
   Sightings sightings_;
+  Sightings older_sightings_;
   AnnouncedLinks announced_;
   /// How many of the next hellos carry the whole list of links.
   unsigned whole_lists_owed_ = 0;

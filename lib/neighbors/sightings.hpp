@@ -8,8 +8,9 @@ namespace rldp {
 
 inline constexpr std::size_t max_sightings = 8;
 
-/// The nodes of version 0.1 that were heard last, here or anywhere in the network. Only hearing
-/// such a node makes its sighting young again, so the news dies out by itself when they have gone.
+/// The nodes of one earlier version that were heard last, here or anywhere in the network. Only
+/// hearing such a node makes its sighting young again, so the news dies out by itself when they
+/// have gone.
 class Sightings {
  public:
   void add(const wire::Sighting& sighting, Time now);

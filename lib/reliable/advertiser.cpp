@@ -50,10 +50,10 @@ void Advertiser::write(wire::Body& body, std::size_t room, Time now) {
   std::vector<wire::Advert> held;
   std::vector<wire::Advert> gone;
   for (const auto& [stream, window] : store_.windows()) {
-    const Stamp newest = store_.newest(window, now);
-    const auto last = window.packets.find(newest.seq);
-    if (newest.seq == 0 || beliefs_.is_to_be_relayed({stream, newest.seq})) continue;
-    const wire::Advert advert{{stream, newest.seq}, now - newest.born};
+    const auto found = store_.advert(stream, window, now);
+    if (!found || beliefs_.is_to_be_relayed(found->id)) continue;
+    const wire::Advert& advert = *found;
+    const auto last = window.packets.find(advert.id.seq);
     const bool is_news = now - window.changed_at < fresh_time;
     const bool is_gone = advert.age > store_.retention() && last == window.packets.end();
     if (is_gone && !is_news) {

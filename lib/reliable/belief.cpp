@@ -91,10 +91,10 @@ Chances Belief::outlook(const TwoHopView& view) const {
   return lacks;
 }
 
-void Belief::follow(std::span<const std::optional<Index>> earlier) {
+void Belief::follow(std::span<const std::optional<Index>> earlier, float newcomer_lacks) {
   Chances lacks;
   lacks.reserve(earlier.size());
-  for (const auto& index : earlier) lacks.push_back(index ? lacks_[*index] : tuning::newcomer_lack);
+  for (const auto& index : earlier) lacks.push_back(index ? lacks_[*index] : newcomer_lacks);
   lacks_ = std::move(lacks);
 }
 
@@ -136,6 +136,19 @@ Gain gain_of(const TwoHopView& view, const Chances& lacks) {
   gain.nodes = gain.neighbors;
   for (Index node = neighbors; node < view.size(); ++node)
     gain.nodes += tuning::behind_weight * lacks[node] * (ways[node].first - ways[node].second);
+  return gain;
+}
+
+Gain gain_of_children(const TwoHopView& view, const Chances& lacks) {
+  Gain gain;
+  for (Index node = 0; node < view.neighbor_count(); ++node) {
+    const float quality = trusted(view.quality_out(node));
+    const float added = lacks[node] * quality / std::max(quality, tuning::least_way);
+    gain.neighbors += added;
+    gain.quality += added * quality;
+  }
+  gain.quality /= std::max(gain.neighbors, negligible * negligible);
+  gain.nodes = gain.neighbors;
   return gain;
 }
 

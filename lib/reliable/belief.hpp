@@ -41,7 +41,7 @@ class Belief {
   Chances outlook(const TwoHopView& view) const;
 
   /// The view has changed. `earlier` gives each of its nodes' index in the last one.
-  void follow(std::span<const std::optional<Index>> earlier);
+  void follow(std::span<const std::optional<Index>> earlier, float newcomer_lacks);
 
  private:
   struct Expected {
@@ -68,6 +68,8 @@ struct Gain {
 };
 
 Gain gain_of(const TwoHopView& view, const Chances& lacks);
+/// For a pruned packet, which no other neighbour will give them.
+Gain gain_of_children(const TwoHopView& view, const Chances& lacks);
 
 /// Partial dominant pruning by greedy set cover: the neighbours that would each add at least
 /// `least_gain` nodes after our frame, the most useful first. The `silent` are named again while

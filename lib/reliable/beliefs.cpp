@@ -51,7 +51,8 @@ void Beliefs::follow_view(Time now) {
   for (Index node = 0; node < view_ids_.size(); ++node) {
     if (const auto index = view_->find(view_ids_[node])) earlier[*index] = node;
   }
-  for (auto& [id, packet] : packets_) packet.belief.follow(earlier);
+  for (auto& [id, packet] : packets_)
+    packet.belief.follow(earlier, packet.pruned_for ? 0 : tuning::newcomer_lack);
   view_ids_ = std::move(ids);
 }
 
@@ -76,6 +77,13 @@ OpenPacket* Beliefs::open(PacketId id, Belief belief, Time now) {
   }
   OpenPacket& packet = packets_.try_emplace(id, OpenPacket{std::move(belief)}).first->second;
   packet.bytes = held->bytes.size();
+  if (const wire::Marks marks = held->options.marks(); wire::is_pruned(marks)) {
+    std::uint32_t keys = 0;
+    for (const wire::Mark& mark : marks)
+      keys ^= mark.is_own ? static_cast<std::uint32_t>(mark.key) : 0;
+    packet.pruned_for = keys;
+    packet.belief = Belief(view());
+  }
   packet.traffic_class = wire::traffic_class(held->options.message.priority, lane_of(id.stream));
   packet.whole_budget =
       price_.budget(packet.traffic_class, held->options.message.lifetime.value_or(max_lifetime));
@@ -98,7 +106,10 @@ void Beliefs::close(PacketId id) {
 }
 
 void Beliefs::add_own(PacketId id, Time now) {
-  if (OpenPacket* packet = open(id, Belief(view(), std::nullopt, 1), now)) packet->is_own = true;
+  OpenPacket* packet = open(id, Belief(view(), std::nullopt, 1), now);
+  if (packet == nullptr) return;
+  packet->is_own = true;
+  if (packet->pruned_for) aim_at_children(id, *packet, now);
 }
 
 // A packet that was mended has mostly passed by already.
@@ -119,12 +130,13 @@ void Beliefs::add(PacketId id, const wire::Row* row, ShortId from, Time now) {
       now +
       times(price_.frame_time(packet->bytes),
             tuning::slot_frames * (static_cast<double>(named) + 1 + 3 * context_.random.unit()));
+  if (packet->pruned_for && !is_late) aim_at_children(id, *packet, now);
   if (row != nullptr) {
     hear(*row, from, now);
   } else {
     hear_mention(id, from, now);
   }
-  if (sender && is_only_way(view(), *sender)) {
+  if (sender && !packet->pruned_for && is_only_way(view(), *sender)) {
     packet->is_named = packet->is_only_way = true;
     packet->not_before = now;
   }
@@ -192,7 +204,8 @@ void Beliefs::expect_relays(OpenPacket& packet, const wire::NodeList& relays, bo
   for (const ShortId id : relays) {
     if (id == context_.self) return;
     const auto relay = view().find(id);
-    if (relay && !contains(packet.carriers, id))
+    if (relay && !contains(packet.carriers, id) &&
+        !(packet.pruned_for && ways_.unanswered().is_lost(id)))
       packet.belief.expect(view(), *relay, until, counts_on_them);
     until += times(price_.frame_time(packet.bytes), tuning::slot_frames);
   }
@@ -203,7 +216,8 @@ void Beliefs::hear(const wire::Row& row, ShortId from, Time now) {
   const auto sender = view().find(from);
   OpenPacket* packet = find(id);
   bool is_repeated = packet != nullptr && contains(packet->carriers, from);
-  if (packet == nullptr && row.relays.size() == 1 && row.relays[0] == context_.self) {
+  if (packet == nullptr && contains(row.relays, context_.self) &&
+      (row.relays.size() == 1 || wire::is_pruned(row.members[0].options.marks()))) {
     packet = open(id, Belief(view()), now);
     is_repeated = true;
   }
@@ -214,10 +228,14 @@ void Beliefs::hear(const wire::Row& row, ShortId from, Time now) {
     packet->timed_relay.reset();
   }
   // Whoever sends again has waited for its relays in vain.
-  packet->belief.count_silences(view(), is_repeated ? never : now);
+  packet->belief.count_silences(view(), is_repeated && !packet->pruned_for ? never : now);
   if (sender) count_carriers(*packet, row, *sender);
-  take_turn(*packet, row, is_repeated, now);
-  expect_relays(*packet, row.relays, !is_repeated, now);
+  if (packet->pruned_for) {
+    hear_pruned(*packet, row, from, now);
+  } else {
+    take_turn(*packet, row, is_repeated, now);
+    expect_relays(*packet, row.relays, !is_repeated, now);
+  }
   queue_.review_by(
       id, packet->place,
       is_repeated || contains(row.relays, context_.self) ? now : packet->belief.next_silence());
@@ -239,7 +257,7 @@ void Beliefs::hear_mention(PacketId id, ShortId from, Time now) {
   note_holder(*packet, *sender);
   packet->belief.stop_expecting(from);
   // A relay that has yet to send would only be asked instead.
-  if (!packet->is_to_be_relayed())
+  if (!packet->is_to_be_relayed() && !packet->pruned_for)
     packet->belief.count_frame(view(), *sender, mention_weight(*packet, now));
 }
 
@@ -254,7 +272,9 @@ void Beliefs::mention_earlier(PacketId id, std::optional<Index> sender, Time now
         lane_of(id.stream) == Lane::messages && packet.belief.next_silence() != never;
     if (!packet.askers.empty() || packet.is_to_be_relayed() || awaits_relay) continue;
     const float weight = mention_weight(packet, now) * tuning::repeat_share;
-    if (sender) {
+    if (sender && packet.pruned_for) {
+      packet.belief.set(*sender, packet.belief.lacks()[*sender] * (1 - weight));
+    } else if (sender) {
       packet.belief.count_frame(view(), *sender, weight);
     } else {
       packet.belief.count_own_frame(view(), weight);

@@ -7,6 +7,7 @@
 #include "lib/reliable/price.hpp"
 #include "lib/reliable/send_queue.hpp"
 #include "lib/reliable/store.hpp"
+#include "lib/reliable/ways.hpp"
 
 namespace rldp::reliable {
 
@@ -53,6 +54,13 @@ struct OpenPacket {
   /// No more than this can be gained, unless some event has been noted since.
   float gain_bound = 0;
 
+  /// Its audience's keys, mixed into one, if it goes only along the ways to them. Only the
+  /// neighbours that we answer for are then believed to lack it.
+  std::optional<std::uint32_t> pruned_for;
+  /// Our children that seem out of reach, and the neighbours that lie on a detour to some child.
+  wire::NodeList lost;
+  wire::NodeList stand_ins;
+
   SendQueue::Place place;
 
   Priority priority() const { return wire::priority_of_class(traffic_class); }
@@ -66,8 +74,8 @@ class Beliefs {
  public:
   using Packets = std::map<PacketId, OpenPacket>;
 
-  Beliefs(const Context& context, Store& store, Price& price, SendQueue& queue)
-      : context_(context), store_(store), price_(price), queue_(queue) {}
+  Beliefs(const Context& context, Store& store, Price& price, SendQueue& queue, Ways& ways)
+      : context_(context), store_(store), price_(price), queue_(queue), ways_(ways) {}
 
   /// Brings the beliefs in line with the neighbourhood. It comes before any other call.
   void follow_view(Time now);
@@ -87,6 +95,9 @@ class Beliefs {
                     Time now);
   /// Our own frame holds the packet, or else mentions it.
   void count_sent(PacketId id, OpenPacket& packet, const wire::Row* row, Time now);
+
+  /// Whom a row with a pruned packet names. Our own id stands before the children that are lost.
+  wire::NodeList name_children(PacketId id, OpenPacket& packet, Time now);
 
   /// What a mention counts for: the chance that a request would still be answered in time.
   float mention_weight(const OpenPacket& packet, Time now) const;
@@ -114,12 +125,16 @@ class Beliefs {
                      Time now);
   /// Whoever hears of a packet also learns of those before it. No sender is this node.
   void mention_earlier(PacketId id, std::optional<Index> sender, Time now);
+  void aim_at_children(PacketId id, OpenPacket& packet, Time now);
+  void hear_pruned(OpenPacket& packet, const wire::Row& row, ShortId from, Time now);
+  void call_stand_ins(OpenPacket& packet, ShortId child, Time now);
   void note_holder(OpenPacket& packet, Index holder);
 
   Context context_;
   Store& store_;
   Price& price_;
   SendQueue& queue_;
+  Ways& ways_;
   const TwoHopView* view_ = nullptr;
   std::uint64_t view_version_ = 0;
   std::vector<ShortId> view_ids_;

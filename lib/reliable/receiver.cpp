@@ -3,27 +3,61 @@
 #include <algorithm>
 
 #include "lib/coding/field.hpp"
+#include "lib/reliable/tuning.hpp"
 
 namespace rldp::reliable {
 
-void Receiver::notice(PacketId id, Time born, const MessageOptions* options, ShortId from,
+Sequence Receiver::newest_known(StreamId stream) const {
+  const Ledger* ledger = context_.inbox.ledger(stream);
+  return ledger == nullptr ? 0 : ledger->newest();
+}
+
+void Receiver::plan_errands(const wire::Advert& advert, Sequence known, bool is_held, Time now) {
+  const auto& [id, age, marks] = advert;
+  if (marks.empty()) return;
+  parts_.store.note_marks(id, now - age, marks, now);
+  const auto is_carried = [&](AudienceKey key) {
+    return parts_.ways.carries(owner_of(id.stream), key) && !context_.inbox.membership().has(key);
+  };
+  if (id.seq <= known) {
+    const auto is_needed = [&](AudienceKey key) { return key == everyone_key || is_carried(key); };
+    if (is_held) {
+      context_.inbox.drop_errands(id.stream,
+                                  {wire::last_before(marks, id.seq, age, is_needed) + 1, id.seq});
+    }
+    return;
+  }
+  if (age > tuning::fresh_time) return;
+  const Time since = context_.inbox.horizon(Lane::messages, now);
+  context_.inbox.add_errands(
+      id.stream, {known + 1, wire::last_before(marks, id.seq, age, is_carried)}, since, now);
+  if (!is_held && wire::is_for(marks, is_carried))
+    context_.inbox.add_errands(id.stream, {id.seq, id.seq}, since, now);
+}
+
+void Receiver::notice(const wire::Advert& advert, const MessageOptions* options, ShortId from,
                       Time now) {
+  const PacketId id = advert.id;
+  const Time born = now - advert.age;
   if (owner_of(id.stream) == context_.self) return;
   if (born < context_.inbox.horizon(lane_of(id.stream), now))
     parts_.store.note_gone(id.stream, {id.seq, born}, now);
-  context_.inbox.notice(id, born, now);
+  const Sequence known = advert.marks.empty() ? 0 : newest_known(id.stream);
+  context_.inbox.notice(id, born, now, advert.marks);
+  plan_errands(advert, known, false, now);
   parts_.requests.update(id, options, from, false, now);
 }
 
 void Receiver::handle(const wire::Advert& advert, ShortId from, Time now) {
   parts_.beliefs.hear_mention(advert.id, from, now);
-  notice(advert.id, now - advert.age, nullptr, from, now);
+  notice(advert, nullptr, from, now);
 }
 
 void Receiver::handle(const wire::Perished& perished, Time now) {
   if (owner_of(perished.stream) == context_.self) return;
   for (const wire::SequenceRange& range : perished.ranges) {
     context_.inbox.dismiss(perished.stream, range, now);
+    context_.inbox.drop_errands(perished.stream, range);
     parts_.store.note_perished(perished.stream, range);
   }
 }
@@ -92,7 +126,7 @@ void Receiver::handle(const wire::Row& row, ShortId from, Time now) {
 
   for (const wire::Member& member : row.members) {
     if (!context_.inbox.has(member.id))
-      notice(member.id, now - member.age, &member.options.message, from, now);
+      notice({member.id, member.age, member.options.marks()}, &member.options.message, from, now);
   }
 }
 
@@ -104,7 +138,10 @@ bool Receiver::admit(PacketId id, ByteView bytes, const Arrival& arrival, Time n
     ++context_.stats.dropped_failed_check;
     return false;
   }
+  const wire::Advert advert{id, now - arrival.born, arrival.options.marks()};
+  const Sequence known = advert.marks.empty() ? 0 : newest_known(id.stream);
   if (!context_.inbox.accept(*packet, arrival, now)) return false;
+  plan_errands(advert, known, true, now);
   parts_.store.put(*packet, to_bytes(bytes.first(packet->encoded_bytes)), arrival.born,
                    arrival.options, now);
   parts_.limits.count_packet(id, arrival.options.message.priority, packet->encoded_bytes, now);

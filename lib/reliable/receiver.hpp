@@ -15,6 +15,7 @@ class Receiver {
     Beliefs& beliefs;
     Requests& requests;
     SourceLimits& limits;
+    const Ways& ways;
   };
 
   Receiver(const Context& context, const Parts& parts) : context_(context), parts_(parts) {}
@@ -31,7 +32,10 @@ class Receiver {
   /// Returns whether the row was innovative.
   bool decode(const wire::Row& row, ShortId from, Time now);
   bool admit(PacketId id, ByteView bytes, const Arrival& arrival, Time now);
-  void notice(PacketId id, Time born, const MessageOptions* options, ShortId from, Time now);
+  void notice(const wire::Advert& advert, const MessageOptions* options, ShortId from, Time now);
+  /// Fetches what the marks show that we carry for others, of the packets after `known`.
+  void plan_errands(const wire::Advert& advert, Sequence known, bool is_held, Time now);
+  Sequence newest_known(StreamId stream) const;
   /// Starts a stream afresh if the row shows that a new node has the id of one that has gone.
   void check_owner(const wire::Row& row, Time now);
 

@@ -30,10 +30,12 @@ Reliable::Reliable(const Context& context)
       store_(context.catch_up + tuning::fetch_time, context.memory),
       limits_(queue_, context.self),
       price_(context, limits_),
-      beliefs_(context, store_, price_, queue_),
-      requests_(context, equations_, price_),
-      replies_(context, store_),
-      receiver_(context, {store_, equations_, beliefs_, requests_, limits_}),
+      ways_(context, price_),
+      returns_(context, ways_, price_),
+      beliefs_(context, store_, price_, queue_, ways_),
+      requests_(context, equations_, price_, ways_),
+      replies_(context, store_, ways_),
+      receiver_(context, {store_, equations_, beliefs_, requests_, limits_, ways_}),
       advertiser_(context, store_, beliefs_),
       scheduler_(context, {store_, beliefs_, queue_, price_, limits_}) {
   context.inbox.await_for(context.catch_up + tuning::fetch_time, tuning::fetch_time / 2);
@@ -51,8 +53,37 @@ Time Reliable::ready_at(Lane lane, Priority priority) const {
              : never;
 }
 
+void Reliable::add_marks(OwnPacket& packet, Time now) {
+  using Flooding = OwnPacket::Flooding;
+  const MessageOptions& options = packet.options.message;
+  const Time held_until = now + store_.retention();
+  const bool is_for_all = packet.keys[0] == everyone_key;
+  bool floods = packet.flooding == Flooding::always || context_.neighborhood.has_older_node(now);
+  if (!floods && (!is_for_all || options.receipts)) {
+    floods =
+        !ways_.announce(packet.keys, held_until, now) && packet.flooding == Flooding::when_in_doubt;
+  }
+  if (floods && !is_for_all) packet.keys.push_back(flooded_key);
+  // After that, the store of kept messages and latest values answers for one.
+  const Time expires =
+      std::min(packet.options.expiry(now), options.latest || options.is_kept ? held_until : never);
+  const wire::Marks marks = mark_books_.at(static_cast<std::size_t>(lane_of(packet.id.stream)))
+                                .add(packet.id.seq, packet.keys, expires, now);
+  packet.options.add_marks(marks);
+  store_.note_marks(packet.id, now, marks, now);
+}
+
+void Reliable::confirm(const Message& message, Receipt receipt, Time now) {
+  returns_.add_own(message, std::move(receipt), now);
+}
+
+bool Reliable::has_ways_to(const Audience& audience) const {
+  return std::ranges::all_of(audience.keys(), [&](auto key) { return ways_.has_members(key); });
+}
+
 void Reliable::originate(OwnPacket packet, Time now) {
   refresh(now);
+  add_marks(packet, now);
   limits_.count_packet(packet.id, packet.options.message.priority, packet.bytes.size(), now);
   const wire::Packet parsed = wire::parse_packet(packet.bytes).value_or(wire::Packet{});
   store_.put(parsed, std::move(packet.bytes), now, std::move(packet.options), now);
@@ -74,6 +105,8 @@ void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
   store_.ignore_lifetimes(is_mixed);
   context_.inbox.await_expired(is_mixed);
   context_.stats.dropped_other_mode += body.generation_rows.size();
+  for (const wire::Way& way : body.ways) ways_.hear(way, from, now);
+  returns_.hear(body, from, now);
   for (const wire::Row& row : body.rows) receiver_.handle(row, from, now);
   for (const wire::Advert& advert : body.adverts) receiver_.handle(advert, from, now);
   if (!is_mixed) {
@@ -89,13 +122,16 @@ void Reliable::handle(const wire::Nack& nack, ShortId asker, Time now) {
   if (nack.ranges.empty()) return;
   requests_.overhear(nack, asker, now);
   const bool is_put_to_us = nack.addressee == context_.self || nack.addressee == asker;
-  const auto wanted =
-      is_put_to_us ? replies_.answer(nack, max_packets_a_request, now) : std::vector<Sequence>{};
+  const auto wanted = is_put_to_us ? replies_.answer(nack, asker, max_packets_a_request, now)
+                                   : std::vector<Sequence>{};
   beliefs_.hear_request(nack, asker, wanted, now);
+  if (nack.addressee == context_.self && replies_.fetch_for(nack, asker, !wanted.empty(), now))
+    requests_.update({nack.stream, nack.ranges[0].first}, nullptr, context_.self, false, now);
 }
 
 Time Reliable::deadline() const {
-  return std::min({queue_.deadline(), requests_.deadline(), replies_.deadline()});
+  return std::min({queue_.deadline(), requests_.deadline(), replies_.deadline(), ways_.deadline(),
+                   returns_.deadline()});
 }
 
 bool Reliable::poll(wire::Body& body, std::size_t room, Time now) {
@@ -105,6 +141,9 @@ bool Reliable::poll(wire::Body& body, std::size_t room, Time now) {
   body.packs_rows = !context_.neighborhood.has_outdated_neighbor(now);
   scheduler_.review(now);
   // Requests go ahead of rows, since full frames would leave no room for them.
+  if (ways_.deadline() <= now) draft.room -= ways_.write(body, draft.room, now);
+  if (returns_.deadline() <= now)
+    draft.room -= std::min(draft.room, returns_.write(body, draft.room, now));
   if (requests_.deadline() <= now)
     draft.room -= std::min(draft.room, requests_.write(body, draft.room, now));
   if (replies_.deadline() <= now)
@@ -123,6 +162,7 @@ void Reliable::add_riders(Scheduler::Draft& draft) {
   draft.room -= std::min(draft.room, requests_.write(draft.body, draft.room, draft.now));
   draft.room -= std::min(draft.room, replies_.write(draft.body, draft.room, draft.now));
   scheduler_.add_riders(draft);
+  draft.room -= ways_.write(draft.body, draft.room, draft.now);
   limits_.write(draft.body, draft.now);
 }
 
@@ -139,6 +179,8 @@ void Reliable::expire(Time now) {
   beliefs_.expire(now);
   requests_.expire(now);
   limits_.expire(now);
+  ways_.expire(now);
+  returns_.expire(now);
 }
 
 wire::NodeList Reliable::own_relays(Time now) const {

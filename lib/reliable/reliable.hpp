@@ -1,8 +1,10 @@
 #pragma once
 
 #include "lib/reliable/advertiser.hpp"
+#include "lib/reliable/mark_book.hpp"
 #include "lib/reliable/receiver.hpp"
 #include "lib/reliable/replies.hpp"
+#include "lib/reliable/returns.hpp"
 #include "lib/reliable/scheduler.hpp"
 
 namespace rldp::reliable {
@@ -23,6 +25,10 @@ class Reliable : public Algorithm {
   bool poll(wire::Body& body, std::size_t room, Time now) override;
   void extend_hello(wire::Body& body, std::size_t room, Time now) override;
   void expire(Time now) override;
+  void handle_interests() override { ways_.note_interests(); }
+  void confirm(const Message& message, Receipt receipt, Time now) override;
+  std::optional<wire::ReceiptBundle> poll_stranded() override { return returns_.poll_stranded(); }
+  bool has_ways_to(const Audience& audience) const override;
   wire::NodeList own_relays(Time now) const override;
   std::vector<GenerationReport> generations() const override;
 
@@ -33,6 +39,7 @@ class Reliable : public Algorithm {
   /// Begins each call that looks at beliefs or the price.
   void refresh(Time now);
   void handle(const wire::Nack& nack, ShortId asker, Time now);
+  void add_marks(OwnPacket& packet, Time now);
   /// Adds what rides on any frame.
   void add_riders(Scheduler::Draft& draft);
 
@@ -42,6 +49,9 @@ class Reliable : public Algorithm {
   SendQueue queue_;
   SourceLimits limits_;
   Price price_;
+  std::array<MarkBook, 2> mark_books_;
+  Ways ways_;
+  Returns returns_;
   Beliefs beliefs_;
   Requests requests_;
   Replies replies_;

@@ -56,12 +56,47 @@ Stamp Replies::lost_through(const wire::Nack& nack, const Store::Window& window,
   return gone.seq > lost.seq ? gone : lost;
 }
 
-std::vector<Sequence> Replies::answer(const wire::Nack& nack, std::size_t most, Time now) {
+bool Replies::is_older(ShortId neighbor) const {
+  const auto found = context_.neighborhood.table().find(neighbor);
+  return found != context_.neighborhood.table().end() && found->second.is_older();
+}
+
+bool Replies::fetch_for(const wire::Nack& nack, ShortId asker, bool gives_any, Time now) {
+  const ShortId source = owner_of(nack.stream);
+  if (!ways_.can_fetch_for(source, asker)) return false;
+  if (!ways_.wants_any(source, asker) &&
+      (!context_.inbox.has_audiences(nack.stream) || (gives_any && !is_older(asker)))) {
+    return false;
+  }
+  const Store::Window* window = store_.window(nack.stream);
+  const Store::Window nothing;
+  const auto& [packets, perished] = window != nullptr ? std::tie(window->packets, window->perished)
+                                                      : std::tie(nothing.packets, nothing.perished);
+  bool fetches = false;
+  for (const wire::SequenceRange& range : nack.ranges) {
+    // The marks of a packet that we hold tell the asker what to ask for next.
+    if (packets.contains(range.last) || perished.contains(range.last)) continue;
+    const auto above = packets.upper_bound(range.last);
+    const Sequence held = above == packets.begin() ? 0 : std::prev(above)->first;
+    context_.inbox.add_errands(nack.stream, {std::max(range.first, held + 1), range.last},
+                               now - std::min(nack.horizon, 2 * store_.retention()), now);
+    fetches = true;
+  }
+  return fetches;
+}
+
+// A range's last packet goes whomever it is for, since its marks settle those before it.
+std::vector<Sequence> Replies::answer(const wire::Nack& nack, ShortId asker, std::size_t most,
+                                      Time now) {
   const Store::Window* window = store_.window(nack.stream);
   if (window == nullptr) return {};
   const Time too_old = now - nack.horizon - horizon_margin;
   SequenceSet perished;
   std::vector<Sequence> wanted;
+  const auto is_for_asker = [&](const wire::Marks& marks) {
+    return !wire::is_pruned(marks) || is_older(asker) ||
+           ways_.is_wanted_by(owner_of(nack.stream), asker, marks);
+  };
   for (const wire::SequenceRange& range : nack.ranges) {
     for (auto entry = window->packets.lower_bound(range.first);
          entry != window->packets.end() && entry->first <= range.last && most > 0;
@@ -69,7 +104,8 @@ std::vector<Sequence> Replies::answer(const wire::Nack& nack, std::size_t most, 
       const auto& [seq, held] = *entry;
       if (!store_.is_alive(held, now)) {
         perished.insert(seq);
-      } else if (held.born >= too_old) {
+      } else if (held.born >= too_old &&
+                 (seq == range.last || is_for_asker(held.options.marks()))) {
         wanted.push_back(seq);
         store_.keep_message_of({nack.stream, seq}, held, now);
       }
@@ -114,6 +150,9 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
     const wire::Perished perished{stream, reply.perished.overlap({1, wire::max_sequence})};
     std::vector<wire::Advert> adverts;
     if (const Store::Window* window = store_.window(stream)) {
+      // These come first, or the asker would take the packets of other audiences for lost.
+      if (reply.squelch.seq != 0 && window->marked.seq != 0)
+        adverts.push_back({{stream, window->marked.seq}, now - window->marked.born, window->marks});
       for (const Stamp& stamp : window->history.stamps()) {
         if (stamp.seq >= reply.asked_from && stamp.seq < reply.squelch.seq)
           adverts.push_back({{stream, stamp.seq}, now - stamp.born});

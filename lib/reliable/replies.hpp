@@ -4,6 +4,7 @@
 
 #include "lib/algorithms/algorithm.hpp"
 #include "lib/reliable/store.hpp"
+#include "lib/reliable/ways.hpp"
 
 namespace rldp::reliable {
 
@@ -11,10 +12,13 @@ namespace rldp::reliable {
 /// gone, and when those were sent.
 class Replies {
  public:
-  Replies(const Context& context, Store& store) : context_(context), store_(store) {}
+  Replies(const Context& context, Store& store, const Ways& ways)
+      : context_(context), store_(store), ways_(ways) {}
 
   /// Returns the packets that we can give, up to `most`, and has the rest replied to.
-  std::vector<Sequence> answer(const wire::Nack& nack, std::size_t most, Time now);
+  std::vector<Sequence> answer(const wire::Nack& nack, ShortId asker, std::size_t most, Time now);
+  /// Has those fetched that passed us by, as they were for others. Returns whether there are any.
+  bool fetch_for(const wire::Nack& nack, ShortId asker, bool gives_any, Time now);
 
   Time deadline() const { return replies_.empty() ? never : due_; }
   /// Returns the bytes taken.
@@ -28,6 +32,7 @@ class Replies {
     Sequence asked_from = wire::max_sequence;
   };
 
+  bool is_older(ShortId neighbor) const;
   Reply* open(StreamId stream, Time due);
   /// `perished` are those of the asked packets that we hold but that are no longer alive.
   /// `first_given` is the lowest that we will send, if any.
@@ -40,6 +45,7 @@ class Replies {
 
   Context context_;
   Store& store_;
+  const Ways& ways_;
   std::map<StreamId, Reply> replies_;
   Time due_ = never;
 };

@@ -100,7 +100,7 @@ void Requests::update(PacketId id, const MessageOptions* options, ShortId shown_
                       Time now) {
   const MessageOptions known = note_options(id.stream, options, now);
   const Ledger* ledger = context_.inbox.ledger(id.stream);
-  if (ledger == nullptr || ledger->is_complete()) {
+  if (ledger == nullptr || !ledger->lacks_any()) {
     pending_.erase(id.stream);
     return;
   }
@@ -112,7 +112,8 @@ void Requests::update(PacketId id, const MessageOptions* options, ShortId shown_
   const auto [entry, is_new] = pending_.try_emplace(id.stream);
   Pending& pending = entry->second;
   const bool is_answer = arrived && id.seq <= pending.asked_through;
-  const bool has_moved_on = std::exchange(pending.settled, ledger->settled()) != ledger->settled();
+  const bool has_moved_on =
+      std::exchange(pending.settled, ledger->lacks_none_through()) != ledger->lacks_none_through();
   if (is_new || budget < pending.budget) {
     pending.traffic_class = traffic_class;
     pending.budget = budget;
@@ -133,8 +134,10 @@ void Requests::update(PacketId id, const MessageOptions* options, ShortId shown_
   }
   // Whoever shows a later packet may lack this one too, if it has been asked in vain.
   const bool is_squelcher = pending.chance_of(shown_by) == 0;
-  const bool has_what_we_lack = is_answer || (!arrived && ledger->awaits(id.seq));
-  if (!is_squelcher && id.seq >= ledger->settled() && (has_what_we_lack || pending.tries == 0))
+  const bool has_what_we_lack =
+      is_answer || (!arrived && (ledger->awaits(id.seq) || ledger->is_errand(id.seq)));
+  if (!is_squelcher && id.seq >= ledger->lacks_none_through() &&
+      (has_what_we_lack || pending.tries == 0))
     pending.set_chance(shown_by, 1);
 }
 
@@ -150,7 +153,7 @@ void Requests::overhear(const wire::Nack& nack, ShortId asker, Time now) {
   const auto found = pending_.find(nack.stream);
   const Ledger* ledger = context_.inbox.ledger(nack.stream);
   if (found == pending_.end() || ledger == nullptr) return;
-  const Sequence oldest_hole = ledger->settled() + 1;
+  const Sequence oldest_hole = ledger->lacks_none_through() + 1;
   const auto range =
       std::ranges::lower_bound(nack.ranges, oldest_hole, {}, &wire::SequenceRange::last);
   if (range != nack.ranges.end() && range->first <= oldest_hole)
@@ -162,7 +165,8 @@ void Requests::handle_squelch(const wire::Advert& squelch, ShortId from, Time no
   const Stamp through{squelch.id.seq, now - squelch.age};
   const auto found = pending_.find(stream);
   const Ledger* ledger = context_.inbox.ledger(stream);
-  if (found == pending_.end() || ledger == nullptr || through.seq <= ledger->settled()) return;
+  if (found == pending_.end() || ledger == nullptr || through.seq <= ledger->lacks_none_through())
+    return;
   Pending& pending = found->second;
   // What is too old to be wanted, or to be held by anyone, is not worth asking others for.
   if (through.born < context_.inbox.wanted_since(stream, now) ||
@@ -217,9 +221,14 @@ std::vector<wire::SequenceRange> Requests::wanted_ranges(StreamId stream,
   const bool counts_on_rows = pending.tries < 2 && lane_of(stream) == Lane::pieces;
   std::vector<wire::SequenceRange> ranges;
   std::size_t count = 0;
-  for (const auto& hole : ledger.missing(ledger.newest())) {
+  for (const auto& hole : ledger.lacking()) {
     for (Sequence seq = hole.first; seq <= hole.last; ++seq) {
-      if (count++ == max_wanted) return ranges;
+      if (count++ == max_wanted) {
+        // The marks of a hole's last packet may show that the rest are for others.
+        if (context_.inbox.has_audiences(stream) && hole.last > seq)
+          ranges.push_back({hole.last, hole.last});
+        return ranges;
+      }
       if (counts_on_rows && equations_.has_row_for({stream, seq})) continue;
       if (ranges.empty() || ranges.back().last + 1 != seq) ranges.push_back({seq, seq});
       ranges.back().last = seq;
@@ -228,29 +237,32 @@ std::vector<wire::SequenceRange> Requests::wanted_ranges(StreamId stream,
   return ranges;
 }
 
-// The source has everything, and it codes best when all of its neighbours ask it.
+// The source has everything, and it codes best when all of its neighbours ask it. A parent can
+// fetch what it lacks.
 std::optional<ShortId> Requests::choose_addressee(StreamId stream, const Pending& pending,
                                                   Time now) const {
   const TwoHopView& view = context_.neighborhood.view(now);
+  const auto parent =
+      context_.inbox.has_audiences(stream) ? ways_.parent(owner_of(stream)) : std::nullopt;
   std::optional<ShortId> best;
   double best_score = -1;
   for (TwoHopView::Index neighbor = 0; neighbor < view.neighbor_count(); ++neighbor) {
     const ShortId id = view.id(neighbor);
     const double score = round_trip_quality(view, neighbor) * pending.chance_of(id) *
-                         (id == owner_of(stream) ? 1 / unknown_chance + 1 : 1);
+                         (id == owner_of(stream) || id == parent ? 1 / unknown_chance + 1 : 1);
     if (score > best_score) std::tie(best, best_score) = std::pair(id, score);
   }
   return best;
 }
 
 std::size_t Requests::write(wire::Body& body, std::size_t room, Time now) {
-  const bool is_own_frame =
-      body.rows.empty() && body.nacks.empty() && body.adverts.empty() && !body.hello;
+  const bool is_own_frame = body.rows.empty() && body.nacks.empty() && body.adverts.empty() &&
+                            !body.hello && !wire::has_way_items(body);
   std::size_t used = 0;
   for (auto entry = pending_.begin(); entry != pending_.end();) {
     auto& [stream, pending] = *entry;
     const Ledger* ledger = context_.inbox.ledger(stream);
-    if (ledger == nullptr || ledger->is_complete()) {
+    if (ledger == nullptr || !ledger->lacks_any()) {
       entry = pending_.erase(entry);
       continue;
     }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "lib/reliable/equations.hpp"
-#include "lib/reliable/price.hpp"
+#include "lib/reliable/ways.hpp"
 
 namespace rldp::reliable {
 
@@ -13,8 +13,8 @@ namespace rldp::reliable {
 /// rides on a frame that goes anyway if it can.
 class Requests {
  public:
-  Requests(const Context& context, const Equations& equations, const Price& price)
-      : context_(context), equations_(equations), price_(price) {}
+  Requests(const Context& context, const Equations& equations, const Price& price, const Ways& ways)
+      : context_(context), equations_(equations), price_(price), ways_(ways) {}
 
   /// A neighbour has shown that a packet exists, or has given it to us. `options` are the packet's
   /// if they are known.
@@ -76,6 +76,7 @@ class Requests {
   Context context_;
   const Equations& equations_;
   const Price& price_;
+  const Ways& ways_;
   /// The inbox's bound on streams is theirs.
   std::map<StreamId, Pending> pending_;
   /// For a few streams, since a mention carries no options.

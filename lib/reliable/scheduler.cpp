@@ -80,7 +80,7 @@ std::optional<Scheduler::Offer> Scheduler::weigh(PacketId id, OpenPacket& packet
   const TwoHopView& view = parts_.beliefs.view();
   packet.belief.count_silences(view, now);
   Offer offer{.lacks = packet.belief.outlook(view), .needed = needed_gain(packet, now)};
-  offer.gain = gain_of(view, offer.lacks);
+  offer.gain = (packet.pruned_for ? gain_of_children : gain_of)(view, offer.lacks);
   packet.gain_bound = offer.gain.nodes;
 
   const bool is_settled =
@@ -100,7 +100,9 @@ std::optional<Scheduler::Offer> Scheduler::weigh(PacketId id, OpenPacket& packet
   const double request = to_seconds(parts_.price.request_time());
   const double data = frame - to_seconds(parts_.price.frame_time(mention_bytes));
   const double missed = offer.gain.nodes * (1 - parts_.beliefs.mention_weight(packet, now));
-  offer.is_whole = packet.is_owed() ||
+  // Only a row names a child, and so shows whether the link to it holds.
+  const bool awaits_child = packet.pruned_for && offer.gain.nodes >= offer.needed;
+  offer.is_whole = packet.is_owed() || awaits_child ||
                    offer.gain.nodes * (2 * request + data) + missed / offer.needed * frame > data;
   return offer;
 }
@@ -230,7 +232,8 @@ void Scheduler::add_riders(Draft& draft) {
 
 bool Scheduler::add(PacketId id, OpenPacket& packet, const Offer& offer, Draft& draft) {
   if (!offer.is_whole) {
-    const wire::Advert mention{id, draft.now - parts_.store.find(id)->born};
+    const Store::Held& held = *parts_.store.find(id);
+    const wire::Advert mention{id, draft.now - held.born, held.options.marks()};
     if (wire::size_bound(mention) > draft.room) return false;
     draft.room -= wire::size_bound(mention);
     draft.body.adverts.push_back(mention);
@@ -254,7 +257,8 @@ bool Scheduler::add(PacketId id, OpenPacket& packet, const Offer& offer, Draft& 
 ShortList<PacketId, 8> Scheduler::mix_with(PacketId lead, const OpenPacket& packet,
                                            const Offer& offer, const Draft& draft, double& gain) {
   ShortList<PacketId, 8> members{lead};
-  if ((!packet.was_sent && packet.askers.empty()) || packet.bytes + usual_row_header > draft.room)
+  if (((!packet.was_sent || packet.pruned_for) && packet.askers.empty()) ||
+      packet.bytes + usual_row_header > draft.room)
     return members;
   const TwoHopView& view = parts_.beliefs.view();
   // For each neighbour, the chance that it lacks none of the members, and just one.
@@ -275,6 +279,9 @@ ShortList<PacketId, 8> Scheduler::mix_with(PacketId lead, const OpenPacket& pack
         members.size() == max_members || longer + header > draft.room) {
       return;
     }
+    // That no neighbour is believed to lack a pruned packet does not mean that all hold it.
+    if (other.pruned_for != packet.pruned_for || (other.pruned_for && id.stream != lead.stream))
+      return;
     const Chances& lacks = other.belief.lacks();
     const bool awaits_relays = other.askers.empty() && other.belief.next_silence() != never;
     if (awaits_relays) return;
@@ -315,7 +322,7 @@ ShortList<PacketId, 8> Scheduler::mix_with(PacketId lead, const OpenPacket& pack
 
 void Scheduler::add_row(std::span<const PacketId> members, const Offer& offer, Draft& draft) {
   const Time now = draft.now;
-  const OpenPacket& lead = *parts_.beliefs.find(members[0]);
+  OpenPacket& lead = *parts_.beliefs.find(members[0]);
   Stats& stats = context_.stats;
   const bool is_first = !lead.was_sent && (lead.askers.empty() || lead.is_own || lead.is_named);
   ++(is_first ? (lead.is_own ? stats.originals_sent : stats.relays_sent)
@@ -328,8 +335,10 @@ void Scheduler::add_row(std::span<const PacketId> members, const Offer& offer, D
     const double least =
         tuning::naming_share * (offer.needed - price_for(lead)) / first_gain(lead) +
         tuning::named_price * parts_.price.of(lead.traffic_class);
-    row.relays = name_relays(parts_.beliefs.view(), offer.lacks, static_cast<float>(least),
-                             lead.belief.silent_relays());
+    row.relays = lead.pruned_for
+                     ? parts_.beliefs.name_children(members[0], lead, now)
+                     : name_relays(parts_.beliefs.view(), offer.lacks, static_cast<float>(least),
+                                   lead.belief.silent_relays());
     const std::span<const ShortId> carriers = lead.carriers;
     row.carriers = wire::NodeList(carriers.last(std::min(carriers.size(), carriers_listed)));
   }

@@ -24,7 +24,8 @@ class Scheduler {
     Time now;
 
     bool goes() const {
-      return !body.rows.empty() || !body.nacks.empty() || !body.adverts.empty() || body.hello;
+      return !body.rows.empty() || !body.nacks.empty() || !body.adverts.empty() || body.hello ||
+             wire::has_way_items(body);
     }
   };
 

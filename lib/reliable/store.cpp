@@ -42,6 +42,17 @@ Stamp Store::newest(const Window& window, Time now) const {
   return seq > newest.seq && is_alive(held, now) ? Stamp{seq, held.born} : newest;
 }
 
+std::optional<wire::Advert> Store::advert(StreamId stream, const Window& window, Time now) const {
+  const Stamp plain = newest(window, now);
+  if (plain.seq > window.marked.seq) return wire::Advert{{stream, plain.seq}, now - plain.born};
+  const Duration age = now - window.marked.born;
+  if (window.marked.seq == 0 ||
+      std::ranges::none_of(window.marks, [&](auto& mark) { return mark.is_alive(age); })) {
+    return std::nullopt;
+  }
+  return wire::Advert{{stream, window.marked.seq}, age, window.marks};
+}
+
 void Store::note_outliving(Window& window, const Stamp& stamp, Time expires) {
   auto& known = window.outliving;
   auto place = std::ranges::find_if(known, [&](auto& each) { return each.first.seq > stamp.seq; });
@@ -72,6 +83,7 @@ void Store::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Option
     window.history = {};
   if (std::next(entry) == window.packets.end()) window.changed_at = now;
   if (!is_latest) note_outliving(window, stamp, expires);
+  if (id.seq < window.marked.seq && contradict(stamp, window.marked)) window.marked = {};
   if (is_latest) replace_earlier(window, topic, id.seq);
   keep_message_of(id, entry->second, now);
   Shelf& shelf = shelves_.at(class_of(id, entry->second));
@@ -127,6 +139,16 @@ void Store::note_gone(StreamId stream, const Stamp& stamp, Time now) {
   const Sequence known = newest(window, now).seq;
   note_gone(window, stamp);
   if (newest(window, now).seq > known) window.changed_at = now;
+}
+
+void Store::note_marks(PacketId id, Time born, const wire::Marks& marks, Time now) {
+  if (marks.empty()) return;
+  Window& window = open(id.stream);
+  const Stamp stamp{id.seq, born};
+  if ((id.seq > window.marked.seq) == contradict(stamp, window.marked)) return;
+  window.marked = stamp;
+  window.marks = marks;
+  window.changed_at = now;
 }
 
 void Store::note_perished(StreamId stream, wire::SequenceRange range) {
@@ -211,8 +233,10 @@ void Store::forget_stalest_windows(std::size_t kept) {
   std::vector<std::pair<Time, StreamId>> stalest_first;
   stalest_first.reserve(windows_.size());
   for (const auto& [stream, window] : windows_) {
-    stalest_first.emplace_back(
-        window.packets.empty() ? window.history.newest().born : window.changed_at, stream);
+    stalest_first.emplace_back(window.packets.empty()
+                                   ? std::max(window.history.newest().born, window.marked.born)
+                                   : window.changed_at,
+                               stream);
   }
   std::sort(stalest_first.begin(), stalest_first.end());
   stalest_first.resize(windows_.size() - kept);

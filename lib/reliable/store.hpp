@@ -38,6 +38,9 @@ class Store {
     History history;
     /// Packets that are not held, and are known to have expired or been replaced.
     SequenceSet perished;
+    /// The newest packet that is known to have marks, whether it is held or not.
+    Stamp marked;
+    wire::Marks marks;
     /// When we last learnt of a newer packet.
     Time changed_at = long_ago;
     /// The packet that holds the latest value, for each topic that has one here.
@@ -56,6 +59,7 @@ class Store {
   void put(const wire::Packet& packet, Bytes bytes, Time born, wire::Options options, Time now);
   void set_passed(PacketId id, Time passed);
   void note_gone(StreamId stream, const Stamp& stamp, Time now);
+  void note_marks(PacketId id, Time born, const wire::Marks& marks, Time now);
   void note_perished(StreamId stream, wire::SequenceRange range);
   /// A neighbour still works on this piece's message, so all of its pieces stay.
   void keep_message_of(PacketId piece, const Held& held, Time now);
@@ -71,12 +75,13 @@ class Store {
   /// Of a packet that is held.
   Duration life_left(PacketId id, Time now) const;
   const Held* find_alive(PacketId id, Time now) const;
-  /// The newest packet that a neighbour which lacks it should hear of.
-  Stamp newest(const Window& window, Time now) const;
+  /// Of the newest packet that a neighbour which lacks it should hear of.
+  std::optional<wire::Advert> advert(StreamId stream, const Window& window, Time now) const;
   const Window* window(StreamId stream) const;
   const std::map<StreamId, Window>& windows() const { return windows_; }
 
  private:
+  Stamp newest(const Window& window, Time now) const;
   static void replace_earlier(Window& window, std::string_view topic, Sequence seq);
   static void note_gone(Window& window, const Stamp& stamp);
   bool is_still_in_use(PacketId id, Time arrived) const;

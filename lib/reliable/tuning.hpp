@@ -87,6 +87,23 @@ inline constexpr Duration drain_time = milliseconds(500);
 /// A limit that no node renews grows by a factor of e in about this time, and ever faster.
 inline constexpr Duration limit_growth_time = milliseconds(1000);
 
+// The ways to an audience.
+
+/// A neighbour counts as lost once loss would explain its silence less often than this.
+inline constexpr double lost_link = 0.02;
+/// In frames: how much better another parent must be, and what it counts that one forwards anyway.
+inline constexpr double parent_loyalty = 0.5;
+inline constexpr double shared_way = 0.7;
+/// A new topic or group goes to every node for this long, while its listeners join.
+inline constexpr Duration joining_time = milliseconds(300);
+/// An audience of more nodes is cheaper to serve by flooding.
+inline constexpr unsigned largest_pruned_audience = 12;
+/// A child that passes nothing on is asked to answer once in this share of the budget.
+inline constexpr double check_share = 0.3;
+/// Receipts for a message to all leave the source's neighbours after about this long, and nodes
+/// that are farther away earlier, so that each sends one bundle.
+inline constexpr Duration receipt_gathering = milliseconds(700);
+
 // Catching up.
 
 /// Packets are kept this much longer than the catch-up time, so that the last can still be fetched.

@@ -9,6 +9,7 @@
 #include "lib/wire/list_codec.hpp"
 #include "lib/wire/packed_rows.hpp"
 #include "lib/wire/packet.hpp"
+#include "lib/wire/sections.hpp"
 
 namespace rldp::wire {
 namespace {
@@ -27,17 +28,12 @@ enum class Section : std::uint8_t {
   squelches,
   source,
   limits,
-  note = 15
+  ways,
+  note
 };
 
-/// A section starts with its type in 4 bits and its length in 12.
-constexpr std::size_t section_header_bytes = 2;
 constexpr unsigned section_length_bits = 12;
 constexpr double steps_a_doubling = 256;
-
-bool follows(const PacketId& id, const PacketId& previous) {
-  return previous.seq != 0 && id.stream == previous.stream && id.seq > previous.seq;
-}
 
 /// A later packet of the stream before it in a list takes only the difference.
 void write_id(Writer& out, const PacketId& id, PacketId& previous) {
@@ -135,16 +131,6 @@ void read_ranges(Reader& in, std::vector<SequenceRange>& ranges) {
   });
 }
 
-std::size_t ranges_bytes(const std::vector<SequenceRange>& ranges) {
-  std::size_t size = varint_bytes(ranges.size());
-  Sequence previous = 0;
-  for (const SequenceRange& range : ranges) {
-    size += varint_bytes(range.first - previous) + varint_bytes(range.last - range.first);
-    previous = range.last;
-  }
-  return size;
-}
-
 void write(Writer& out, const Nack& nack) {
   out.fixed(nack.addressee);
   out.varint(whole_ms(nack.horizon));
@@ -215,12 +201,6 @@ void read(Reader& in, std::vector<SourceLimit>& limits) {
   }
 }
 
-template <typename List>
-bool any_options(const List& members) {
-  return std::any_of(members.begin(), members.end(),
-                     [](const auto& member) { return !member.options.is_default(); });
-}
-
 void write(Writer& out, const ShortList<Member, 1>& members) {
   for (const Member& member : members) write_options(out, member.options, member.id.seq);
 }
@@ -252,6 +232,10 @@ struct PackedRows {
 
 void write(Writer& out, const PackedRows& packed) {
   write_packed_rows(out, packed.rows);
+}
+
+void write(Writer& out, const Body& way_items) {
+  write_way_items(out, way_items);
 }
 
 void write(Writer& out, const Source& source) {
@@ -305,6 +289,8 @@ void read_section(Reader& in, Section type, Section before, Body& body) {
       return;
     case Section::limits:
       return read(in, body.limits);
+    case Section::ways:
+      return read_way_items(in, body);
     case Section::note:
       body.notes.push_back(
           {static_cast<NoteKind>(in.varint<std::uint16_t>(UINT16_MAX)), to_bytes(in.rest())});
@@ -338,6 +324,7 @@ void encode(const Body& body, Bytes& out) {
   for (const Source& source : body.sources) write_section(out, Section::source, source);
   if (!body.congestion.empty()) write_section(out, Section::congestion, body.congestion);
   if (!body.limits.empty()) write_section(out, Section::limits, body.limits);
+  if (has_way_items(body)) write_section(out, Section::ways, body);
   for (const Note& note : body.notes) write_section(out, Section::note, note);
 }
 
@@ -361,43 +348,6 @@ Bytes padded(ByteView body, std::size_t length) {
   Bytes bytes = to_bytes(body);
   while (bytes.size() < length) bytes.resize(bytes.size() + section_header_bytes);
   return bytes;
-}
-
-std::size_t size_bound(const Row& row) {
-  std::size_t size = section_header_bytes + 3 + row.payload.size() +
-                     sizeof(ShortId) * (row.relays.size() + row.carriers.size());
-  PacketId previous;
-  for (const Member& member : row.members) {
-    size += varint_bytes(member.id.seq << 1) + varint_bytes(whole_ms(member.age)) + 1 +
-            (follows(member.id, previous) ? 0 : sizeof(StreamId));
-    previous = member.id;
-  }
-  if (!any_options(row.members)) return size;
-  for (const Member& member : row.members) size += size_bound(member.options);
-  return size + section_header_bytes;
-}
-
-std::size_t size_bound(const Nack& nack) {
-  return section_header_bytes + sizeof(ShortId) + sizeof(StreamId) +
-         varint_bytes(whole_ms(nack.horizon)) + ranges_bytes(nack.ranges);
-}
-
-std::size_t size_bound(const Perished& perished) {
-  return section_header_bytes + sizeof(StreamId) + ranges_bytes(perished.ranges);
-}
-
-std::size_t size_bound(const Advert& advert) {
-  return section_header_bytes + sizeof(StreamId) + varint_bytes(advert.id.seq << 1) +
-         varint_bytes(whole_ms(advert.age));
-}
-
-std::size_t size_bound(const Source& source) {
-  return section_header_bytes + sizeof(NodeId) + 1 + source.name.size();
-}
-
-std::size_t size_bound(const Note& note) {
-  return section_header_bytes + varint_bytes(static_cast<std::uint16_t>(note.kind)) +
-         note.bytes.size();
 }
 
 }  // namespace rldp::wire

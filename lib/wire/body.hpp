@@ -12,6 +12,7 @@
 #include "lib/base/time.hpp"
 #include "lib/wire/hello.hpp"
 #include "lib/wire/row.hpp"
+#include "lib/wire/ways.hpp"
 
 namespace rldp::wire {
 
@@ -24,6 +25,7 @@ inline constexpr std::uint8_t size_class_count = 5;
 struct Advert {
   PacketId id;
   Duration age{};
+  Marks marks;
 };
 
 struct GenerationKey {
@@ -112,7 +114,7 @@ struct SourceLimit {
   double rate = 0;
 };
 
-enum class NoteKind : std::uint16_t { survey = 1, latest, radio };
+enum class NoteKind : std::uint16_t { survey = 1, latest, radio, kept };
 
 /// Bytes for the sender's neighbours alone. A kind that a node does not know is passed over.
 struct Note {
@@ -133,6 +135,9 @@ struct Body {
   /// The latest first, and then earlier ones of more urgent classes.
   std::vector<CongestionEvent> congestion;
   std::vector<SourceLimit> limits;
+  std::vector<Way> ways;
+  std::vector<ReceiptBundle> bundles;
+  std::vector<BundleTaken> bundles_taken;
   std::vector<Note> notes;
 
   /// Whether native rows go in their short form, which version 0.1 passes over.

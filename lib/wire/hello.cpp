@@ -14,7 +14,13 @@ constexpr float quality_steps = 15;
 constexpr Duration sighting_age_step = std::chrono::milliseconds(250);
 
 /// What may follow the abilities, each with its length, so that an unknown one can be passed over.
-enum class Field : std::uint8_t { sightings = 1, more_links, list_requests, echo_requests };
+enum class Field : std::uint8_t {
+  sightings = 1,
+  more_links,
+  list_requests,
+  echo_requests,
+  older_sightings
+};
 
 constexpr unsigned starting_flag = 1;
 /// Bits 1 and 2 hold the slowdown less one, or this.
@@ -72,14 +78,20 @@ void write_sightings(Writer& out, const std::vector<Sighting>& sightings) {
   });
 }
 
+void read_sightings(Reader& in, std::vector<Sighting>& sightings) {
+  sightings.clear();
+  read_list(in, max_hello_sightings, sightings, [&] {
+    return Sighting{in.fixed<NodeId>(), std::string(in.text(max_name_bytes)),
+                    sighting_age_step * in.fixed<std::uint8_t>()};
+  });
+}
+
 void read_field(Reader& in, Field field, Hello& hello) {
   switch (field) {
     case Field::sightings:
-      hello.sightings.clear();
-      return read_list(in, max_hello_sightings, hello.sightings, [&] {
-        return Sighting{in.fixed<NodeId>(), std::string(in.text(max_name_bytes)),
-                        sighting_age_step * in.fixed<std::uint8_t>()};
-      });
+      return read_sightings(in, hello.sightings);
+    case Field::older_sightings:
+      return read_sightings(in, hello.older_sightings);
     case Field::more_links:
       for (const HelloLink& link : read_links(in, max_hello_links - hello.links.size())) {
         hello.links.push_back(link);
@@ -102,6 +114,10 @@ void write_extension(Writer& out, const Hello& hello) {
   if (!hello.sightings.empty()) {
     write_field(out, Field::sightings,
                 [&](Writer& value) { write_sightings(value, hello.sightings); });
+  }
+  if (!hello.older_sightings.empty()) {
+    write_field(out, Field::older_sightings,
+                [&](Writer& value) { write_sightings(value, hello.older_sightings); });
   }
   if (hello.links.size() > max_leading_links) {
     write_field(out, Field::more_links, [&](Writer& value) {

@@ -44,7 +44,7 @@ struct Echo {
   Challenge challenge{};
 };
 
-/// "A node of version 0.1 is in the network, and was heard this long ago."
+/// "A node of an earlier version is in the network, and was heard this long ago."
 struct Sighting {
   NodeId node{};
   std::string name;
@@ -55,6 +55,8 @@ struct Sighting {
 using Abilities = std::uint64_t;
 /// It relays and mends what it does not understand, and reads options and notes.
 inline constexpr Abilities extensible = 1;
+/// It knows audiences, receipts and kept messages, which version 0.2 does not.
+inline constexpr Abilities knows_audiences = 2;
 
 /// Counts the changes to a node's list of links, and wraps.
 using ListVersion = std::uint8_t;
@@ -78,7 +80,9 @@ struct Hello {
   ListVersion version = 0;
   /// If given, `links` is a difference: it has all that changed since this version, and maybe more.
   std::optional<ListVersion> base;
+  /// Of version 0.1, and of 0.2.
   std::vector<Sighting> sightings;
+  std::vector<Sighting> older_sightings;
   /// Neighbours that are asked for their whole list of links, and for an echo.
   std::vector<ShortId> list_requests;
   std::vector<ShortId> echo_requests;

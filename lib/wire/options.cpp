@@ -15,21 +15,69 @@ enum OptionFlag : std::uint8_t {
   has_further = 64,
 };
 
-/// Walks the further options. Returns whether any is needed: those have odd types.
-bool skip_further(Reader& in) {
-  bool any_needed = false;
+enum class Further : std::uint8_t { marks = 2, flags = 4 };
+enum FurtherFlag : std::uint8_t { wants_receipts = 1, is_durable = 2, is_kept = 4 };
+
+/// Calls `take` with each further option's type and a reader of its value.
+template <typename Take>
+bool walk_further(ByteView further, Take take) {
+  Reader in(further);
   while (!in.empty()) {
-    any_needed |= (in.varint(UINT32_MAX) & 1) != 0;
-    in.bytes(in.varint(max_further_option_bytes));
+    const std::uint64_t type = in.varint(UINT32_MAX);
+    Reader value(in.bytes(in.varint(max_further_option_bytes)));
+    take(type, value);
+    in.require(value.ok());
   }
-  return any_needed;
+  return in.ok();
+}
+
+bool is_type(std::uint64_t type, Further known) {
+  return type == static_cast<std::uint64_t>(known);
+}
+
+void add_further(Bytes& further, Further type, ByteView value) {
+  Writer out(further);
+  out.fixed(type);
+  out.varint(value.size());
+  out.bytes(value);
+}
+
+bool read_further(Options& options) {
+  return walk_further(options.further, [&](std::uint64_t type, Reader& value) {
+    if (is_type(type, Further::marks)) read_marks(value);
+    if (!is_type(type, Further::flags)) return;
+    const auto flags = value.fixed<std::uint8_t>();
+    options.message.receipts = (flags & wants_receipts) != 0;
+    options.message.durable = (flags & is_durable) != 0;
+    options.message.is_kept = (flags & (is_durable | is_kept)) != 0;
+  });
 }
 
 }  // namespace
 
 bool Options::needs_later_version() const {
-  Reader in(further);
-  return skip_further(in);
+  bool is_needed = false;
+  walk_further(further, [&](std::uint64_t type, Reader&) { is_needed |= type % 2 != 0; });
+  return is_needed;
+}
+
+Marks Options::marks() const {
+  Marks found;
+  walk_further(further, [&](std::uint64_t type, Reader& value) {
+    if (is_type(type, Further::marks)) found = read_marks(value);
+  });
+  return found;
+}
+
+void Options::add_marks(const Marks& marks) {
+  if (!marks.empty()) add_further(further, Further::marks, encode_marks(marks));
+}
+
+void Options::add_flags() {
+  const auto flags = static_cast<std::uint8_t>((message.receipts ? wants_receipts : 0) |
+                                               (message.durable ? is_durable : 0) |
+                                               (message.is_kept ? is_kept : 0));
+  if (flags != 0) add_further(further, Further::flags, {&flags, 1});
 }
 
 void write_options(Writer& out, const Options& options, Sequence seq) {
@@ -72,9 +120,7 @@ Options read_options(Reader& in, Sequence seq) {
   }
   if (has(has_further)) {
     options.further = to_bytes(in.bytes(in.varint(max_further_option_bytes)));
-    Reader further(options.further);
-    skip_further(further);
-    in.require(further.ok());
+    in.require(read_further(options));
   }
   return options;
 }

@@ -2,7 +2,7 @@
 
 #include "lib/base/ids.hpp"
 #include "lib/base/message_options.hpp"
-#include "lib/wire/cursor.hpp"
+#include "lib/wire/marks.hpp"
 
 namespace rldp::wire {
 
@@ -19,8 +19,13 @@ struct Options {
   /// gap.
   Sequence perishable_run = 0;
   Duration grace{};
-  /// Options of later versions, as they came, to be passed on.
+  /// The options that version 0.2 does not know, as they came, to be passed on.
   Bytes further;
+
+  Marks marks() const;
+  void add_marks(const Marks& marks);
+  /// Adds `receipts`, `durable` and `is_kept` to the further options.
+  void add_flags();
 
   bool is_default() const { return *this == Options{}; }
   /// Whether one of the further options must be understood by whoever delivers the message.

@@ -8,12 +8,15 @@
 #include "lib/base/limits.hpp"
 #include "lib/wire/body.hpp"
 #include "lib/wire/fields.hpp"
+#include "lib/wire/list_codec.hpp"
 
 namespace rldp::wire {
 namespace {
 
 constexpr std::size_t check_bytes = 4;
 constexpr std::size_t packet_prefix_bytes = check_bytes + 2;
+constexpr std::string_view envelope_topic = "to";
+constexpr unsigned envelope_receipts_bit = 0x80;
 
 /// SipHash rather than a CRC: a linear check would pass for mixtures of good packets.
 std::array<std::uint8_t, crypto_shorthash_BYTES> check_of(ByteView packet) {
@@ -43,22 +46,52 @@ void finish(Bytes& bytes) {
   std::copy_n(check_of(bytes).begin(), check_bytes, bytes.begin());
 }
 
+// Earlier versions take the envelope for data, so a manifest's length counts it.
+void write_envelope(Writer& out, const Packet& packet) {
+  Bytes envelope;
+  Writer inner(envelope);
+  inner.fixed(
+      static_cast<unsigned>(packet.channel) | (packet.wants_receipts ? envelope_receipts_bit : 0),
+      1);
+  inner.text(packet.topic);
+  write_ids(inner, packet.to);
+  if (packet.kind == PacketKind::manifest) inner.varint(packet.total_bytes);
+  out.text(packet.source);
+  out.text(envelope_topic);
+  if (packet.kind == PacketKind::manifest)
+    out.varint(std::min(packet.total_bytes + envelope.size(), max_message_bytes));
+  out.bytes(envelope);
+}
+
+void read_envelope(Reader& in, Packet& packet) {
+  const auto first = in.fixed<unsigned>(1);
+  packet.channel = static_cast<Channel>(first & ~envelope_receipts_bit);
+  packet.wants_receipts = (first & envelope_receipts_bit) != 0;
+  packet.topic = in.text(max_topic_bytes);
+  read_ids(in, max_addressees, packet.to);
+  if (packet.kind == PacketKind::manifest) packet.total_bytes = in.varint(max_message_bytes);
+}
+
 }  // namespace
 
 Bytes encode(const Packet& packet) {
-  const auto type = static_cast<std::uint8_t>(static_cast<unsigned>(packet.kind) << 4 |
-                                              static_cast<unsigned>(packet.channel));
+  const bool has_envelope = envelope_bytes(packet.channel, packet.to.size()) > 0;
+  const auto type = static_cast<std::uint8_t>(
+      static_cast<unsigned>(packet.kind) << 4 |
+      static_cast<unsigned>(has_envelope ? Channel::control : packet.channel));
   Bytes bytes = begin_packet({packet.node, type, packet.seq},
                              packet.source.size() + packet.topic.size() + packet.data.size());
   Writer out(bytes);
   if (packet.kind == PacketKind::piece) {
     out.varint(packet.message);
     out.varint(packet.index);
+  } else if (has_envelope) {
+    write_envelope(out, packet);
   } else if (packet.kind < PacketKind::piece) {
     out.text(packet.source);
     out.text(packet.topic);
+    if (packet.kind == PacketKind::manifest) out.varint(packet.total_bytes);
   }
-  if (packet.kind == PacketKind::manifest) out.varint(packet.total_bytes);
   out.bytes(packet.data);
   finish(bytes);
   return bytes;
@@ -111,6 +144,8 @@ std::optional<Packet> parse_packet(ByteView bytes) {
     packet.topic = in.text(max_topic_bytes);
   }
   if (packet.kind == PacketKind::manifest) packet.total_bytes = in.varint(max_message_bytes);
+  if (packet.channel == Channel::control && packet.topic == envelope_topic)
+    read_envelope(in, packet);
   packet.data = in.rest();
   if (!in.ok()) return std::nullopt;
   return packet;

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string_view>
 
+#include "lib/base/audience.hpp"
 #include "lib/base/bytes.hpp"
 #include "lib/base/ids.hpp"
 
@@ -59,12 +60,19 @@ struct Packet {
   std::size_t index = 0;
 
   ByteView data;
+  /// A message with these, or on a channel past `control`, travels in an envelope.
+  std::vector<Addressee> to;
+  /// An envelope repeats this option, since version 0.1 strips options.
+  bool wants_receipts = false;
   /// Set by parsing: the length without padding.
   std::size_t encoded_bytes = 0;
 
   PacketId id() const { return {stream_of(short_id(node), lane_of_kind(kind)), seq}; }
   /// One of a later version's kind or channel is relayed and mended, but not delivered.
-  bool is_understood() const { return kind <= PacketKind::piece && channel <= Channel::control; }
+  bool is_understood() const {
+    return kind <= PacketKind::piece &&
+           (channel <= Channel::control || channel == Channel::files || channel == Channel::store);
+  }
 };
 
 /// What packets of every kind begin with, and the bytes after that.
@@ -79,6 +87,11 @@ struct PacketParts {
     return {stream_of(short_id(node), lane_of_kind(static_cast<PacketKind>(type >> 4))), seq};
   }
 };
+
+/// The most that an envelope adds to a packet.
+constexpr std::size_t envelope_bytes(Channel channel, std::size_t addressees) {
+  return addressees == 0 && channel < Channel::files ? 0 : 9 + sizeof(Addressee) * addressees;
+}
 
 Bytes encode(const Packet& packet);
 /// Nothing, if the check fails or a field is out of its limits. Padding is ignored.

@@ -1,0 +1,57 @@
+#include "lib/reliable/unanswered.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/reliable/belief.hpp"
+#include "lib/reliable/tuning.hpp"
+
+namespace rldp::reliable {
+namespace {
+/// However poor the link is.
+constexpr unsigned most_in_vain = 6;
+}  // namespace
+
+Time Unanswered::heard_at(ShortId neighbor) const {
+  const auto found = neighborhood_.table().find(neighbor);
+  return found == neighborhood_.table().end() ? long_ago : found->second.last_heard;
+}
+
+void Unanswered::count(ShortId neighbor, Duration turnaround, Time now) {
+  const auto found = neighborhood_.table().find(neighbor);
+  if (found == neighborhood_.table().end()) return;
+  const Neighbor& link = found->second;
+  Silence& silence = silences_[neighbor];
+  if (link.last_heard >= silence.asked_at) {
+    silence = {now};
+    return;
+  }
+  if (now - silence.asked_at < turnaround) return;
+  silence.asked_at = now;
+  const double fails = 1 - trusted(link.quality_out) * trusted(link.quality_in.value());
+  if (++silence.in_vain >= most_in_vain || std::pow(fails, silence.in_vain) < tuning::lost_link)
+    silence.lost_at = std::min(silence.lost_at, now);
+}
+
+void Unanswered::doubt(ShortId neighbor, Time since, Time now) {
+  if (heard_at(neighbor) < since && !is_lost(neighbor)) silences_[neighbor] = {now, 0, now};
+}
+
+Time Unanswered::lost_since(ShortId neighbor) const {
+  const auto found = silences_.find(neighbor);
+  return found == silences_.end() || heard_at(neighbor) >= found->second.asked_at
+             ? never
+             : found->second.lost_at;
+}
+
+Time Unanswered::checked_at(ShortId neighbor) const {
+  const auto found = silences_.find(neighbor);
+  return std::max(heard_at(neighbor), found == silences_.end() ? long_ago : found->second.asked_at);
+}
+
+void Unanswered::expire() {
+  std::erase_if(silences_,
+                [&](const auto& entry) { return !neighborhood_.table().contains(entry.first); });
+}
+
+}  // namespace rldp::reliable
