@@ -30,7 +30,7 @@ class Ways {
   void hear(const wire::Way& told, ShortId from, Time now);
   /// A node that is not our parent has had to bring us a packet that was made at `born`.
   void hear_stand_in(ShortId source, ShortId stand_in, Time born, Time now);
-  void note_interests() { is_stale_ = true; }
+  void note_interests() { is_stale_ = !ways_.empty(); }
   void expire(Time now);
 
   std::optional<ShortId> parent(ShortId source) const;
