@@ -2,6 +2,7 @@
 
 // Each command returns an exit status, or throws an error to be shown.
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <rldp/client.hpp>
@@ -22,12 +23,34 @@ struct SendCommand {
   std::vector<std::string> words;
   std::optional<std::string> file;
   client::Handling handling;
+  client::Distribution distribution;
+  /// How long to wait for receipts, if they are wanted.
+  std::optional<double> confirm_s;
+};
+
+struct PutCommand {
+  std::string file;
+  std::string topic;
+  std::vector<std::string> to;
+  std::optional<std::chrono::milliseconds> lifetime;
+  /// The daemon chooses if absent.
+  std::optional<client::Priority> priority;
+  std::optional<double> confirm_s;
+};
+
+struct GetCommand {
+  std::string folder;
+  /// All topics if absent.
+  std::optional<std::string> topic;
+  std::optional<std::uint64_t> count;
+  std::optional<double> timeout_s;
 };
 
 struct ListenCommand {
   std::vector<std::string> topics;
   bool ordered = false;
   bool current = false;
+  std::optional<std::uint64_t> after;
   bool raw = false;
   bool lines = false;
   std::optional<std::uint64_t> count;
@@ -55,6 +78,8 @@ struct TopologyCommand {
 int keygen(const Globals& globals);
 int send(const Globals& globals, const SendCommand& command);
 int listen(const Globals& globals, const ListenCommand& command);
+int put(const Globals& globals, const PutCommand& command);
+int get(const Globals& globals, const GetCommand& command);
 int status(const Globals& globals, const StatusCommand& command);
 int neighbors(const Globals& globals);
 int generations(const Globals& globals);

@@ -8,6 +8,7 @@
 #include "cli/doctor_hearing.hpp"
 #include "cli/doctor_notes.hpp"
 #include "cli/exit_status.hpp"
+#include "cli/node_facts.hpp"
 #include "cli/query.hpp"
 #include "cli/terminal.hpp"
 #include "lib/client/text.hpp"
@@ -125,6 +126,7 @@ class Examination {
                                  {"code", each.code},
                                  {"text", printable(each.text)}});
     }
+    if (state_json_) report["state"] = *state_json_;
     if (tunnel_) report["tunnel"] = *tunnel_;
     if (hearing_) report["nodes_heard"] = hearing_->nodes;
     if (unchecked_) report["unchecked"].push_back(*unchecked_);
@@ -135,6 +137,7 @@ class Examination {
     Columns facts;
     facts.add({"rldpd", daemon_answered_ ? "running" : "out of reach"});
     for (const auto& each : interfaces_) facts.add({each.name, summary_of(each)});
+    if (state_folder_) facts.add({"state", *state_folder_});
     if (hearing_) facts.add({"nodes heard", std::to_string(hearing_->nodes)});
     if (unchecked_) facts.add({"not checked", *unchecked_});
     std::string text = facts.text();
@@ -169,6 +172,9 @@ class Examination {
     const Json status = query(daemon, {{"op", "status"}});
     const auto network = network_asked_for(status);
     auto warnings = status.at("warnings").get<std::vector<std::string>>();
+    if (const auto older = describe_older_nodes(status)) warnings.push_back(*older);
+    state_folder_ = describe_state(status);
+    if (status.contains("state")) state_json_ = status["state"];
     auto others = command.flags.interfaces;
     bool any_up = false;
     for (const Json& interface : status.at("interfaces")) {
@@ -262,6 +268,8 @@ class Examination {
   std::optional<Hearing> hearing_;
   std::vector<Finding> findings_;
   std::vector<DoctorNote> notes_;
+  std::optional<std::string> state_folder_;
+  std::optional<Json> state_json_;
   std::optional<Json> tunnel_;
   std::optional<std::string> unchecked_;
 };
@@ -271,6 +279,7 @@ class Examination {
 const char* code_of_warning(std::string_view warning) {
   constexpr auto phrases = std::to_array<std::pair<std::string_view, const char*>>({
       {"version 0.1 runs on", "outdated"},
+      {"version 0.2 runs on", "older"},
       {"more nodes are in range", "crowded"},
       {"refused to broadcast at", "rate_refused"},
       {"picks its own broadcast rate", "rate_ignored"},

@@ -10,6 +10,7 @@
 #include "cli/exit_status.hpp"
 #include "cli/terminal.hpp"
 #include "lib/base/message_options.hpp"
+#include "lib/client/text.hpp"
 
 namespace rldp::cli {
 namespace {
@@ -50,6 +51,8 @@ class CommandLine {
     add("keygen", "Print a new key for a network", [this] { return keygen(globals_); });
     declare_send();
     declare_listen();
+    declare_put();
+    declare_get();
     declare_reports();
     declare_surveys();
     declare_doctor();
@@ -81,24 +84,86 @@ class CommandLine {
     command->add_option("-f,--file", send_.file, "Up to 8 MiB, as one message; - is standard input")
         ->option_text("FILE")
         ->excludes(command->add_option("text", send_.words, "The message")->option_text("..."));
-    client::Handling& handling = send_.handling;
+    declare_urgency(command, send_.handling.lifetime, send_.handling.priority,
+                    "high, normal (the default) or low");
+    auto* latest = command->add_flag(
+        "--latest", send_.handling.latest,
+        "Replace this node's last value on the topic, and keep it for nodes that come later");
+    declare_to(command, send_.distribution.to)->excludes(latest);
+    command->add_flag("--only-subscribers", send_.distribution.only_subscribers,
+                      "Carry it only to the nodes that listen to its topic");
+    command
+        ->add_flag("--durable", send_.distribution.durable,
+                   "Keep it on disk, and pass it on to nodes that are away now")
+        ->excludes(latest);
+    declare_confirm(command, send_.confirm_s);
+  }
+
+  void declare_put() {
+    auto* command = add("put", "Give the network a file of any size to keep and pass on",
+                        [this] { return put(globals_, put_); });
+    command->add_option("file", put_.file, "The file")->option_text("FILE")->required();
+    command->add_option("-t,--topic", put_.topic, "Default: the empty topic")->option_text("TOPIC");
+    declare_to(command, put_.to);
+    declare_confirm(command, put_.confirm_s);
+    declare_urgency(command, put_.lifetime, put_.priority, "high, normal or low");
+  }
+
+  void declare_get() {
+    auto* command = add("get", "Write the files that this node holds, and wait for more",
+                        [this] { return get(globals_, get_); });
+    command->add_option("--into", get_.folder, "Where to write them; it is made if missing")
+        ->option_text("FOLDER")
+        ->required();
+    command->add_option("-t,--topic", get_.topic, "Default: all topics")->option_text("TOPIC");
+    declare_ending(command, get_.count, "Stop after this many files", get_.timeout_s);
+  }
+
+  template <typename PriorityField>
+  static void declare_urgency(CLI::App* command, std::optional<std::chrono::milliseconds>& lifetime,
+                              PriorityField& priority, const char* priority_help) {
     const auto longest = std::chrono::floor<std::chrono::milliseconds>(max_lifetime).count();
     command
         ->add_option_function<double>(
-            "--lifetime", [&handling](double ms) { handling.lifetime.emplace(std::llround(ms)); },
+            "--lifetime", [&lifetime](double ms) { lifetime.emplace(std::llround(ms)); },
             "Deliver it within this many milliseconds, or not at all")
         ->option_text("MS")
         ->check(number_in(1, static_cast<double>(longest),
                           "a number of milliseconds from 1 to " + std::to_string(longest)));
     command
         ->add_option_function<std::string>(
-            "--priority",
-            [&handling](const std::string& name) { handling.priority = priority_named(name); },
-            "high, normal (the default) or low")
+            "--priority", [&priority](const std::string& name) { priority = priority_named(name); },
+            priority_help)
         ->option_text("CLASS");
-    command->add_flag(
-        "--latest", handling.latest,
-        "Replace this node's last value on the topic, and keep it for nodes that come later");
+  }
+
+  static CLI::Option* declare_to(CLI::App* command, std::vector<std::string>& names) {
+    // CLI11 would take "[a,b]" for two names and "{}" for none, which means every node.
+    return command
+        ->add_option_function<std::string>(
+            "--to", [&names](const std::string& name) { names.push_back(name); },
+            "Only for the node of this name or id; repeat for more")
+        ->option_text("NAME")
+        ->trigger_on_parse()
+        ->check([](const std::string& name) {
+          return name.empty() || !is_utf8(name) ? "it needs a node's name or id" : "";
+        });
+  }
+
+  void declare_confirm(CLI::App* command, std::optional<double>& wait_s) const {
+    command
+        ->add_option("--confirm", wait_s,
+                     "Wait up to this long for receipts, and name who gave none")
+        ->option_text("SECONDS")
+        ->check(seconds_);
+  }
+
+  void declare_ending(CLI::App* command, std::optional<std::uint64_t>& count,
+                      const char* count_help, std::optional<double>& timeout_s) const {
+    command->add_option("-n,--count", count, count_help)->option_text("N")->transform(count_);
+    command->add_option("--timeout", timeout_s, "Stop after this long")
+        ->option_text("SECONDS")
+        ->check(seconds_);
   }
 
   void declare_listen() {
@@ -109,15 +174,15 @@ class CommandLine {
         ->allow_extra_args(false);
     command->add_flag("--ordered", listen_.ordered, "Keep each source's messages in order");
     command->add_flag("--current", listen_.current, "Begin with the latest values that are held");
+    command
+        ->add_option("--after", listen_.after,
+                     "Begin with the durable messages past this one; 0 for all")
+        ->option_text("CURSOR")
+        ->transform(number_in(0, 1.8e19, "a cursor, which is a whole number from 0 up"));
     auto* raw = command->add_flag("--raw", listen_.raw, "Only the messages' bytes");
     command->add_flag("--lines", listen_.lines, "Only their bytes, with a newline after each")
         ->excludes(raw);
-    command->add_option("-n,--count", listen_.count, "Stop after this many messages")
-        ->option_text("N")
-        ->transform(count_);
-    command->add_option("--timeout", listen_.timeout_s, "Stop after this long")
-        ->option_text("SECONDS")
-        ->check(number_in(0.001, 1e9, "a number of seconds above 0"));
+    declare_ending(command, listen_.count, "Stop after this many messages", listen_.timeout_s);
   }
 
   void declare_reports() {
@@ -178,10 +243,13 @@ class CommandLine {
 
   CLI::App app_{"Sends and receives messages through rldpd, and shows its state.", "rldpctl"};
   CLI::Validator count_ = number_in(1, 1e18, "a count from 1 up");
+  CLI::Validator seconds_ = number_in(0.001, 1e9, "a number of seconds above 0");
   std::function<int()> chosen_;
   Globals globals_{client::default_socket_path()};
   SendCommand send_;
   ListenCommand listen_;
+  PutCommand put_;
+  GetCommand get_;
   StatusCommand status_;
   StatsCommand stats_;
   PingCommand ping_;

@@ -9,6 +9,7 @@
 #include "cli/air.hpp"
 #include "cli/commands.hpp"
 #include "cli/exit_status.hpp"
+#include "cli/node_facts.hpp"
 #include "cli/query.hpp"
 #include "cli/terminal.hpp"
 
@@ -65,6 +66,7 @@ std::string status_table(const Json& status) {
   }
   table.add({"uptime", describe_uptime(number_at(status, "uptime_s"))});
   table.add({"keys", keys == 0 ? "none: the network is open" : std::to_string(keys)});
+  if (const auto state = describe_state(status)) table.add({"state", *state});
   for (const char* field : {"neighbors", "clients"}) table.add({field, status.at(field).dump()});
   for (const Json& each : status.at("interfaces"))
     table.add({"interface", describe_interface(each)});
@@ -73,6 +75,7 @@ std::string status_table(const Json& status) {
   for (const Json& note : status.value("/tunnel/notes"_json_pointer, Json::array()))
     table.add({"note", note});
   for (const Json& warning : status.at("warnings")) table.add({"warning", warning});
+  if (const auto older = describe_older_nodes(status)) table.add({"warning", *older});
   return table.text();
 }
 

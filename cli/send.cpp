@@ -4,9 +4,11 @@
 #include <unistd.h>
 
 #include <array>
+#include <optional>
 #include <system_error>
 
 #include "cli/commands.hpp"
+#include "cli/confirmation.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/query.hpp"
 #include "cli/terminal.hpp"
@@ -31,7 +33,9 @@ bool read_more(int input, const std::string& name, std::string& bytes) {
 }
 
 [[noreturn]] void refuse_size(const std::string& what) {
-  throw std::runtime_error(what + " is too large: a message holds at most 8 MiB; send it in parts");
+  throw std::runtime_error(
+      what +
+      " is too large: a message holds at most 8 MiB; send it with 'rldpctl put', or in parts");
 }
 
 std::string read_file(const std::string& path) {
@@ -52,30 +56,46 @@ class Sender {
     if (on_terminal_ && query(daemon_, {{"op", "status"}}).at("neighbors") == 0) {
       complain("this node has no neighbour now; 'rldpctl doctor' looks for the cause");
     }
+    distribution_.receipts = command.confirm_s.has_value();
+    if (command.confirm_s)
+      confirmation_.emplace(globals, daemon_, distribution_, *command.confirm_s);
   }
+
+  void await_input() {
+    if (confirmation_) confirmation_->await_input(STDIN_FILENO);
+  }
+
+  /// Returns the exit status.
+  int finish() { return confirmation_ ? confirmation_->await_receipts() : exit_ok; }
 
   void send(std::string_view data) {
     const bool shows_bar = on_terminal_ && data.size() >= least_bytes_for_progress;
     const bool progress =
         shows_bar || (command_.handling.lifetime && data.size() >= least_bytes_to_be_cut);
-    const std::uint64_t seq =
-        daemon_.send_with(command_.topic, data, command_.handling, {.progress = progress});
+    const std::uint64_t seq = daemon_.send_as(command_.topic, data, distribution_,
+                                              command_.handling, {.progress = progress});
     if (progress) follow_progress(data.size(), shows_bar);
     if (json_) print(json_line({{"ok", true}, {"seq", seq}}));
+    if (confirmation_) confirmation_->add_message();
   }
 
  private:
+  client::Progress next_progress() {
+    for (;;) {
+      const auto event = daemon_.receive_any(std::chrono::milliseconds::max());
+      if (!event) continue;
+      if (const auto* progress = std::get_if<client::Progress>(&*event)) return *progress;
+      if (confirmation_) confirmation_->handle(*event);
+    }
+  }
+
   void follow_progress(std::size_t total, bool shows_bar) {
-    constexpr std::uint64_t width = 30;
+    ProgressBar bar;
     client::Progress progress;
     do {
-      progress = std::get<client::Progress>(daemon_.receive());
-      if (!shows_bar) continue;
-      fmt::print(stderr, "\r[{:<{}}] {:3}% of {} KiB",
-                 std::string(static_cast<std::size_t>(width * progress.sent / total), '#'), width,
-                 100 * progress.sent / total, total >> 10);
+      progress = next_progress();
+      if (shows_bar) bar.show(progress.sent, total);
     } while (progress.sent < progress.total);
-    if (shows_bar) fmt::print(stderr, "\n");
     if (progress.sent == total) return;
     throw client::Error("expired",
                         fmt::format("its lifetime ended when {} of its {} bytes had gone out; give "
@@ -85,6 +105,8 @@ class Sender {
 
   client::Connection daemon_;
   const SendCommand& command_;
+  client::Distribution distribution_ = command_.distribution;
+  std::optional<Confirmation> confirmation_;
   bool json_;
   bool on_terminal_ = ::isatty(STDERR_FILENO) == 1;
 };
@@ -103,7 +125,7 @@ std::uint64_t send_lines(Sender& sender, bool json) {
   };
   std::string bytes;
   std::size_t searched = 0;
-  while (read_more(STDIN_FILENO, "the input", bytes)) {
+  for (sender.await_input(); read_more(STDIN_FILENO, "the input", bytes); sender.await_input()) {
     std::size_t start = 0;
     for (std::size_t end = 0; (end = bytes.find('\n', searched)) != std::string::npos;) {
       send_line(std::string_view(bytes).substr(start, end - start));
@@ -126,9 +148,10 @@ int send(const Globals& globals, const SendCommand& command) {
     sender.send(fmt::to_string(fmt::join(command.words, " ")));
   } else if (const std::uint64_t expired = send_lines(sender, globals.json); expired > 0) {
     complain(fmt::format("lines that expired: {}", expired));
+    sender.finish();
     return exit_failure;
   }
-  return exit_ok;
+  return sender.finish();
 }
 
 }  // namespace rldp::cli

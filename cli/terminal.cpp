@@ -1,10 +1,14 @@
 #include "cli/terminal.hpp"
 
+#include <fmt/format.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <cwchar>
 #include <system_error>
+#include <utility>
 
 #include "lib/client/text.hpp"
 
@@ -31,6 +35,33 @@ void print(std::string_view text) {
 
 void complain(std::string_view text) {
   std::fprintf(stderr, "rldpctl: %s\n", printable(text).c_str());
+}
+
+std::string node_label(const std::string& name, const std::string& node) {
+  return fmt::format("{}#{:.4}", name, node);
+}
+
+std::string size_in_words(std::uint64_t bytes) {
+  if (bytes < 1024) return fmt::format("{} bytes", bytes);
+  const double kib = static_cast<double>(bytes) / 1024;
+  return kib < 1024 ? fmt::format("{:.1f} KiB", kib) : fmt::format("{:.1f} MiB", kib / 1024);
+}
+
+void ProgressBar::show(std::uint64_t done, std::uint64_t total, std::string_view label) {
+  if (total == 0 || ::isatty(STDERR_FILENO) != 1) return;
+  constexpr std::uint64_t width = 30;
+  // The label is cut, since a line that wraps cannot be drawn over.
+  std::string line = fmt::format("[{:<{}}] {:3}% of {} KiB",
+                                 std::string(static_cast<std::size_t>(width * done / total), '#'),
+                                 width, 100 * done / total, total >> 10);
+  if (!label.empty()) line += fmt::format(" {:<24.24}", printable(label));
+  if (line == shown_) return;
+  fmt::print(stderr, "\r{:<{}}", line, display_width(shown_));
+  shown_ = std::move(line);
+}
+
+void ProgressBar::end_line() {
+  if (!std::exchange(shown_, {}).empty()) std::fputc('\n', stderr);
 }
 
 void Columns::add(std::vector<std::string> cells) {

@@ -29,3 +29,8 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/rldp-config-version.cmake
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/rldp COMPONENT dev)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/rldp.pc
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig COMPONENT dev)
+
+option(RLDP_C_LIBRARY "Build librldp, the shared library for C" ON)
+if(RLDP_C_LIBRARY)
+  add_subdirectory(c)
+endif()

@@ -5,6 +5,8 @@
 #include <deque>
 #include <rldp/client.hpp>
 #include <system_error>
+#include <type_traits>
+#include <utility>
 
 #include "lib/base/message_options.hpp"
 #include "lib/client/call_limit.hpp"
@@ -34,9 +36,20 @@ std::string why_unreachable(const std::string& path, int error) {
   return "cannot reach rldpd at " + path + ": " + std::generic_category().message(error);
 }
 
-std::size_t held_bytes(const Event& event) {
+std::size_t held_bytes(const AnyEvent& event) {
+  if (const auto* other = std::get_if<OtherEvent>(&event)) return sizeof event + other->json.size();
   const auto* message = std::get_if<Message>(&event);
   return sizeof event + (message ? message->data.size() : 0);
+}
+
+/// Nothing for the kinds that Event has no place for.
+std::optional<Event> narrowed(AnyEvent any) {
+  return std::visit(
+      []<typename Kind>(Kind& event) -> std::optional<Event> {
+        if constexpr (std::is_constructible_v<Event, Kind>) return std::move(event);
+        return std::nullopt;
+      },
+      any);
 }
 
 std::string request_line(std::string_view json) {
@@ -49,7 +62,8 @@ std::string request_line(std::string_view json) {
 
 /// A send's line, with its times apart, since they depend on when it is written.
 struct TimedSend {
-  TimedSend(std::string_view topic, std::string_view data, Handling handling, SendOptions options)
+  TimedSend(std::string_view topic, std::string_view data, Handling handling, SendOptions options,
+            const Distribution& distribution = {})
       : time{boot_time()} {
     // Any other stays in the line, for the daemon to refuse.
     if (handling.lifetime >= std::chrono::ceil<std::chrono::milliseconds>(min_lifetime) &&
@@ -57,7 +71,7 @@ struct TimedSend {
       time.lifetime = std::exchange(handling.lifetime, std::nullopt);
       verdict_due = deadline_after(*time.lifetime + verdict_time);
     }
-    line = send_line(topic, data, handling, options);
+    line = send_line(topic, data, handling, options, distribution);
   }
 
   SendTime time;
@@ -112,28 +126,39 @@ class Connection::State {
                                    "'; upgrade it, or do without the option");
   }
 
-  /// Passes over messages whose lifetime has run out.
   std::optional<Event> next_event(Deadline deadline) {
+    while (auto any = next_of_any_kind(deadline)) {
+      if (auto event = narrowed(std::move(*any))) return event;
+    }
+    return std::nullopt;
+  }
+
+  /// Passes over messages whose lifetime has run out.
+  std::optional<AnyEvent> next_of_any_kind(Deadline deadline) {
     for (;;) {
       while (unread_.empty()) {
         if (!read_line(deadline)) return std::nullopt;
       }
-      auto [event, lifespan] = take_unread();
+      auto [event, place, lifespan] = take_unread();
       const BootTime now = boot_time();
       if (lifespan && now > lifespan->ends) continue;
       if (std::holds_alternative<Message>(event)) last_age_.reset();
+      if (std::holds_alternative<Message>(event) || std::holds_alternative<Gap>(event))
+        last_place_ = place;
       if (lifespan) last_age_ = std::chrono::floor<std::chrono::milliseconds>(now - lifespan->born);
       return std::move(event);
     }
   }
 
   Age last_age() const { return last_age_; }
+  Place last_place() const { return last_place_; }
   int fd() const { return socket_.get(); }
   std::size_t unsent_bytes() const { return output_.unsent_bytes(); }
 
  private:
   struct ReadEvent {
-    Event event;
+    AnyEvent event;
+    Place place;
     /// Of a message, unless the daemon is of version 0.1.
     std::optional<Lifespan> lifespan;
   };
@@ -218,11 +243,11 @@ class Connection::State {
   }
 
   void handle(std::string_view line) {
-    auto parsed = parse_line(line);
-    if (!parsed) return;
-    if (auto* reply = std::get_if<Reply>(&parsed->event); reply && !match(*reply)) return;
-    ReadEvent read{std::move(parsed->event)};
-    if (parsed->age) read.lifespan = lifespan_in(line, *parsed->age, input_.read_at(), clock_);
+    auto known = parse_line(line);
+    AgedEvent parsed = known ? std::move(*known) : AgedEvent{parse_other_event(line)};
+    if (auto* reply = std::get_if<Reply>(&parsed.event); reply && !match(*reply)) return;
+    ReadEvent read{std::move(parsed.event), parsed.place};
+    if (parsed.age) read.lifespan = lifespan_in(line, *parsed.age, input_.read_at(), clock_);
     unread_bytes_ += held_bytes(read.event);
     unread_.push_back(std::move(read));
   }
@@ -267,6 +292,7 @@ class Connection::State {
   std::size_t unread_bytes_ = 0;
   std::uint64_t requests_ = 0;
   Age last_age_;
+  Place last_place_;
   std::optional<std::vector<std::string>> features_;
   std::optional<DaemonClock> clock_;
   /// While our own request for the status is unanswered.
@@ -298,13 +324,17 @@ std::uint64_t Connection::send(std::string_view topic, std::string_view data, Se
 
 std::uint64_t Connection::send_with(std::string_view topic, std::string_view data,
                                     const Handling& handling, SendOptions options) {
-  TimedSend send(topic, data, handling, options);
+  return send_as(topic, data, {}, handling, options);
+}
+
+std::uint64_t Connection::send_as(std::string_view topic, std::string_view data,
+                                  const Distribution& distribution, const Handling& handling,
+                                  SendOptions options) {
+  TimedSend send(topic, data, handling, options, distribution);
   CallLimit limit = state_->limit();
   limit.deadline = send.verdict_due;
   limit.is_lifetime = true;
-  if (handling.lifetime) state_->require("lifetime", limit);
-  if (handling.priority != Priority::normal) state_->require("priority", limit);
-  if (handling.latest) state_->require("latest", limit);
+  for (const auto feature : features_for(distribution, handling)) state_->require(feature, limit);
   return state_->call(std::move(send), std::move(limit)).seq;
 }
 
@@ -315,6 +345,11 @@ void Connection::subscribe(const Subscription& subscription) {
 void Connection::subscribe_current(const Subscription& subscription) {
   require("latest");
   state_->call(subscribe_line(subscription, true), state_->limit());
+}
+
+void Connection::subscribe_after(const Resumption& resumption, const Subscription& subscription) {
+  require("durable");
+  state_->call(subscribe_line(subscription, resumption.current, resumption.after), state_->limit());
 }
 
 void Connection::require(std::string_view feature,
@@ -336,6 +371,14 @@ std::optional<Event> Connection::receive(std::chrono::milliseconds timeout) {
   return state_->next_event(deadline_after(timeout));
 }
 
+std::optional<AnyEvent> Connection::receive_any(std::chrono::milliseconds timeout) {
+  return state_->next_of_any_kind(deadline_after(timeout));
+}
+
+std::optional<StorePlace> Connection::last_place() const {
+  return state_->last_place();
+}
+
 std::optional<std::chrono::milliseconds> Connection::last_age() const {
   return state_->last_age();
 }
@@ -347,6 +390,20 @@ Ticket Connection::post_send(std::string_view topic, std::string_view data, Send
 Ticket Connection::post_send_with(std::string_view topic, std::string_view data,
                                   const Handling& handling, SendOptions options) {
   return state_->post(TimedSend(topic, data, handling, options));
+}
+
+Ticket Connection::post_send_as(std::string_view topic, std::string_view data,
+                                const Distribution& distribution, const Handling& handling,
+                                SendOptions options) {
+  TimedSend send(topic, data, handling, options, distribution);
+  for (const auto feature : features_for(distribution, handling)) require(feature);
+  return state_->post(std::move(send));
+}
+
+Ticket Connection::post_subscribe_after(const Resumption& resumption,
+                                        const Subscription& subscription) {
+  require("durable");
+  return state_->post(subscribe_line(subscription, resumption.current, resumption.after));
 }
 
 Ticket Connection::post_subscribe(const Subscription& subscription) {

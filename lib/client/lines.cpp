@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "lib/base/limits.hpp"
 #include "lib/base/message_options.hpp"
@@ -41,6 +42,20 @@ void add_topic(std::string& line, std::string_view topic) {
   add_field(line, "topic", topic);
 }
 
+void add_distribution(std::string& line, const Distribution& distribution) {
+  std::string_view before = R"(,"to":[)";
+  for (const std::string& name : distribution.to) {
+    if (name.empty() || !is_utf8(name)) {
+      throw Error("bad_request", "a message is sent to a node's name or id, which is UTF-8 text");
+    }
+    append_json_string(line += std::exchange(before, ","), name);
+  }
+  if (!distribution.to.empty()) line += ']';
+  if (distribution.only_subscribers) line += R"(,"only_subscribers":true)";
+  if (distribution.receipts) line += R"(,"receipts":true)";
+  if (distribution.durable) line += R"(,"durable":true)";
+}
+
 Message read_message(nlohmann::json& event) {
   Message message{event.at("topic"), event.at("source"), event.at("node"), event.at("seq")};
   message.data = event.contains("text")
@@ -51,6 +66,18 @@ Message read_message(nlohmann::json& event) {
 
 Age read_age(const nlohmann::json& event) {
   return event.contains("age_ms") ? Age{event["age_ms"].get<std::int64_t>()} : std::nullopt;
+}
+
+Place read_place(const nlohmann::json& event) {
+  if (!event.contains("cursor")) return std::nullopt;
+  const std::uint64_t cursor = event["cursor"];
+  return StorePlace{cursor, event.value("resume_after", cursor)};
+}
+
+void add_place(std::string& line, Place place) {
+  if (!place) return;
+  add_field(line, "cursor", place->cursor);
+  if (place->resume_after != place->cursor) add_field(line, "resume_after", place->resume_after);
 }
 
 [[noreturn]] void reject_stranger() {
@@ -65,6 +92,10 @@ Gap read_gap(const nlohmann::json& event) {
           event.at("first"),
           event.at("last"),
           event.at("count")};
+}
+
+Receipt read_receipt(const nlohmann::json& event) {
+  return {event.at("seq"), event.at("source"), event.at("node"), event.at("subscribers")};
 }
 
 Reply read_reply(const nlohmann::json& reply, std::string_view line) {
@@ -86,13 +117,16 @@ std::string message_start(const MessageView& message, std::size_t longest) {
   return line;
 }
 
-std::string message_end(Age age) {
-  return age ? R"(,"age_ms":)" + std::to_string(age->count()) + "}\n" : "}\n";
+std::string message_end(Age age, Place place) {
+  std::string end = age ? R"(,"age_ms":)" + std::to_string(age->count()) : "";
+  add_place(end, place);
+  return end + "}\n";
 }
 
-std::string event_line(const Gap& gap) {
+std::string event_line(const Gap& gap, Place place) {
   std::string line = R"({"event":"gap")";
-  add_field(line, "cause", gap.cause == Gap::Cause::network ? "network" : slow_subscriber);
+  const std::string_view cause = gap.cause == Gap::Cause::network ? "network" : slow_subscriber;
+  add_field(line, "cause", place ? "quota" : cause);
   add_field(line, "source", gap.source);
   const bool partial = gap.node.size() == node_prefix_digits;
   add_field(line, "node", partial ? "" : gap.node);
@@ -100,6 +134,7 @@ std::string event_line(const Gap& gap) {
   add_field(line, "first", gap.first);
   add_field(line, "last", gap.last);
   add_field(line, "count", gap.count);
+  add_place(line, place);
   return line + "}\n";
 }
 
@@ -108,6 +143,15 @@ std::string event_line(const Progress& progress) {
   add_field(line, "seq", progress.seq);
   add_field(line, "sent", progress.sent);
   add_field(line, "total", progress.total);
+  return line + "}\n";
+}
+
+std::string event_line(const Receipt& receipt) {
+  std::string line = R"({"event":"receipt")";
+  add_field(line, "seq", receipt.seq);
+  add_field(line, "source", receipt.source);
+  add_field(line, "node", receipt.node);
+  add_field(line, "subscribers", receipt.subscribers);
   return line + "}\n";
 }
 
@@ -122,7 +166,7 @@ std::string expiry_line(const Progress& progress) {
 }
 
 std::string send_line(std::string_view topic, std::string_view data, const Handling& handling,
-                      SendOptions options) {
+                      SendOptions options, const Distribution& distribution) {
   if (data.size() > max_message_bytes) {
     throw Error("too_large", "a message holds at most 8 MiB; send it in parts");
   }
@@ -134,27 +178,51 @@ std::string send_line(std::string_view topic, std::string_view data, const Handl
     add_field(line, "priority", priority_names.at(static_cast<std::size_t>(handling.priority)));
   }
   if (handling.latest) line += R"(,"latest":true)";
+  add_distribution(line, distribution);
   add_payload(line, data);
   line += "}\n";
   return line;
 }
 
-std::string subscribe_line(const Subscription& subscription, bool current) {
+std::string subscribe_line(const Subscription& subscription, bool current,
+                           std::optional<std::uint64_t> after) {
   std::string line = R"({"op":"subscribe","clock":true)";
   if (subscription.topic) add_topic(line, *subscription.topic);
   if (subscription.ordered) line += R"(,"ordered":true)";
   if (current) line += R"(,"current":true)";
+  if (after) add_field(line, "after", *after);
   return line + "}\n";
+}
+
+std::vector<std::string_view> features_for(const Distribution& distribution,
+                                           const Handling& handling) {
+  std::vector<std::string_view> features;
+  if (handling.lifetime) features.emplace_back("lifetime");
+  if (handling.priority != Priority::normal) features.emplace_back("priority");
+  if (handling.latest) features.emplace_back("latest");
+  if (!distribution.to.empty()) features.emplace_back("to");
+  if (distribution.only_subscribers) features.emplace_back("only_subscribers");
+  if (distribution.receipts) features.emplace_back("receipts");
+  if (distribution.durable) features.emplace_back("durable");
+  return features;
 }
 
 std::optional<AgedEvent> parse_line(std::string_view line) try {
   auto object = nlohmann::json::parse(line);
   if (!object.contains("event")) return AgedEvent{read_reply(object, line)};
   const std::string kind = object["event"];
-  if (kind == "message") return AgedEvent{read_message(object), read_age(object)};
-  if (kind == "gap") return AgedEvent{read_gap(object)};
+  if (kind == "message")
+    return AgedEvent{read_message(object), read_age(object), read_place(object)};
+  if (kind == "gap") return AgedEvent{read_gap(object), std::nullopt, read_place(object)};
+  if (kind == "receipt") return AgedEvent{read_receipt(object)};
   if (kind != "progress") return std::nullopt;
   return AgedEvent{Progress{object.at("seq"), object.at("sent"), object.at("total")}};
+} catch (const std::exception&) {
+  reject_stranger();
+}
+
+OtherEvent parse_other_event(std::string_view line) try {
+  return {nlohmann::json::parse(line).at("event"), std::string(line)};
 } catch (const std::exception&) {
   reject_stranger();
 }
@@ -162,6 +230,14 @@ std::optional<AgedEvent> parse_line(std::string_view line) try {
 std::vector<std::string> parse_features(std::string_view status) try {
   return nlohmann::json::parse(status).value("features", std::vector<std::string>{});
 } catch (const std::exception&) {
+  reject_stranger();
+}
+
+std::string parse_piece(std::string_view reply) try {
+  auto piece = from_base64(nlohmann::json::parse(reply).at("data").get_ref<std::string&>());
+  if (!piece) reject_stranger();
+  return std::move(*piece);
+} catch (const nlohmann::json::exception&) {
   reject_stranger();
 }
 

@@ -10,9 +10,9 @@ rldp.aio has the same for asyncio.
 """
 
 from . import aio
-from ._blocking import Mesh, Subscription, connect
+from ._blocking import Downloads, Mesh, Subscription, connect
 from ._errors import BadRequest, Disconnected, Error, Expired, Timeout, Unsupported
-from ._events import Event, Gap, Interrupted, Message, Progress, Resumed, printable
+from ._events import Event, File, Gap, Interrupted, Message, Progress, Receipt, Resumed, printable
 from ._lines import Json, Priority
 
 __version__ = "0.2.0"
@@ -20,9 +20,11 @@ __version__ = "0.2.0"
 __all__ = [
     "BadRequest",
     "Disconnected",
+    "Downloads",
     "Error",
     "Event",
     "Expired",
+    "File",
     "Gap",
     "Interrupted",
     "Json",
@@ -30,6 +32,7 @@ __all__ = [
     "Message",
     "Priority",
     "Progress",
+    "Receipt",
     "Resumed",
     "Subscription",
     "Timeout",

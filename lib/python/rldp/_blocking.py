@@ -1,13 +1,16 @@
 """The blocking interface."""
 
+import contextlib
 import select
 import threading
 from collections.abc import Iterable, Iterator
 
-from ._core import DEFAULT_PATIENCE_S, Core, OnProgress, SocketPath, Topics
-from ._events import Event, Message
+from ._core import DEFAULT_PATIENCE_S, Core, FilePath, OnProgress, SocketPath, Topics
+from ._downloader import Downloader
+from ._errors import Timeout
+from ._events import Event, File, Message, Receipt
 from ._feed import Feed
-from ._lines import Json, Payload, Priority, outgoing
+from ._lines import Addressees, Json, Payload, Priority, option_fields, outgoing
 from ._steps import Operation, T, Turn, Wait, deadline_after, seconds_until
 
 
@@ -95,6 +98,40 @@ class Subscription:
         self.close()
 
 
+class Downloads:
+    """Iterates over files until it or its mesh is closed, and outlasts the daemon's restarts.
+
+    Each is written when it is asked for. One that cannot be had, or does not match its hash, is
+    logged as a warning on the logger "rldp". It is for one reader at a time.
+    """
+
+    def __init__(self, driver: _Driver, downloader: Downloader) -> None:
+        self._driver = driver
+        self._downloader = downloader
+
+    def receive(self, timeout: float | None = None) -> File | None:
+        """The next file, or None once closed. Raises Timeout if none is whole in time."""
+        return self._driver.run(self._downloader.next_file(deadline_after(timeout)))
+
+    def close(self) -> None:
+        with self._driver.stepping:
+            self._downloader.close()
+
+    def __iter__(self) -> "Downloads":
+        return self
+
+    def __next__(self) -> File:
+        if file := self.receive():
+            return file
+        raise StopIteration
+
+    def __enter__(self) -> "Downloads":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
 class Mesh:
     """The network, through the local daemon. Threads may share it. See connect()."""
 
@@ -118,6 +155,10 @@ class Mesh:
         priority: Priority = "normal",
         latest: bool = False,
         progress: OnProgress | None = None,
+        to: Addressees = None,
+        only_subscribers: bool = False,
+        receipts: bool = False,
+        durable: bool = False,
     ) -> int:
         """Waits while the air is full, and returns the message's number.
 
@@ -125,19 +166,66 @@ class Mesh:
         and Expired is raised if it still waits. A `latest` message replaces this node's earlier one
         on the topic, and is kept for later nodes. With `progress`, the call lasts until all is on
         the air, and tells how it goes.
+
+        `to` names the only nodes that deliver it, and with `only_subscribers` it travels only to
+        nodes that listen to its topic. With `receipts`, each node that gets it says so: see
+        next_receipt(). A `durable` message is on disk when the call ends, and nodes pass it on to
+        those that were away.
         """
-        send = outgoing(topic, data, lifetime, priority, latest)
+        flags = {"only_subscribers": only_subscribers, "receipts": receipts, "durable": durable}
+        send = outgoing(topic, data, lifetime, priority, to, latest=latest, **flags)
         return self._driver.run(self._core.send(send, progress))
 
+    def next_receipt(self, seq: int | None = None, timeout: float | None = None) -> Receipt:
+        """The next receipt for that message or file, or for any. Raises Timeout if none comes."""
+        deadline = deadline_after(timeout)
+        return self._driver.run(self._core.receipts.next_receipt(seq, deadline))
+
+    def receipts(self, seq: int | None = None, *, wait: float) -> Iterator[Receipt]:
+        """Gives receipts as they come, and ends after `wait` seconds."""
+        deadline = deadline_after(wait)
+        with contextlib.suppress(Timeout):
+            while True:
+                yield self._driver.run(self._core.receipts.next_receipt(seq, deadline))
+
+    def put(
+        self,
+        path: FilePath,
+        *,
+        topic: str = "",
+        to: Addressees = None,
+        lifetime: float | None = None,
+        priority: Priority = "low",
+        receipts: bool = False,
+        progress: OnProgress | None = None,
+    ) -> int:
+        """Gives the network a file of any size, and returns its `seq` once the daemon has it all.
+
+        Nodes keep it as they do a durable message. A call that was cut off can be repeated, and
+        goes on where it stopped.
+        """
+        fields = option_fields(lifetime, priority, to, receipts=receipts)
+        fields.update(topic=topic, priority=priority)
+        return self._driver.run(self._core.put(path, fields, progress))
+
+    def get(self, into: FilePath, *, topic: str | None = None) -> Downloads:
+        """The files that this node holds and those that come later, written into a folder."""
+        return Downloads(self._driver, self._driver.run(self._core.get(into, topic)))
+
     def subscribe(
-        self, topic: Topics = None, *, ordered: bool = False, current: bool = False
+        self,
+        topic: Topics = None,
+        *,
+        ordered: bool = False,
+        current: bool = False,
+        after: int | None = None,
     ) -> Subscription:
         """Subscribes from here on to a topic, to several, or to all.
 
         `ordered` keeps each source's messages in order. `current` begins with the latest values
-        that are held.
+        that are held, and `after` with the durable messages past that cursor: 0 for all.
         """
-        feed = self._driver.run(self._core.subscribe(topic, ordered, current))
+        feed = self._driver.run(self._core.subscribe(topic, ordered, current, after))
         self._keep()
         return Subscription(self._driver, feed)
 

@@ -6,19 +6,24 @@ import time
 import weakref
 from collections.abc import Callable, Iterable
 from functools import partial
+from pathlib import Path
 
 from ._clock import now_us
+from ._downloader import Downloader
 from ._errors import BadRequest, Disconnected, Error, ExpiredUnanswered, Timeout
 from ._events import Progress
 from ._feed import Feed
 from ._lanes import Lanes, wait_for_turn
-from ._lines import Json, clock_in, require_features, subscribe_request
+from ._lines import Json, clock_in, require_feature, require_features, subscribe_request
 from ._link import Link
 from ._messages import CutShort, Outgoing, expired_in_waiting
 from ._pulse import Pulse
+from ._receipts import Receipts
 from ._steps import Limit, Operation, deadline_after, ending_at, pause
+from ._upload import Upload
 
 SocketPath = str | os.PathLike[str]
+FilePath = str | os.PathLike[str]
 Topics = str | Iterable[str] | None
 OnProgress = Callable[[Progress], object]
 
@@ -48,8 +53,10 @@ class Core:
         self._patience = patience
         self._pulse = Pulse(self.path, patience)
         self._lanes = Lanes()
+        self.receipts = Receipts(self._lanes)
         self._links: dict[str, Link] = {}
         self._feeds: weakref.WeakSet[Feed] = weakref.WeakSet()
+        self._downloaders: weakref.WeakSet[Downloader] = weakref.WeakSet()
         self._ignored: list[str] = []
         self._closed = False
 
@@ -66,6 +73,8 @@ class Core:
             link.close()
         for feed in self._feeds:
             feed.close()
+        for downloader in self._downloaders:
+            downloader.close()
 
     def send(self, send: Outgoing, on_progress: OnProgress | None) -> Operation[int]:
         lane = "progress" if on_progress else send.request.get("priority", "normal")
@@ -78,6 +87,8 @@ class Core:
             deadline = min(send.called_at + self._patience, send.expires_at)
             link = yield from self._await_daemon(lane, deadline, limit)
             require_features(send.request, self.features)
+            if "receipts" in send.request:
+                self.receipts.expect_on(lane, link)
             reply = yield from link.call(send.request_now(link.clock), limit)
             seq: int = reply["seq"]
             while on_progress:
@@ -91,12 +102,42 @@ class Core:
                     link.transfer()  # What came while the function ran was not late.
             return seq
 
-    def subscribe(self, topics: Topics, ordered: bool, current: bool) -> Operation[Feed]:
+    def put(self, path: FilePath, fields: Json, on_progress: OnProgress | None) -> Operation[int]:
+        with contextlib.closing(Upload(Path(path))) as upload:
+            request = (yield from upload.describe()) | fields
+            alive = self._while_alive()
+            with self._lanes.place_in("put") as turn:
+                yield from wait_for_turn(turn, alive)
+                link = yield from self._await_daemon("put", deadline_after(self._patience), alive)
+                require_feature("files", self.features)
+                if "receipts" in request:
+                    self.receipts.expect_on("put", link)
+
+                def ask(each: Json) -> Operation[Json]:
+                    return link.call(each, self._while_alive())
+
+                return (yield from upload.store(ask, request, on_progress))
+
+    def get(self, folder: FilePath, topic: str | None) -> Operation[Downloader]:
+        require_feature("files", (yield from self.report("status")).get("features", ()))
+        downloader = Downloader(self.path, Path(folder), topic, partial(self._ask, "get"))
+        self._downloaders.add(downloader)
+        try:
+            yield from downloader.open(self._promptly())
+        except BaseException:
+            downloader.close()
+            raise
+        return downloader
+
+    def subscribe(
+        self, topics: Topics, ordered: bool, current: bool, after: int | None
+    ) -> Operation[Feed]:
         each = [topics] if topics is None or isinstance(topics, str) else list(topics)
         if not each:
             raise BadRequest("the list of topics is empty; give None for all topics")
         yield from self.report("status")  # Waits for a daemon that is away.
-        feed = Feed(self.path, [subscribe_request(topic, ordered, current) for topic in each])
+        requests = [subscribe_request(topic, ordered, current) for topic in dict.fromkeys(each)]
+        feed = Feed(self.path, requests, after)
         self._feeds.add(feed)
         try:
             yield from feed.open(self._promptly())
@@ -185,6 +226,7 @@ class Core:
         limit = ending_at(deadline_after(_ANSWER_S), _unanswered, limit)
         status = yield from link.call({"op": "status"}, limit)
         self.features = frozenset(status.get("features", ()))
+        link.node = status.get("node", "")
         link.clock = clock_in(status, asked_at_us)
 
     def _require_open(self) -> None:

@@ -25,7 +25,7 @@ class Expired(Error):
 
 
 class Unsupported(Error):
-    """The daemon is too old for an option, and would have ignored it. Nothing was sent."""
+    """The daemon is too old for an option, or its mode cannot honour it. Nothing was sent."""
 
     code = "unsupported"
 

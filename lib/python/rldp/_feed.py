@@ -6,12 +6,13 @@ import time
 from collections import deque
 from typing import NamedTuple
 
+from ._bookmark import Bookmark
 from ._clock import DaemonClock, now_us
 from ._errors import Disconnected, Error, Timeout
-from ._events import Event, Interrupted, Message, Progress, Resumed
-from ._lines import Json, accepted, clock_in, require_features
+from ._events import Event, Gap, Interrupted, Message, Resumed
+from ._lines import Json, accepted, clock_in, require_feature, require_features
 from ._link import Link
-from ._messages import Incoming
+from ._messages import Incoming, QuotaGap
 from ._steps import Limit, Operation, deadline_after, pause
 
 _log = logging.getLogger("rldp")
@@ -27,14 +28,16 @@ class Feed:
     """It has a connection of its own, which is read only on demand. So the backlog of a slow
     reader stays in the daemon, which bounds it and drops what has expired or been replaced."""
 
-    def __init__(self, path: str, requests: list[Json]) -> None:
+    def __init__(self, path: str, requests: list[Json], after: int | None) -> None:
         self._path = path
         self._requests = requests
+        self._bookmarks = {request.get("topic"): Bookmark(after) for request in requests}
+        self._needs_store = after is not None
         self._link: Link | None = None
         self._events: deque[Event | _Unread] = deque()
         self._clock: DaemonClock | None = None
         self._asked_at_us = 0
-        self._replies_due = 0
+        self._unanswered: deque[Json] = deque()
         self._subscribed_at = 0.0
         self._interrupted_at: float | None = None
         self._failure: Error | None = None
@@ -43,7 +46,7 @@ class Feed:
     def open(self, limit: Limit) -> Operation[None]:
         """Ends once the daemon has the subscription."""
         link = self._subscribe()
-        while self._replies_due:
+        while self._unanswered:
             link.lines.appendleft((yield from link.next_line(limit)))
             self._take_lines(link)
             if self._failure:
@@ -107,10 +110,16 @@ class Feed:
         self._asked_at_us = now_us()
         self._link = link = Link(self._path)
         self._subscribed_at = time.monotonic()
-        self._replies_due = 1 + len(self._requests)
-        for request in ({"op": "status"}, *self._requests):
-            link.post(request)
+        self._unanswered.clear()
+        self._post(link, {"op": "status"})
+        for request in self._requests:
+            after = self._bookmarks[request.get("topic")].after
+            self._post(link, request if after is None else {**request, "after": after})
         return link
+
+    def _post(self, link: Link, request: Json) -> None:
+        self._unanswered.append(request)
+        link.post(request)
 
     def _drain(self, link: Link) -> None:
         with contextlib.suppress(Disconnected):
@@ -127,18 +136,43 @@ class Feed:
         while link.lines and not self._failure:
             line = link.lines.popleft()
             if isinstance(line, dict):
-                self._take_reply(line)
+                self._take_reply(link, line)
             elif isinstance(line, Incoming):
-                self._events.append(_Unread(line, self._clock))
-            elif not isinstance(line, Progress):
+                message = line.message
+                if self._is_new(message.topic, message.cursor, message.resume_after):
+                    self._events.append(_Unread(line, self._clock))
+            elif isinstance(line, QuotaGap):
+                if self._is_new(line.topic, line.cursor, line.cursor):
+                    self._events.append(line.gap)
+            elif isinstance(line, Gap):
                 self._events.append(line)
 
-    def _take_reply(self, reply: Json) -> None:
+    def _is_new(self, topic: str, cursor: int | None, resume_after: int | None) -> bool:
+        bookmark = self._bookmarks.get(topic) or self._bookmarks.get(None)
+        if not bookmark or cursor is None or resume_after is None:
+            return True
+        return bookmark.advance(cursor, resume_after)
+
+    def _take_status(self, status: Json) -> None:
+        features = status.get("features", ())
+        require_features(self._requests[0], features)
+        if self._needs_store:
+            require_feature("durable", features)
+        self._clock = clock_in(status, self._asked_at_us)
+        for bookmark in self._bookmarks.values():
+            if bookmark.after is None:
+                bookmark.after = status.get("state", {}).get("cursor")
+
+    def _take_reply(self, link: Link, reply: Json) -> None:
+        request = self._unanswered.popleft() if self._unanswered else {}
+        if not reply["ok"] and "after" in request and not self._needs_store:
+            # It has come back without a store, and the program never asked for one.
+            self._post(link, {name: value for name, value in request.items() if name != "after"})
+            return
         try:
             fields = accepted(reply)
-            if self._replies_due > len(self._requests):
-                require_features(self._requests[0], fields.get("features", ()))
-                self._clock = clock_in(fields, self._asked_at_us)
+            if request.get("op") == "status":
+                self._take_status(fields)
         except Error as error:
             # A daemon that is back but has no room for us is tried again.
             if self._interrupted_at is None or not isinstance(error, Disconnected):
@@ -147,4 +181,3 @@ class Feed:
         if self._interrupted_at is not None:
             self._events.append(Resumed(self._subscribed_at - self._interrupted_at))
             self._interrupted_at = None
-        self._replies_due -= 1

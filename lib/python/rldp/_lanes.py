@@ -14,6 +14,9 @@ class Lanes:
     def __init__(self) -> None:
         self._queues: defaultdict[str, OrderedDict[Turn, None]] = defaultdict(OrderedDict)
 
+    def is_idle(self, lane: str) -> bool:
+        return not self._queues[lane]
+
     @contextlib.contextmanager
     def place_in(self, lane: str) -> Iterator[Turn]:
         queue, turn = self._queues[lane], Turn()

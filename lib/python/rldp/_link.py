@@ -5,9 +5,11 @@ import os
 import select
 import socket
 from collections import deque
+from collections.abc import Callable
 
 from ._clock import DaemonClock
 from ._errors import Disconnected
+from ._events import Receipt
 from ._lines import MAX_LINE_BYTES, Json, Line, accepted, decode, encode
 from ._steps import Limit, Operation, Wait
 
@@ -35,6 +37,10 @@ class Link:
         self.lines: deque[Line] = deque()
         self.closed = True
         self.clock: DaemonClock | None = None
+        #: The daemon's id, once it has given its status.
+        self.node = ""
+        #: Receipts may come at any time, so they do not wait among the lines.
+        self.on_receipt: Callable[[Receipt], object] = lambda _: None
         self._input = bytearray()
         self._output = bytearray()
         self._socket = socket.socket(socket.AF_UNIX)
@@ -57,6 +63,9 @@ class Link:
         with contextlib.suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
         self._socket.close()
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
 
     def hung_up(self) -> bool:
         """Whether the daemon has gone, though its last lines may be unread."""
@@ -84,7 +93,11 @@ class Link:
             self.close()
         elif b"\n" in chunk:
             *whole, self._input = self._input.split(b"\n")
-            self.lines.extend(line for line in map(decode, whole) if line is not None)
+            for line in map(decode, whole):
+                if isinstance(line, Receipt):
+                    self.on_receipt(line)
+                elif line is not None:
+                    self.lines.append(line)
 
     def exchange(self, deadline: float) -> Operation[None]:
         """Waits for the socket or the deadline, and then transfers."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from ._clock import DaemonClock, now_us
 from ._errors import Expired
-from ._events import Message, Progress
+from ._events import Gap, Message, Progress
 
 
 class Outgoing:
@@ -46,6 +46,28 @@ class CutShort(Progress):
             f"its lifetime ended when {self.sent} of its {self.total} bytes had gone out; give it "
             "a longer lifetime or a higher priority"
         )
+
+
+@dataclass(frozen=True)
+class QuotaGap:
+    """A gap among the durable messages of one topic, which a subscription goes on from."""
+
+    gap: Gap
+    topic: str
+    cursor: int
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A file that the daemon holds or is getting."""
+
+    hash: str
+    name: str
+    size: int
+    held: int
+    piece_bytes: int
+    topic: str
+    source: str
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ that in its own way. Only one operation of a mesh runs between two yields.
 import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
@@ -38,11 +38,29 @@ class Turn:
         self.wake: Callable[[], object] = lambda: None
 
 
-#: A callable is the user's, and may itself use the mesh.
+class DiskWork(Generic[T]):
+    """A call that may take long. Other operations go on meanwhile."""
+
+    result: T
+
+    def __init__(self, function: Callable[[], T]) -> None:
+        self._function = function
+
+    def __call__(self) -> None:
+        self.result = self._function()
+
+
+#: Any other callable is the user's, and may itself use the mesh.
 Step = Wait | Turn | Callable[[], object]
 Operation = Generator[Step, None, T]
 #: Bounds a wait: it raises once that has lasted too long, or else gives the time to ask again.
 Limit = Callable[[], float]
+
+
+def on_disk(function: Callable[[], T]) -> Operation[T]:
+    work = DiskWork(function)
+    yield work
+    return work.result
 
 
 def seconds_until(deadline: float) -> float:

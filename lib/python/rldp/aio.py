@@ -14,13 +14,15 @@ import contextlib
 from collections.abc import AsyncIterator, Generator, Iterable
 from typing import Any
 
-from ._core import DEFAULT_PATIENCE_S, Core, OnProgress, SocketPath, Topics
-from ._events import Event, Message
+from ._core import DEFAULT_PATIENCE_S, Core, FilePath, OnProgress, SocketPath, Topics
+from ._downloader import Downloader
+from ._errors import Timeout
+from ._events import Event, File, Message, Receipt
 from ._feed import Feed
-from ._lines import Json, Payload, Priority, outgoing
-from ._steps import Operation, T, Turn, Wait, deadline_after, seconds_until
+from ._lines import Addressees, Json, Payload, Priority, option_fields, outgoing
+from ._steps import DiskWork, Operation, T, Turn, Wait, deadline_after, seconds_until
 
-__all__ = ["Mesh", "Subscription", "connect"]
+__all__ = ["Downloads", "Mesh", "Subscription", "connect"]
 
 
 class _AsyncDriver:
@@ -38,6 +40,8 @@ class _AsyncDriver:
                     await self._wait(step)
                 elif isinstance(step, Turn):
                     await self._await_turn(step)
+                elif isinstance(step, DiskWork):
+                    await asyncio.to_thread(step)
                 else:
                     step()
         finally:
@@ -103,6 +107,34 @@ class Subscription:
         await self.close()
 
 
+class Downloads:
+    """Iterates over files until it or its mesh is closed, and outlasts the daemon's restarts."""
+
+    def __init__(self, driver: _AsyncDriver, downloader: Downloader) -> None:
+        self._driver = driver
+        self._downloader = downloader
+
+    async def receive(self, timeout: float | None = None) -> File | None:
+        return await self._driver.run(self._downloader.next_file(deadline_after(timeout)))
+
+    async def close(self) -> None:
+        self._downloader.close()
+
+    def __aiter__(self) -> "Downloads":
+        return self
+
+    async def __anext__(self) -> File:
+        if file := await self.receive():
+            return file
+        raise StopAsyncIteration
+
+    async def __aenter__(self) -> "Downloads":
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+
 class Mesh:
     """The network, through the local daemon. Tasks of one loop may share it. See connect()."""
 
@@ -124,14 +156,52 @@ class Mesh:
         priority: Priority = "normal",
         latest: bool = False,
         progress: OnProgress | None = None,
+        to: Addressees = None,
+        only_subscribers: bool = False,
+        receipts: bool = False,
+        durable: bool = False,
     ) -> int:
-        send = outgoing(topic, data, lifetime, priority, latest)
+        flags = {"only_subscribers": only_subscribers, "receipts": receipts, "durable": durable}
+        send = outgoing(topic, data, lifetime, priority, to, latest=latest, **flags)
         return await self._driver.run(self._core.send(send, progress))
 
+    async def next_receipt(self, seq: int | None = None, timeout: float | None = None) -> Receipt:
+        deadline = deadline_after(timeout)
+        return await self._driver.run(self._core.receipts.next_receipt(seq, deadline))
+
+    async def receipts(self, seq: int | None = None, *, wait: float) -> AsyncIterator[Receipt]:
+        deadline = deadline_after(wait)
+        with contextlib.suppress(Timeout):
+            while True:
+                yield await self._driver.run(self._core.receipts.next_receipt(seq, deadline))
+
+    async def put(
+        self,
+        path: FilePath,
+        *,
+        topic: str = "",
+        to: Addressees = None,
+        lifetime: float | None = None,
+        priority: Priority = "low",
+        receipts: bool = False,
+        progress: OnProgress | None = None,
+    ) -> int:
+        fields = option_fields(lifetime, priority, to, receipts=receipts)
+        fields.update(topic=topic, priority=priority)
+        return await self._driver.run(self._core.put(path, fields, progress))
+
+    async def get(self, into: FilePath, *, topic: str | None = None) -> Downloads:
+        return Downloads(self._driver, await self._driver.run(self._core.get(into, topic)))
+
     async def subscribe(
-        self, topic: Topics = None, *, ordered: bool = False, current: bool = False
+        self,
+        topic: Topics = None,
+        *,
+        ordered: bool = False,
+        current: bool = False,
+        after: int | None = None,
     ) -> Subscription:
-        feed = await self._driver.run(self._core.subscribe(topic, ordered, current))
+        feed = await self._driver.run(self._core.subscribe(topic, ordered, current, after))
         self._keep()
         return Subscription(self._driver, feed)
 

@@ -16,6 +16,7 @@
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 namespace rldp::client {
 
@@ -71,6 +72,25 @@ struct Reply {
 
 using Event = std::variant<Message, Gap, Progress, Reply>;
 
+/// Another node has the whole of a message that this connection sent with `receipts`.
+struct Receipt {
+  std::uint64_t seq = 0;
+  std::string source;
+  std::string node;
+  /// How many programs it was given to there.
+  std::uint64_t subscribers = 0;
+};
+
+/// An event that has no type here, such as the "file" that follows the request {"op":"files"}.
+struct OtherEvent {
+  std::string kind;
+  /// The whole event.
+  std::string json;
+};
+
+/// Every kind of event. Those that later versions add come as OtherEvent.
+using AnyEvent = std::variant<Message, Gap, Progress, Reply, Receipt, OtherEvent>;
+
 struct Subscription {
   /// All topics if absent.
   std::optional<std::string> topic{};
@@ -94,6 +114,36 @@ struct Handling {
   /// It replaces this node's earlier such message on the topic, and is kept for nodes that come
   /// later, for its lifetime or else 10 minutes. It must fit one packet: about 1,300 bytes.
   bool latest = false;
+};
+
+/// Whom a message is for, whether nodes keep it, and whether they confirm it.
+struct Distribution {
+  /// The names or ids of the only nodes that deliver it, up to 64. Every node if empty.
+  std::vector<std::string> to{};
+  /// It need not travel to nodes that have no subscriber to its topic.
+  bool only_subscribers = false;
+  /// Asks for a Receipt from each node that gets it. They come through receive_any().
+  bool receipts = false;
+  /// The reply comes once it is on disk. Nodes keep it and pass it on when they meet, for its
+  /// lifetime or else 24 hours.
+  bool durable = false;
+};
+
+/// Where a durable message stands among those that this node holds.
+struct StorePlace {
+  /// The node numbers them in the order in which it got them, and never uses a number again.
+  std::uint64_t cursor = 0;
+  /// What to resume after, once this message is dealt with. It is the cursor, unless an ordered
+  /// subscription still holds back an earlier one. Resuming then gives some messages again.
+  std::uint64_t resume_after = 0;
+};
+
+/// Where a subscription takes up the durable messages that this node holds.
+struct Resumption {
+  /// The last `resume_after` of this subscription's topic, or 0 for all that are held.
+  std::uint64_t after = 0;
+  /// Gives the latest values that are held, too.
+  bool current = false;
 };
 
 /// A call failed, and the connection is still good. what() gives the cause and the cure.
@@ -143,11 +193,17 @@ class Connection {
   /// answered half a second after its end. Calls require() for each option used.
   std::uint64_t send_with(std::string_view topic, std::string_view data, const Handling& handling,
                           SendOptions options = {});
+  /// As send_with(), for some nodes only, with receipts, or durably.
+  std::uint64_t send_as(std::string_view topic, std::string_view data,
+                        const Distribution& distribution, const Handling& handling = {},
+                        SendOptions options = {});
   void subscribe(const Subscription& subscription = {});
   /// Gives the latest values that are held now, and then all as usual. Calls require("latest").
   void subscribe_current(const Subscription& subscription = {});
-  /// Throws "unsupported" unless the daemon has the feature: "lifetime", "priority" or "latest". An
-  /// older one would ignore the option. It asks only once.
+  /// Gives the durable messages past a cursor, and then all as usual. Calls require("durable").
+  void subscribe_after(const Resumption& resumption, const Subscription& subscription = {});
+  /// Throws "unsupported" unless the daemon has the feature, such as "lifetime", "priority",
+  /// "latest", "to" or "files". An older one would ignore the option. It asks only once.
   void require(std::string_view feature,
                std::optional<std::chrono::milliseconds> timeout = std::nullopt);
   /// Any request of the socket, such as {"op":"status"}, on one line. Returns the reply's JSON.
@@ -155,9 +211,14 @@ class Connection {
                       std::optional<std::chrono::milliseconds> timeout = std::nullopt);
   Event receive();
   std::optional<Event> receive(std::chrono::milliseconds timeout);
+  /// Also gives the kinds that receive() and poll() discard. With a timeout of 0, it is poll().
+  std::optional<AnyEvent> receive_any(std::chrono::milliseconds timeout);
   /// How old the last Message was when receive() or poll() gave it. Nothing before the first, or
   /// from a daemon of version 0.1.
   std::optional<std::chrono::milliseconds> last_age() const;
+  /// The place of the last Message, if that was durable. After a Gap, that of the durable messages
+  /// which the store's quota pushed out, if that is what the gap names.
+  std::optional<StorePlace> last_place() const;
 
   // For the caller's own event loop: none of these blocks. Wait until fd() is readable, or
   // writable while unsent_bytes() is not 0, then call poll() until it gives nothing. Do the same
@@ -174,6 +235,14 @@ class Connection {
   int fd() const;
   /// Grows while the air is full: stop posting when it is more than you care to hold.
   std::size_t unsent_bytes() const;
+
+  // These two call require() themselves, since an older daemon would send a message for one node to
+  // all. So they wait if the daemon has not yet answered anything on this connection.
+
+  Ticket post_send_as(std::string_view topic, std::string_view data,
+                      const Distribution& distribution, const Handling& handling = {},
+                      SendOptions options = {});
+  Ticket post_subscribe_after(const Resumption& resumption, const Subscription& subscription = {});
 
  private:
   class State;
