@@ -120,6 +120,7 @@ Time Daemon::settle() {
 Time Daemon::take_turn(Time now) {
   engine_.handle_time(now);
   bool more = offer_messages(now);
+  tell_interests();
   interfaces_.transmit(now);
   while (const auto event = engine_.poll_event()) {
     if (const auto* delivery = std::get_if<Delivery>(&*event)) {
@@ -134,6 +135,16 @@ Time Daemon::take_turn(Time now) {
   if (more) return now;
   return std::min({engine_.deadline(interfaces_.has_room()), interfaces_.deadline(),
                    service_.deadline(), tunnel_ ? tunnel_->deadline() : never});
+}
+
+void Daemon::tell_interests() {
+  auto topics = service_.poll_interests();
+  const bool have_groups_changed = tunnel_ && tunnel_->poll_interests_changed();
+  if (!topics && !have_groups_changed) return;
+  if (topics) topics_ = std::move(*topics);
+  Interests all = topics_;
+  if (tunnel_) all.keys.merge(tunnel_->interests());
+  engine_.set_interests(std::move(all));
 }
 
 // Whoever asks first gets each place that the engine frees, so the last to get one asks last.
@@ -154,6 +165,7 @@ void Daemon::reload_keys() {
     engine_.set_keys(ring.keys);
     log(LogLevel::info, fmt::format("reloaded; keys in use: {}", ring.keys.size()));
     note_keys(ring);
+    interfaces_.reload_peers();
   } catch (const BadSetting& fault) {
     key_warnings_ = {fmt::format("the old keys stay in use: {}", fault.what())};
     log(LogLevel::error, key_warnings_.front());
@@ -162,6 +174,7 @@ void Daemon::reload_keys() {
 }
 
 void Daemon::note_keys(const KeyRing& ring) {
+  interfaces_.set_keys(ring.keys);
   key_count_ = ring.keys.size();
   key_warnings_ = ring.warnings;
   for (const std::string& warning : key_warnings_) log(LogLevel::warning, warning);
@@ -201,7 +214,8 @@ Status Daemon::status(Time now) const {
                 .join = settings_.network,
                 .interfaces = interfaces(now),
                 .warnings = key_warnings_,
-                .network = engine_.network(now)};
+                .network = engine_.network(now),
+                .has_all_options = engine_.has_all_options()};
   for (const NeighborReport& neighbor : engine_.neighbors(now)) {
     status.neighbors += neighbor.state == LinkState::two_way;
   }

@@ -29,6 +29,7 @@ class Daemon {
   Time take_turn(Time now);
   /// Returns whether there is more to do at once.
   bool offer_messages(Time now);
+  void tell_interests();
   void reload_keys();
   void note_keys(const KeyRing& ring);
   void warn_of_strangers();
@@ -45,6 +46,8 @@ class Daemon {
   std::vector<std::string> key_warnings_;
   /// For each kind of stranger, whether the log has told of it.
   std::array<bool, 3> warned_{};
+  /// What the clients listen to.
+  Interests topics_;
   bool tunnel_first_ = false;
   /// When a program on this node last sent a message with a lifetime.
   Time sent_perishable_at_ = long_ago;

@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "daemon/daemon.hpp"
+#include "daemon/links/packet_socket.hpp"
 #include "daemon/os/log.hpp"
 #include "lib/client/text.hpp"
 #include "lib/config/failure.hpp"
@@ -28,6 +29,9 @@ void declare_flags(CLI::App& app, CommandLine& command) {
     return app.add_option(name, target, help)->option_text(value)->allow_extra_args(false);
   };
   option("-i,--interface", flags.interfaces, "IF", "Broadcast on this interface; repeat for more");
+  option("--udp", flags.udp, "[ADDRESS:]PORT", "Listen for peers over UDP");
+  option("--peer", flags.peers, "HOST:PORT", "Link to this peer over UDP; repeat for more");
+  option("--link-mbps", flags.link_mbps, "[LINK=]N", "The speed of a link that cannot be measured");
   option("-k,--key-file", flags.key_files, "FILE",
          "From 'rldpctl keygen' (default: /etc/rldp/key)");
   app.add_flag_callback(
@@ -47,13 +51,18 @@ void declare_flags(CLI::App& app, CommandLine& command) {
   app.add_flag_callback(
       "--tun-dhcp", [&flags] { flags.tun_dhcp = true; },
       "Let DHCP and router advertisements cross between bridged LANs");
+  app.add_flag_callback(
+      "--tun-prune", [&flags] { flags.tun_prune = true; },
+      "Send a heavy multicast flow only towards nodes that joined its group");
+  option("--state", flags.state, "FOLDER", "Keep durable messages and files here, across restarts");
+  option("--state-quota", flags.state_quota, "MIB", "The most that they may take of the disk");
   option("--catch-up", flags.catch_up, "SECONDS", "How far back a node catches up (default: 30)");
   option("--memory", flags.memory, "MIB", "The most memory to take, from 32 (default: 1024)");
   option("--log-level", flags.log_level, "LEVEL", "error, warning, info (the default) or debug");
   option("-c,--config", command.config, "FILE", "Settings in TOML (default: /etc/rldp/rldpd.conf)");
   app.add_flag("--check", command.check, "Check the settings and the key, then exit");
   app.set_version_flag("-V,--version", "rldpd " RLDP_VERSION);
-  app.footer("A flag overrides the file. SIGHUP reloads the keys. See rldpd(8).");
+  app.footer("A flag overrides the file. SIGHUP reloads the keys and the peers. See rldpd(8).");
 }
 
 void prepare_process() {
@@ -79,7 +88,7 @@ void run(const CommandLine& command) {
     std::cout << "the settings are valid\n";
     return;
   }
-  PacketSocket::require_privilege();
+  if (!settings.interfaces.empty()) PacketSocket::require_privilege();
   // Only the engine keeps the keys, so that one which is retired leaves memory.
   Daemon node(settings, std::exchange(ring, {}));
   node.run();

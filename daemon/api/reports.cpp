@@ -58,25 +58,39 @@ Json air_json(const std::vector<InterfaceStatus>& interfaces) {
   return list;
 }
 
-std::string outdated_warning(const std::vector<OutdatedNode>& nodes) {
+/// Lists the nodes of an earlier version under `field`, and warns of what they do to the network.
+void add_earlier_version(Json& status, const char* field, const std::vector<OutdatedNode>& nodes,
+                         std::string_view version, std::string_view effect) {
   constexpr std::size_t most_named = 8;
+  status[field] = Json::array();
+  if (nodes.empty()) return;
+  for (const auto& [node, name] : nodes) {
+    status[field].push_back({{"node", to_string(node)}, {"name", name}});
+  }
   std::string names;
   for (const auto& [node, name] : std::span(nodes).first(std::min(nodes.size(), most_named))) {
     names += fmt::format("{}{}#{:.4}", names.empty() ? "" : ", ", name, to_string(node));
   }
   if (nodes.size() > most_named) names += " and more";
-  return fmt::format(
-      "version 0.1 runs on {}, which holds the network back: it is slower, and lifetime, priority "
-      "and latest may have no effect; upgrade {}",
-      names, nodes.size() == 1 ? "that node" : "those nodes");
+  status["warnings"].push_back(fmt::format("version {} runs on {}, which {}; upgrade {}", version,
+                                           names, effect,
+                                           nodes.size() == 1 ? "that node" : "those nodes"));
+}
+
+Json features_json(const Status& status) {
+  Json features{"lifetime", "priority", "latest", "clock"};
+  if (!status.has_all_options) return features;
+  for (const char* feature : {"to", "only_subscribers", "receipts"}) features.push_back(feature);
+  return features;
 }
 
 void add_network(Json& status, const NetworkReport& network) {
-  status["outdated"] = Json::array();
-  for (const auto& [node, name] : network.outdated) {
-    status["outdated"].push_back({{"node", to_string(node)}, {"name", name}});
-  }
-  if (!network.outdated.empty()) status["warnings"].push_back(outdated_warning(network.outdated));
+  add_earlier_version(
+      status, "outdated", network.outdated, "0.1",
+      "holds the network back: it is slower, and lifetime, priority and latest may have no effect");
+  add_earlier_version(status, "older", network.older, "0.2",
+                      "cannot be addressed, confirms nothing and keeps no durable messages, and "
+                      "makes messages for a few nodes travel to all");
   status["crowded"] = network.crowded;
   if (network.crowded) {
     status["warnings"].push_back(
@@ -142,7 +156,7 @@ std::string status_json(const Status& status) {
               {"node", to_string(status.node)},
               {"version", RLDP_VERSION},
               {"socket_version", socket_version},
-              {"features", {"lifetime", "priority", "latest", "clock"}},
+              {"features", features_json(status)},
               {"now_us", status.now.time_since_epoch().count()},
               {"memory_mib", status.memory.mib},
               {"mode", status.mode},

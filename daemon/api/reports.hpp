@@ -42,6 +42,8 @@ struct Status {
   std::vector<InterfaceStatus> interfaces;
   std::vector<std::string> warnings;
   NetworkReport network;
+  /// Whether the mode honours audiences, receipts and durable messages.
+  bool has_all_options = false;
   std::optional<TunnelReport> tunnel;
 };
 

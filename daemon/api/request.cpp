@@ -126,6 +126,38 @@ std::optional<Time> sent_at_of(const json& object) {
   return Time{Duration{std::llround(std::min(us, latest_us))}};
 }
 
+std::vector<Addressee> addressees_of(const json& object) {
+  const auto list = object.find("to");
+  if (list == object.end()) return {};
+  if (!list->is_array() || list->empty() || list->size() > max_addressees) {
+    refuse_as_bad(fmt::format(
+        R"("to" must list 1 to {} nodes, as ["robot3"]; leave it out to send to every node)",
+        max_addressees));
+  }
+  std::vector<Addressee> addressees;
+  for (const json& value : *list) {
+    const auto* name = value.get_ptr<const std::string*>();
+    if (!name || name->empty() || name->size() > max_name_bytes) {
+      refuse_as_bad(
+          fmt::format(R"(each of "to" must be a node's name or id, as a string of 1 to {} bytes)",
+                      max_name_bytes));
+    }
+    addressees.push_back(addressee_of(*name));
+  }
+  std::ranges::sort(addressees);
+  addressees.erase(std::unique(addressees.begin(), addressees.end()), addressees.end());
+  return addressees;
+}
+
+MessageOptions options_of(const json& object, std::string_view topic) {
+  MessageOptions options{lifetime_of(object), priority_of(object), flag_of(object, "latest")};
+  options.receipts = flag_of(object, "receipts");
+  options.durable = flag_of(object, "durable");
+  options.audience.to = addressees_of(object);
+  if (flag_of(object, "only_subscribers")) options.audience.interest = topic_key(topic);
+  return options;
+}
+
 SendRequest parse_send(json& object) {
   auto payload = take_text(object, "text");
   const auto base64 = take_text(object, "data");
@@ -139,8 +171,8 @@ SendRequest parse_send(json& object) {
                                            "{}; send it in parts",
                                            max_message_bytes, payload->size())};
   }
-  return {take_topic(object).value_or(""), std::move(*payload), flag_of(object, "progress"),
-          MessageOptions{lifetime_of(object), priority_of(object), flag_of(object, "latest")},
+  const std::string topic = take_topic(object).value_or("");
+  return {topic, std::move(*payload), flag_of(object, "progress"), options_of(object, topic),
           sent_at_of(object)};
 }
 

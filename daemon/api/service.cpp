@@ -1,6 +1,7 @@
 #include "daemon/api/service.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "daemon/api/reports.hpp"
 #include "lib/client/lines.hpp"
@@ -10,6 +11,8 @@ namespace {
 
 /// Of all connections together, with the values that they were given first.
 constexpr std::size_t max_topics_in_all = 131072;
+/// With more subscriptions than this, a node asks for every topic rather than list them.
+constexpr std::size_t max_listed_topics = 4096;
 
 Time end_of_life(const MessageOptions& options, Time born) {
   if (options.lifetime) return born + *options.lifetime;
@@ -26,6 +29,21 @@ Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit) {
     return {"expired",
             "it waited for the air until too little of its lifetime was left; send less, or give "
             "it a longer lifetime or a higher priority"};
+  }
+  if (status == SendStatus::conflicting_options) {
+    return {"bad_request",
+            R"(a "latest" value is kept for every node until a newer one replaces it, so it takes )"
+            R"(neither "to" nor "durable"; leave one of them out)"};
+  }
+  if (status == SendStatus::unsupported) {
+    return {"unsupported",
+            R"("to", "only_subscribers", "receipts" and "durable" need the mode reliable; run )"
+            "every node in that mode, or leave the option out"};
+  }
+  if (status == SendStatus::no_state) {
+    return {"no_state",
+            "this node has no state folder to keep a durable message in; start rldpd with "
+            "--state FOLDER"};
   }
   if (status == SendStatus::store_full) {
     return {"store_full",
@@ -63,7 +81,8 @@ Service::Service(Engine& engine, const std::string& name, Counts& counts, Report
       survey_(engine, name),
       counts_(counts),
       reporter_(std::move(reporter)),
-      memory_{engine.memory()} {}
+      memory_{engine.memory()},
+      receipts_(engine.memory()) {}
 
 Session& Service::open() {
   return sessions_.emplace_back(memory_, counts_);
@@ -71,6 +90,8 @@ Session& Service::open() {
 
 void Service::close(const Session& session) {
   if (session.question) survey_.close(session.question->seq);
+  receipts_.remove(session);
+  have_topics_changed_ = true;
   sessions_.remove_if([&](const Session& each) { return &each == &session; });
 }
 
@@ -147,6 +168,7 @@ bool Service::offer(Session& session, const Request& request, const SendRequest&
     return carry_out(session, request, explain(sent.status, send, limit()), now);
   }
   send_turns_.note_taken(send.options.priority);
+  if (send.options.receipts) receipts_.add(sent.seq, session);
   if (send.progress) session.progress = {sent.seq, 0, send.data.size()};
   return answer(session, request, R"({"seq":)" + std::to_string(sent.seq) + "}");
 }
@@ -193,6 +215,7 @@ bool Service::carry_out(Session& session, const Request& request, const Subscrib
         now);
   }
   answer(session, request);
+  have_topics_changed_ = true;
   if (wish.clock) session.unsent_lines.tell_clock();
   for (const auto& value :
        session.subscriptions.add(wish, wish.current ? engine_.current_values(now) : HeldValues{})) {
@@ -205,6 +228,7 @@ bool Service::carry_out(Session& session, const Request& request, const Subscrib
 bool Service::carry_out(Session& session, const Request& request, const UnsubscribeRequest& wish,
                         Time) {
   session.subscriptions.remove(wish.topic);
+  have_topics_changed_ = true;
   return answer(session, request);
 }
 
@@ -242,9 +266,32 @@ bool Service::handle(const Event& event, Time now) {
       },
       event);
   const auto* delivery = std::get_if<Delivery>(&event);
-  if (!delivery || delivery->message->channel != Channel::control) return false;
-  survey_.handle(*delivery->message, now);
+  if (!delivery) return false;
+  const Message& message = *delivery->message;
+  if (message.channel == Channel::application) confirm(message, now);
+  if (message.channel != Channel::control) return false;
+  survey_.handle(message, now);
   return true;
+}
+
+void Service::confirm(const Message& message, Time now) {
+  if (!message.options.receipts || message.node == engine_.id()) return;
+  const auto subscribers = std::ranges::count_if(sessions_, [&](const Session& session) {
+    return session.subscriptions.has_topic(message.topic);
+  });
+  engine_.confirm(message, static_cast<unsigned>(subscribers), now);
+}
+
+std::optional<Interests> Service::poll_interests() {
+  if (!std::exchange(have_topics_changed_, false)) return std::nullopt;
+  Interests interests{};
+  std::size_t topics = 0;
+  for (const Session& session : sessions_) topics += session.subscriptions.topic_count();
+  interests.all_topics = topics > max_listed_topics;
+  for (const Session& session : sessions_) {
+    if (!interests.all_topics) session.subscriptions.add_topics_to(interests);
+  }
+  return interests;
 }
 
 template <typename AnyDelivery>

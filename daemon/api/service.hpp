@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "daemon/api/rations.hpp"
+#include "daemon/api/receipts.hpp"
 #include "daemon/api/send_turns.hpp"
 #include "lib/survey/survey.hpp"
 
@@ -30,6 +31,9 @@ class Service {
   MemoryLimit limit() const { return memory_.limit; }
   std::size_t unsent_bytes() const { return memory_.held; }
 
+  /// The topics that clients listen to, if they may have changed since the last call.
+  std::optional<Interests> poll_interests();
+
   /// Whether some client asked that frames from this address be ignored.
   bool ignores(const radio::MacAddress& address) const;
 
@@ -41,6 +45,8 @@ class Service {
   template <typename AnyDelivery>
   void publish(const AnyDelivery& delivery, Time now);
   void publish(const Gap& gap, Time now);
+  void publish(const Receipt& receipt, Time) { receipts_.deliver(receipt); }
+  void confirm(const Message& message, Time now);
 
   // Each returns whether it answered. If not, the request waits.
   bool carry_out(Session& session, const Request& request, const Refusal& refusal, Time);
@@ -60,6 +66,8 @@ class Service {
   Sessions sessions_;
   SendTurns send_turns_;
   LongLineRoom long_lines_;
+  ReceiptRoutes receipts_;
+  bool have_topics_changed_ = false;
 };
 
 }  // namespace rldp::daemon

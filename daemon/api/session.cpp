@@ -10,7 +10,8 @@ void Session::hang_up() {
 }
 
 bool Session::done() const {
-  const bool lingers = !hung_up && (subscriptions.any() || !ignored.empty() || progress);
+  const bool lingers =
+      !hung_up && (subscriptions.any() || !ignored.empty() || progress || awaits_receipts);
   return evicted || (requests.exhausted() && !current && unsent_lines.empty() && !lingers);
 }
 

@@ -38,6 +38,7 @@ struct Session {
   std::optional<OpenQuestion> question;
   /// The last progress told of a message that is still going out.
   std::optional<client::Progress> progress;
+  bool awaits_receipts = false;
   bool has_long_line_room = false;
   Dawdling dawdling;
   bool hung_up = false;

@@ -99,6 +99,13 @@ bool Subscriptions::has_topic(const std::string& topic) const {
   return topics_.contains(std::nullopt) || topics_.contains(topic);
 }
 
+void Subscriptions::add_topics_to(Interests& interests) const {
+  for (const auto& [topic, is_current] : topics_) {
+    if (topic) interests.keys.insert(topic_key(*topic));
+    interests.all_topics |= !topic;
+  }
+}
+
 bool Subscriptions::is_news(const Message& message) const {
   if (!has_topic(message.topic)) return false;
   if (!message.options.latest) return true;

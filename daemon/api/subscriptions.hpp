@@ -21,6 +21,9 @@ class Subscriptions {
   void remove(const std::optional<std::string>& topic);
 
   bool any() const { return !topics_.empty(); }
+  bool has_topic(const std::string& topic) const;
+  std::size_t topic_count() const { return topics_.size(); }
+  void add_topics_to(Interests& interests) const;
   bool wants(const Delivery& delivery) const;
   /// Says yes once for a message that is given several times.
   bool wants(const OrderedDelivery& delivery);
@@ -39,7 +42,6 @@ class Subscriptions {
   };
 
   bool is_in_turn(const OrderedDelivery& delivery);
-  bool has_topic(const std::string& topic) const;
   bool is_news(const Message& message) const;
   bool follows_current(const std::string& topic) const;
 

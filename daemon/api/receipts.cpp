@@ -1,0 +1,34 @@
+#include "daemon/api/receipts.hpp"
+
+#include <fmt/format.h>
+
+#include <string>
+#include <utility>
+
+#include "lib/client/text.hpp"
+
+namespace rldp::daemon {
+
+void ReceiptRoutes::add(Sequence seq, Session& sender) {
+  if (senders_.size() >= bound_) senders_.erase(senders_.begin());
+  senders_[seq] = &sender;
+  sender.awaits_receipts = true;
+}
+
+void ReceiptRoutes::remove(const Session& sender) {
+  if (!sender.awaits_receipts) return;
+  std::erase_if(senders_, [&](const auto& entry) { return entry.second == &sender; });
+}
+
+// A receipt is queued as a reply is, so that a slow reader loses none.
+void ReceiptRoutes::deliver(const Receipt& receipt) {
+  const auto sender = senders_.find(receipt.seq);
+  if (sender == senders_.end()) return;
+  std::string line = fmt::format(R"({{"event":"receipt","seq":{},"source":)", receipt.seq);
+  append_json_string(line, receipt.source);
+  line += fmt::format(R"(,"node":"{}","subscribers":{}}})", to_string(receipt.node),
+                      receipt.subscribers);
+  sender->second->unsent_lines.add_reply(std::move(line += '\n'));
+}
+
+}  // namespace rldp::daemon
