@@ -8,12 +8,13 @@
 #include "cli/doctor_hearing.hpp"
 #include "cli/doctor_notes.hpp"
 #include "cli/exit_status.hpp"
-#include "cli/node_facts.hpp"
 #include "cli/query.hpp"
+#include "cli/state_folder.hpp"
 #include "cli/terminal.hpp"
 #include "lib/client/text.hpp"
 #include "lib/config/failure.hpp"
 #include "lib/config/key_file.hpp"
+#include "lib/config/link_settings.hpp"
 
 namespace rldp::cli {
 namespace {
@@ -137,6 +138,7 @@ class Examination {
     Columns facts;
     facts.add({"rldpd", daemon_answered_ ? "running" : "out of reach"});
     for (const auto& each : interfaces_) facts.add({each.name, summary_of(each)});
+    if (udp_condition_) facts.add({std::string(udp_link_name), *udp_condition_});
     if (state_folder_) facts.add({"state", *state_folder_});
     if (hearing_) facts.add({"nodes heard", std::to_string(hearing_->nodes)});
     if (unchecked_) facts.add({"not checked", *unchecked_});
@@ -166,23 +168,32 @@ class Examination {
   void judge(const Hearing& hearing) {
     hearing_ = hearing;
     std::ranges::move(diagnose(hearing, interfaces_), std::back_inserter(findings_));
+    for (Finding& finding : findings_) {
+      if (finding.code != "silence" || !udp_condition_ || !interfaces_.empty()) continue;
+      finding.cure =
+          "check that one end has --udp, the other names it in --peer, and both have one key";
+    }
   }
 
   void examine_running(client::Connection& daemon, const DoctorCommand& command) {
     const Json status = query(daemon, {{"op", "status"}});
     const auto network = network_asked_for(status);
     auto warnings = status.at("warnings").get<std::vector<std::string>>();
-    if (const auto older = describe_older_nodes(status)) warnings.push_back(*older);
     state_folder_ = describe_state(status);
     if (status.contains("state")) state_json_ = status["state"];
     auto others = command.flags.interfaces;
     bool any_up = false;
     for (const Json& interface : status.at("interfaces")) {
-      auto state = radio::read_state(text_at(interface, "name"));
       const auto condition = text_at(interface, "state");
+      any_up |= condition == "up";
+      if (text_at(interface, "name") == udp_link_name) {
+        // It has no device to examine, and its faults are among the warnings.
+        udp_condition_ = condition;
+        continue;
+      }
+      auto state = radio::read_state(text_at(interface, "name"));
       const auto problem = interface.value("problem", "");
       std::erase(others, state.name);
-      any_up |= condition == "up";
       const auto known = findings_.size();
       // A daemon in another network namespace has interfaces that cannot be seen from here.
       if (state.index != 0 || condition == "missing") examine(std::move(state), network);
@@ -222,8 +233,9 @@ class Examination {
     } catch (const BadSetting& fault) {
       findings_.push_back(finding_from(Severity::problem, "settings", fault.what()));
     }
-    if (names.empty()) names = radio::radio_interfaces();
-    if (names.empty()) {
+    const bool has_udp = settings && (settings->udp || !settings->peers.empty());
+    if (names.empty() && !has_udp) names = radio::radio_interfaces();
+    if (names.empty() && !has_udp) {
       findings_.push_back({.code = "no_radio",
                            .cause = "this machine shows no Wi-Fi interface",
                            .cure = "plug one in and look in dmesg for missing firmware, or name a "
@@ -268,6 +280,7 @@ class Examination {
   std::optional<Hearing> hearing_;
   std::vector<Finding> findings_;
   std::vector<DoctorNote> notes_;
+  std::optional<std::string> udp_condition_;
   std::optional<std::string> state_folder_;
   std::optional<Json> state_json_;
   std::optional<Json> tunnel_;

@@ -9,8 +9,8 @@
 #include "cli/air.hpp"
 #include "cli/commands.hpp"
 #include "cli/exit_status.hpp"
-#include "cli/node_facts.hpp"
 #include "cli/query.hpp"
+#include "cli/state_folder.hpp"
 #include "cli/terminal.hpp"
 
 namespace rldp::cli {
@@ -75,7 +75,6 @@ std::string status_table(const Json& status) {
   for (const Json& note : status.value("/tunnel/notes"_json_pointer, Json::array()))
     table.add({"note", note});
   for (const Json& warning : status.at("warnings")) table.add({"warning", warning});
-  if (const auto older = describe_older_nodes(status)) table.add({"warning", *older});
   return table.text();
 }
 

@@ -26,7 +26,7 @@ rldpctl - send and receive messages through rldpd, and show its state
 *keygen*
 	Print a new key. It needs no daemon.
 
-*send* [*-t* _TOPIC_] [*--lifetime* _MS_] [*--priority* _CLASS_] [*--latest*] [_TEXT_... | *-f* _FILE_]
+*send* [*-t* _TOPIC_] [*--lifetime* _MS_] [*--priority* _CLASS_] [*--latest*] [*--to* _NAME_]... [*--only-subscribers*] [*--durable*] [*--confirm* _SECONDS_] [_TEXT_... | *-f* _FILE_]
 	Send the words as one message, or a file of up to 8 MiB (*-* is standard
 	input). With neither, send each line of standard input without its newline.
 	The long forms are *--topic* and *--file*. A daemon with a lowered *--memory*
@@ -47,7 +47,15 @@ rldpctl - send and receive messages through rldpd, and show its state
 	for nodes that come later, for its lifetime or else 10 minutes. With its topic
 	it must fit one packet, about 1,300 bytes.
 
-*listen* [*-t* _TOPIC_]... [*--current*] [*--ordered*] [*--raw* | *--lines*] [*-n* _N_] [*--timeout* _SECONDS_]
+	*--to* names a node by its name or id, and may be repeated. Only those nodes
+	deliver the message. *--only-subscribers* carries it only to the nodes that
+	listen to its topic. *--durable* keeps it on disk for its lifetime, or else 24
+	hours, and passes it on to nodes that are away now. It needs a daemon with a
+	state folder. Neither *--to* nor *--durable* goes with *--latest*.
+
+	*--confirm* shows who has the message. See *CONFIRMATION*.
+
+*listen* [*-t* _TOPIC_]... [*--after* _CURSOR_] [*--current*] [*--ordered*] [*--raw* | *--lines*] [*-n* _N_] [*--timeout* _SECONDS_]
 	Print messages as they arrive, this node's own included, as
 	_NAME_#_ID_ [_TOPIC_]: _TEXT_. Without *--topic*, all topics. Messages that
 	were missed are reported on standard error, or with *--json* as events.
@@ -59,9 +67,32 @@ rldpctl - send and receive messages through rldpd, and show its state
 	characters as escapes. *--json* adds each message's number and age. *--count*
 	(*-n*) and *--timeout* end it.
 
+	*--after* begins with the durable messages that this node holds past that
+	cursor, or with 0 all of them. Each is shown with @_CURSOR_, which is what to
+	give the next time. Each topic has its own backlog, so resume one topic or all.
+
+*put* _FILE_ [*-t* _TOPIC_] [*--to* _NAME_]... [*--confirm* _SECONDS_] [*--lifetime* _MS_] [*--priority* _CLASS_]
+	Give the network a file of any size that fits the state folder's quota. Nodes
+	keep it and pass it on as they do a durable message, at low priority unless you
+	say otherwise. The command ends once the daemon has all of it on disk, or with
+	*--confirm* once the other nodes have. If it is cut off, run it again: only the
+	missing pieces are read. That also confirms a file anew.
+
+*get* *--into* _FOLDER_ [*-t* _TOPIC_] [*-n* _N_] [*--timeout* _SECONDS_]
+	Write the files that this node holds whole into _FOLDER_, which is made if it is
+	missing, and wait for more. Each file's path is printed once its hash has been
+	checked. *--count* (*-n*) and *--timeout* end it.
+
+	A file's name comes from another machine, so only its last part is used. Control
+	characters become \_, and so that no file is hidden, a name that begins with a dot
+	or a dash gets \_ in front. No file is overwritten: if _map.png_ is taken, the new
+	one gets part of its hash, as in _map-1f0c55aa.png_. A file that is there already
+	is counted, but not written again. An interrupted *get* leaves a hidden part, from
+	which the next one goes on.
+
 *status* [*-w* | *--watch*]
-	This node, its interfaces, and any warnings, such as of nodes whose version
-	holds the network back. *--watch* repeats it each second, with the neighbours
+	This node, its interfaces, its state folder, and any warnings, such as of nodes
+	whose version holds the network back. *--watch* repeats it each second, with the neighbours
 	and the rates of messages and frames.
 
 	Here, and in *neighbors* and *stats*, a line _air_ for each interface gives the
@@ -95,6 +126,35 @@ rldpctl - send and receive messages through rldpd, and show its state
 	*rldpd*(8). Run it as root to let it listen for frames, too. Without *--socket*,
 	it takes the socket from a _FILE_ given to *-c*.
 
+# CONFIRMATION
+
+With *--confirm*, *send* and *put* print each node's receipt as it comes. They
+wait for every node in *--to*, or with no *--to* for every node that was reachable
+at the start. Those are the neighbours, and the nodes that answer a ping within 2
+seconds. The _SECONDS_ count from when the daemon has the file or the last
+message, and a node must confirm every line of standard input.
+
+The exit status is 0 as soon as all have confirmed. Otherwise it is 4, and each
+node that has not is named. It is also 4 if there was no other node at all. With
+*--json*, each is an event _unconfirmed_, with one of these as its _reason_:
+
+_no_receipt_
+	The node is there, but its receipt has not come. With *--only-subscribers*, a
+	node that has no subscriber gives none.
+
+_no_answer_
+	No node answers to the name. It may be misspelt, or its node may be away.
+
+_too_old_
+	The node runs version 0.1 or 0.2, which cannot be addressed and cannot confirm.
+
+_own_node_
+	The name is this node's. Only other nodes confirm.
+
+Nodes may share a name. If several are found to answer to one, their ids are
+listed, and with *--json* there is an event _shared_name_. To notice that, the
+command waits half a second after the last receipt, unless it was given only ids.
+
 # EXIT STATUS
 
 *0*
@@ -110,16 +170,29 @@ rldpctl - send and receive messages through rldpd, and show its state
 	The daemon is out of reach, or went away.
 
 *4*
-	Time ran out: before *listen* had its *--count*, before any node answered
-	*ping*, or before the daemon answered.
+	Time ran out: before *listen* or *get* had its *--count*, before every node
+	confirmed, before any node answered *ping*, or before the daemon answered.
 
 # EXAMPLES
 
-Copy a file to every node that is listening:
+Stop one robot, and learn whether it got the command:
 
 ```
-rldpctl listen --topic map --raw --count 1 > map.png
-rldpctl send --topic map --priority low --file map.png
+rldpctl send --topic command --to robot3 --confirm 5 stop
+```
+
+Report a finding from out of range, and read all findings at the base:
+
+```
+rldpctl send --topic finding --durable "cave at the north ridge"
+rldpctl listen --topic finding --after 0
+```
+
+Copy a file to every node:
+
+```
+rldpctl put map.png --topic map --confirm 600
+rldpctl get --into maps --topic map
 ```
 
 Give out this node's battery level, and see every node's, even on one that
@@ -144,4 +217,4 @@ rldpctl topology --format dot | dot -Tsvg > network.svg
 
 # SEE ALSO
 
-*rldpd*(8), *rldp-lab*(1)
+*rldpd*(8), *rldp-lab*(1), *librldp*(3)

@@ -6,6 +6,7 @@ set -euo pipefail
 source scripts/steps.sh
 
 need_lab_packages
+need gcc libc6-dev binutils python3
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -23,12 +24,14 @@ completes() {
 check_installation() {
   local prefix=$1 file home
   for file in lib/systemd/system/rldpd.service lib/sysusers.d/rldp.conf include/rldp/client.hpp \
+    include/rldp/client.h share/man/man3/librldp.3 \
     share/doc/rldp/lab.md share/man/{man1/rldpctl.1,man1/rldp-lab.1,man5/rldpd.conf.5,man8/rldpd.8}; do
     [[ -s $prefix/$file || -s $prefix/$file.gz ]] || fail "$file is not installed"
   done
   completes "$prefix" --frequency rldpd --freq
   completes "$prefix" doctor rldpctl --socket path doc
   completes "$prefix" --ordered rldpctl listen --ord
+  completes "$prefix" --confirm rldpctl put --conf
   completes "$prefix" demo rldp-lab dem
 
   # Every setting that the default configuration shows is one that the daemon takes.
@@ -38,6 +41,8 @@ check_installation() {
   # With an ordinary user's PATH, which has no sbin.
   home=$(mktemp -d -p "$scratch")
   env -i -C "$home" HOME="$home" PATH="$prefix/bin:/usr/bin:/bin" rldp-lab demo
+
+  RLDP_PREFIX=$prefix PYTHONPATH=tests/e2e python3 -B tests/c_library/test_installed.py
 }
 
 say "from the packages"
@@ -50,7 +55,7 @@ done
 check_installation "$scratch/packages/usr"
 
 say "from the build folder"
-for component in runtime lab dev; do
+for component in runtime lab library dev; do
   cmake --install build --prefix "$scratch/prefix" --component "$component" >/dev/null
 done
 check_installation "$scratch/prefix"

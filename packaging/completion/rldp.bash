@@ -15,6 +15,11 @@ _rldp() {
     --priority) words='high normal low' ;;
     --rate) [[ $program != *rldpd ]] || words='auto' ;;
     --radio) words='paper ofdm pi' ;;
+    --into | --state)
+      mapfile -t COMPREPLY < <(compgen -d -- "$current")
+      compopt -o filenames 2>/dev/null || true
+      return
+      ;;
     --format) words='text dot netjson' ;;
     *)
       commands=$("$program" --help 2>/dev/null |

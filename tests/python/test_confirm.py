@@ -108,17 +108,16 @@ class Reports(ScriptedTest):
         done = self.ctl(path, "--json", "listen", "--after", "0", "--count", "1")
         self.assertEqual([json.loads(line) for line in done.stdout.splitlines()], [gap, message])
 
-    def test_status_and_doctor_name_older_nodes_and_the_state_folder(self):
+    def test_status_and_doctor_show_the_state_folder(self):
         facts = {**OWN, "version": "", "mode": "", "kernel": "", "keys": 1, "uptime_s": 1,
-                 "neighbors": 0, "clients": 1, "interfaces": [], "warnings": [], "older": [DRONE],
+                 "neighbors": 0, "clients": 1, "interfaces": [], "warnings": [],
                  "state": {"folder": "/state", "used_bytes": 2048, "quota_bytes": 1 << 30}}
         path = self.serve(lambda _: None, ALL_FEATURES, facts=facts)
         for command in ("status", "doctor"):
             shown = self.ctl(path, command).stdout
             self.assertRegex(shown, r"state +/state: 2.0 KiB of 1024.0 MiB used")
-            self.assertEqual(shown.count(r"version 0.2 runs on drone\x1b#cccc"), 1)
         report = json.loads(self.ctl(path, "--json", "doctor").stdout)
-        self.assertEqual([each["code"] for each in report["findings"]], ["older"])
+        self.assertEqual(report["state"], facts["state"])
         del facts["state"]
         self.assertRegex(self.ctl(path, "status").stdout, "state +none.*--state")
 

@@ -47,7 +47,7 @@ class Sending(ScriptedTest):
 
     def test_receipts_wait_by_message_whichever_lane_sent_it(self):
         mesh = self.enterContext(rldp.connect(self.confirming()))
-        self.assertRaisesRegex(rldp.BadRequest, "receipts=True", mesh.next_receipt)
+        self.assertRaisesRegex(rldp.Timeout, "receipts=True", mesh.next_receipt, timeout=0)
         first, second, third = (mesh.send("t", b"", receipts=True, priority=priority)
                                 for priority in ("normal", "normal", "high"))
         self.assertEqual(mesh.next_receipt(third, PATIENCE_S), rldp.Receipt(third, "a", "01", 1))
@@ -57,12 +57,11 @@ class Sending(ScriptedTest):
 
     def test_a_thread_that_waits_for_receipts_takes_no_reply_from_one_that_sends(self):
         mesh = self.enterContext(rldp.connect(self.confirming()))
-        mesh.send("t", b"", receipts=True)
         with ThreadPoolExecutor(1) as pool:
-            read = pool.submit(lambda: [mesh.next_receipt(None, PATIENCE_S) for _ in range(202)])
+            read = pool.submit(lambda: [mesh.next_receipt(None, PATIENCE_S) for _ in range(200)])
             self.assertEqual([mesh.send("t", b"", receipts=True) for _ in range(100)],
-                             list(range(2, 102)))
-            self.assertEqual(len(set(read.result())), 202)
+                             list(range(1, 101)))
+            self.assertEqual(len(set(read.result())), 200)
 
     def test_a_wait_for_receipts_ends_with_the_connection(self):
         mesh = self.enterContext(rldp.connect(self.confirming()))

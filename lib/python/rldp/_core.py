@@ -69,6 +69,7 @@ class Core:
     def close(self) -> None:
         self._closed = True
         self._pulse.close()
+        self.receipts.close()
         for link in self._links.values():
             link.close()
         for feed in self._feeds:

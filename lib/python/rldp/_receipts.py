@@ -4,7 +4,7 @@ import select
 import time
 from collections import OrderedDict, deque
 
-from ._errors import BadRequest, Disconnected, Timeout
+from ._errors import Disconnected, Timeout
 from ._events import Receipt
 from ._lanes import Lanes
 from ._link import Link
@@ -24,6 +24,10 @@ class Receipts:
         self._node = ""
         self._by_seq: OrderedDict[int, deque[Receipt]] = OrderedDict()
         self._count = 0
+        self._closed = False
+
+    def close(self) -> None:
+        self._closed = True
 
     def expect_on(self, lane: str, link: Link) -> None:
         if link.node != self._node:
@@ -35,11 +39,9 @@ class Receipts:
         link.on_receipt = self._add
 
     def next_receipt(self, seq: int | None, deadline: float) -> Operation[Receipt]:
-        if not self._links:
-            raise BadRequest("nothing has been sent with receipts=True")
         receipt = self._take(seq)
         while not receipt:
-            if all(link.closed for link in self._links.values()):
+            if self._has_ended():
                 raise Disconnected("the connection that sent it has ended, so no receipt can come")
             with select.epoll() as watch:
                 for link in self._idle_links():
@@ -50,8 +52,14 @@ class Receipts:
                 link.transfer()
             receipt = self._take(seq)
             if not receipt and time.monotonic() >= deadline:
-                raise Timeout("no receipt came in time")
+                hint = "" if self._links else "; nothing has been sent with receipts=True"
+                raise Timeout(f"no receipt came in time{hint}")
         return receipt
+
+    def _has_ended(self) -> bool:
+        # Before the first send, another thread may be about to make it.
+        links = self._links.values()
+        return all(link.closed for link in links) if links else self._closed
 
     def _idle_links(self) -> list[Link]:
         links = self._links.items()
