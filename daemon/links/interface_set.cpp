@@ -1,5 +1,7 @@
 #include "daemon/links/interface_set.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "daemon/links/device_interface.hpp"
@@ -10,6 +12,7 @@ namespace rldp::daemon {
 namespace {
 
 constexpr int transmit_batch = 16;
+constexpr Duration limit_look_interval = std::chrono::milliseconds(250);
 
 bool is_up(const Interface& interface) {
   return interface.condition() == InterfaceCondition::up;
@@ -153,7 +156,24 @@ void InterfaceSet::follow(bool check_radios) {
   announce();
 }
 
+void InterfaceSet::warn_of_frame_limits(Time now) {
+  looked_for_limits_at_ = now;
+  for (const InterfaceReport& report : engine_.interfaces(now)) {
+    Interface& interface = *interfaces_.at(report.interface);
+    const auto& limit = report.frame_limit;
+    if (std::exchange(told_[report.interface].frame_limit, limit) == limit) continue;
+    interface.set_path_warning(
+        limit ? fmt::format(
+                    "{} drops long frames in silence, so rldpd keeps to {} bytes, which pass; "
+                    "check the MTU of each device on the way",
+                    interface.name(), *limit)
+              : "");
+    interface.log_changes();
+  }
+}
+
 void InterfaceSet::transmit(Time now) {
+  if (now - looked_for_limits_at_ >= limit_look_interval) warn_of_frame_limits(now);
   for (InterfaceIndex index = 0; index < interfaces_.size(); ++index) {
     const auto& interface = interfaces_[index];
     interface->handle_time(now);

@@ -49,11 +49,13 @@ class InterfaceSet {
   /// Tells the log and systemd.
   void announce();
   void follow(bool check_radios);
+  void warn_of_frame_limits(Time now);
 
-  /// What the engine was last told of an interface.
+  /// What the engine was last told of an interface, and what it last told of it.
   struct Told {
     std::optional<InterfaceTraits> traits;
     StationRates station_rates;
+    std::optional<std::size_t> frame_limit;
   };
 
   EventLoop& loop_;
@@ -64,6 +66,7 @@ class InterfaceSet {
   LinkMonitor monitor_;
   Timer radio_timer_;
   bool watching_radios_ = false;
+  Time looked_for_limits_at_ = long_ago;
   std::string summary_;
   UdpHandshake handshake_;
   std::vector<std::unique_ptr<Interface>> interfaces_;

@@ -29,6 +29,7 @@ struct Parcel {
   Cargo cargo = Cargo::other;
   /// The token of the timing query that it holds.
   std::optional<std::uint8_t> query;
+  Time begun;
   /// After this the ages in it would be too far from the truth.
   Time stale_at = never;
   /// When the first of its packets expires.

@@ -49,11 +49,14 @@ void HiddenQueue::note_query(std::uint8_t token, Time now) {
   queried_at_ = now;
 }
 
-void HiddenQueue::handle_answer(std::uint8_t token, Duration held, Duration full_frame, Time now) {
+std::optional<Time> HiddenQueue::take_query(std::uint8_t token, Time now) {
   Pending& query = pending_.at(token % pending_.size());
-  if (query.token != token || now - query.sent > answer_timeout) return;
-  const Time sent = std::exchange(query.sent, long_ago);
-  const Duration late = now - sent - held - host_delay - frames_in_round_trip * full_frame;
+  if (query.token != token || now - query.sent > answer_timeout) return std::nullopt;
+  return std::exchange(query.sent, long_ago);
+}
+
+void HiddenQueue::handle_answer(Time sent, Duration excused, Duration full_frame, Time now) {
+  const Duration late = now - sent - excused - host_delay - frames_in_round_trip * full_frame;
   if (late <= Duration{}) {
     stretch_ = std::max(least_stretch, std::pow(stretch_, relaxation) * speed_up);
   } else if (sent > slowed_at_) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "lib/base/time.hpp"
 
@@ -20,8 +21,11 @@ class HiddenQueue {
 
   Time queried_at() const { return queried_at_; }
   void note_query(std::uint8_t token, Time now);
-  /// `held` is how long the neighbour kept its answer, and `full_frame` the longest frame's time.
-  void handle_answer(std::uint8_t token, Duration held, Duration full_frame, Time now);
+  /// When the query went that this token answers. Each is answered once.
+  std::optional<Time> take_query(std::uint8_t token, Time now);
+  /// `excused` is the part of the answer's time that no queue caused, and `full_frame` the longest
+  /// frame's time.
+  void handle_answer(Time sent, Duration excused, Duration full_frame, Time now);
 
  private:
   struct Pending {

@@ -13,6 +13,8 @@ namespace {
 constexpr double slowest_radio_rate = 1e6;
 /// The same for a radio that someone else has set up.
 constexpr double unknown_radio_rate = 2e6;
+/// The same for a way through other networks, which mobile data and most uplinks can carry.
+constexpr double unknown_path_rate = 10e6;
 /// On a fast wire, it is the hosts that take the time.
 constexpr Duration host_turn = std::chrono::microseconds(500);
 /// A slower rate than this many times the slowest cannot be told from it on a busy channel.
@@ -51,7 +53,7 @@ void Outlet::update_rate() {
   } else if (traits_.rate > 0) {
     air_.set_medium(traits_.rate, traits_.is_radio);
   } else if (traits_.hides_queue) {
-    air_.set_medium(slowest_radio_rate, traits_.is_radio);
+    air_.set_medium(traits_.is_radio ? slowest_radio_rate : unknown_path_rate, traits_.is_radio);
   } else if (traits_.is_radio) {
     air_.set_medium(unknown_radio_rate, true);
   } else {

@@ -18,6 +18,10 @@ constexpr double frames_in_usual_length = 64;
 /// A hidden queue is timed while our frames take this share of the time.
 constexpr double share_worth_timing = 0.05;
 constexpr Duration query_interval = milliseconds(100);
+/// A link that is no radio may be long. Each neighbour's round trip on it is timed this often.
+constexpr Duration round_trip_interval = milliseconds(20'000);
+constexpr Duration idle_query_interval = milliseconds(500);
+constexpr Duration least_size_query_pause = milliseconds(100);
 constexpr Duration answer_wait = milliseconds(30);
 constexpr std::size_t max_owed_answers = 16;
 constexpr std::size_t timing_note_bytes = 12;
@@ -81,7 +85,18 @@ bool Outlets::refresh(Time now) {
     with_neighbors_[outlet.index()] = now - outlet.neighbor_heard < session_timeout;
   }
   plan_copies(now);
+  examine_suspect(now);
   return choice_.rate() != rate_before || left_out_ != left_out_before;
+}
+
+void Outlets::examine_suspect(Time now) {
+  const Neighbor* suspect = limits_.take_suspect(now);
+  const Outlet* outlet = suspect == nullptr ? nullptr : find(suspect->port.interface);
+  if (outlet == nullptr) return;
+  const Duration pause =
+      least_size_query_pause + suspect->timing.round_trip() + 4 * outlet->air().frame_time(max_mtu);
+  limits_.begin({short_id(suspect->node), std::min(mtu_, suspect->hello.mtu),
+                 outlet->traits().is_radio, pause, now});
 }
 
 void Outlets::plan_copies(Time now) {
@@ -178,6 +193,9 @@ void Outlets::handle(wire::Body& body, ShortId from, const Port& port, Time now)
     }
     outlet->copies().hear(body, from, self_, now);
   }
+  for (const wire::Nack& nack : body.nacks) {
+    if (nack.addressee == self_) limits_.note_request(nack, from, now);
+  }
   // Answers are composed at the leader's pace. More than fit would crowd each other out, and those
   // that still wait here would be sent twice.
   if (!body.nacks.empty() && outlet->index() != leader_) {
@@ -200,11 +218,21 @@ void Outlets::handle_notes(const wire::Body& body, ShortId from, Outlet& outlet,
       owed_.push_back({from, query->token, now});
     }
     const auto* answer = std::get_if<TimingAnswer>(&*note);
-    if (answer != nullptr && answer->asker == self_) {
-      outlet.hidden_queue().handle_answer(answer->token, answer->held,
-                                          outlet.air().frame_time(max_mtu), now);
-    }
+    if (answer != nullptr && answer->asker == self_) handle_answer(*answer, from, outlet, now);
   }
+}
+
+void Outlets::handle_answer(const TimingAnswer& answer, ShortId from, Outlet& outlet, Time now) {
+  limits_.handle_answer(from, answer.token);
+  const auto sent = outlet.hidden_queue().take_query(answer.token, now);
+  if (!sent) return;
+  if (!outlet.traits().is_radio) {
+    neighborhood_.count_round_trip(from, std::max(now - *sent - answer.held, Duration{}), now);
+  }
+  const LinkTiming& timing = neighborhood_.timing_of(from);
+  // Each way may take as much longer than its least as frames are seen to overtake each other.
+  const Duration excused = answer.held + timing.round_trip() + 2 * timing.reordering();
+  outlet.hidden_queue().handle_answer(*sent, excused, outlet.air().frame_time(max_mtu), now);
 }
 
 std::vector<VolleyTimer::Shot> Outlets::take_volley(Time now) {
@@ -224,7 +252,10 @@ Time Outlets::answer_deadline() const {
 
 Parcel& Outlets::begin(Parcel::Kind kind, Time now) {
   if (parcel_.use_count() != 1) parcel_ = std::make_shared<Parcel>();
-  *parcel_ = {.kind = kind, .stale_at = now + longest_wait, .frames = std::move(parcel_->frames)};
+  *parcel_ = {.kind = kind,
+              .begun = now,
+              .stale_at = now + longest_wait,
+              .frames = std::move(parcel_->frames)};
   return *parcel_;
 }
 
@@ -253,24 +284,34 @@ bool Outlets::annotate(wire::Body& body, std::size_t spare_bytes, Time now) {
   return body.notes.size() > notes;
 }
 
-/// It goes to the neighbour that is likeliest to answer.
+/// It is one whose round trip is not known, or else the one that is likeliest to answer.
+std::optional<ShortId> Outlets::choose_answerer(const Outlet& outlet, Duration since_query,
+                                                Time now) const {
+  const bool is_loaded = outlet.own_share(now) >= share_worth_timing;
+  const bool times_round_trips = !outlet.traits().is_radio && since_query >= idle_query_interval;
+  if (!is_loaded && !times_round_trips) return std::nullopt;
+  std::pair<float, ShortId> best{};
+  std::pair<Time, ShortId> stalest{now - round_trip_interval, {}};
+  for (const auto& [id, neighbor] : neighborhood_.table()) {
+    if (neighbor.port.interface == outlet.index() && !neighbor.is_outdated() &&
+        !neighbor.is_bypassed() && neighbor.is_two_way(now)) {
+      best = std::max(best, {neighbor.quality_out * neighbor.quality_in.value(), id});
+      stalest = std::min(stalest, {neighbor.timing.timed_at(), id});
+    }
+  }
+  if (times_round_trips && now - stalest.first > round_trip_interval) return stalest.second;
+  return is_loaded && best.first > 0 ? std::optional(best.second) : std::nullopt;
+}
+
 void Outlets::add_query(wire::Body& body, Time now) {
   for (Outlet& outlet : outlets_) {
-    if (!outlet.traits().hides_queue || now - outlet.hidden_queue().queried_at() < query_interval ||
-        outlet.own_share(now) < share_worth_timing) {
-      continue;
-    }
-    std::pair<float, ShortId> best{};
-    for (const auto& [id, neighbor] : neighborhood_.table()) {
-      if (neighbor.port.interface == outlet.index() && !neighbor.is_outdated() &&
-          !neighbor.is_bypassed() && neighbor.is_two_way(now)) {
-        best = std::max(best, {neighbor.quality_out * neighbor.quality_in.value(), id});
-      }
-    }
-    if (best.first == 0) continue;
+    const Duration since = now - outlet.hidden_queue().queried_at();
+    if (!outlet.traits().hides_queue || since < query_interval) continue;
+    const auto answerer = choose_answerer(outlet, since, now);
+    if (!answerer) continue;
     parcel_->query = ++last_token_;
-    parcel_->addressees.push_back(best.second);
-    body.notes.push_back(to_note(TimingQuery{best.second, last_token_}));
+    parcel_->addressees.push_back(*answerer);
+    body.notes.push_back(to_note(TimingQuery{*answerer, last_token_}));
     return;
   }
 }
@@ -283,6 +324,7 @@ void Outlets::post(bool is_periodic) {
     ++(is_periodic ? stats_.hellos_sent : stats_.frames_sent);
     (is_periodic ? stats_.hello_bytes_sent : stats_.bytes_sent) += frame.size();
     if (parcel.kind == Parcel::Kind::probe) continue;
+    if (parcel.kind == Parcel::Kind::data) limits_.note_sent(frame.size(), parcel.begun);
     usual_frame_bytes_ +=
         (static_cast<double>(frame.size()) - usual_frame_bytes_) / frames_in_usual_length;
   }

@@ -2,8 +2,10 @@
 
 #include <span>
 
+#include "lib/air/frame_limits.hpp"
 #include "lib/air/outlet.hpp"
 #include "lib/air/volley_timer.hpp"
+#include "lib/base/limits.hpp"
 
 namespace rldp {
 
@@ -38,6 +40,12 @@ class Outlets {
 
   Time volley_deadline() const { return volleys_.deadline(); }
   std::vector<VolleyTimer::Shot> take_volley(Time now);
+  /// The MTU that this node claims, which a search for the true one starts from.
+  void set_mtu(std::size_t mtu) { mtu_ = mtu; }
+  Time size_query_deadline() const { return limits_.deadline(); }
+  std::vector<FrameLimits::Query> take_size_queries(Time now) {
+    return limits_.take_queries(last_token_, now);
+  }
   /// When an answer can wait no longer for a frame to ride on.
   Time answer_deadline() const;
   /// Begins a parcel, which post() ends.
@@ -59,6 +67,10 @@ class Outlets {
   void handle_notes(const wire::Body& body, ShortId from, Outlet& outlet, Time now);
   void follow_leader();
   void add_query(wire::Body& body, Time now);
+  std::optional<ShortId> choose_answerer(const Outlet& outlet, Duration since_query,
+                                         Time now) const;
+  void handle_answer(const TimingAnswer& answer, ShortId from, Outlet& outlet, Time now);
+  void examine_suspect(Time now);
 
   ShortId self_;
   Neighborhood& neighborhood_;
@@ -70,6 +82,8 @@ class Outlets {
   ProbedLinks probed_;
   RateChoice choice_;
   VolleyTimer volleys_;
+  FrameLimits limits_{neighborhood_};
+  std::size_t mtu_ = max_mtu;
   /// The newest. Its buffers serve the next one too, unless an interface still holds it.
   std::shared_ptr<Parcel> parcel_;
   InterfaceIndex leader_ = 0;

@@ -145,6 +145,7 @@ std::vector<std::shared_ptr<const Message>> Engine::current_values(Time now) con
 void Engine::set_mtu(std::size_t mtu) {
   Layers& own = *layers_;
   mtu = std::clamp(mtu, min_mtu, max_mtu);
+  own.outlets_.set_mtu(mtu);
   if (std::exchange(own.mtu_, mtu) != mtu) own.hello_timer_.reset(own.swept_at_);
 }
 

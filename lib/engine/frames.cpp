@@ -30,6 +30,8 @@ std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex interface) {
       own.send_hello(now);
     } else if (own.outlets_.volley_deadline() <= now) {
       own.send_volley(now);
+    } else if (own.outlets_.size_query_deadline() <= now) {
+      own.send_size_queries(now);
     }
   }
   if (!outlet->has_frame() && own.outlets_.sets_pace(*outlet)) {
@@ -45,7 +47,8 @@ Time Engine::Layers::frame_deadline(InterfaceMask with_room) const {
     if (!with_room[outlet.index()]) continue;
     Time due = long_ago;
     if (!outlet.has_frame()) {
-      due = std::min({hello_timer_.deadline(), outlets_.volley_deadline(), outlet.trial_deadline(),
+      due = std::min({hello_timer_.deadline(), outlets_.volley_deadline(),
+                      outlets_.size_query_deadline(), outlet.trial_deadline(),
                       outlets_.sets_pace(outlet) ? data_deadline() : never});
     }
     earliest = std::min(earliest, std::max(due, outlet.ready_at()));
@@ -113,6 +116,22 @@ void Engine::Layers::send_volley(Time now) {
   }
 }
 
+void Engine::Layers::send_size_queries(Time now) {
+  auto envelope = neighborhood_.envelope(false, link_.key_hints(), mtu_, now);
+  for (const FrameLimits::Query& query : outlets_.take_size_queries(now)) {
+    Parcel& parcel = outlets_.begin(Parcel::Kind::data, now);
+    parcel.addressees.push_back(query.addressee);
+    envelope.mtu = query.frame_bytes;
+    wire::Body body{.notes = {to_note(TimingQuery{query.addressee, query.token}), {}}};
+    wire::encode(body, body_bytes_);
+    // The second note is of no kind, and only fills the frame.
+    body.notes.back().bytes.resize(room_in(envelope) - body_bytes_.size());
+    wire::encode(body, body_bytes_);
+    link_.seal_body(body_bytes_, envelope, parcel.frames);
+    outlets_.post(false);
+  }
+}
+
 void Engine::set_interface(InterfaceIndex interface, std::optional<InterfaceTraits> traits,
                            Time now) {
   layers_->outlets_.set_interface(interface, std::move(traits), now);
@@ -133,6 +152,11 @@ std::vector<InterfaceReport> Engine::interfaces(Time now) const {
                        .ignores_rate = outlet.ignores_rate(),
                        .sends_unicast = now - outlet.copies().sent_at() < copy_memory,
                        .air_busy = std::min(1.0, outlet.air().busy(now))});
+    for (const auto& [id, neighbor] : layers_->neighborhood_.table()) {
+      if (!neighbor.frame_limit || neighbor.port.interface != outlet.index()) continue;
+      auto& limit = reports.back().frame_limit;
+      limit = std::min(*neighbor.frame_limit, limit.value_or(max_mtu));
+    }
   }
   return reports;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
 #include <string>
 
 #include "lib/link/port.hpp"
@@ -17,8 +19,11 @@ struct InterfaceReport {
   bool ignores_rate = false;
   /// Whether frames go as acknowledged copies to single stations.
   bool sends_unicast = false;
-  /// The share of the air that our frames and our neighbours' have lately taken.
+  /// The share of the air that our frames and our neighbours' have lately taken. While `rate` is
+  /// unknown it rests on a guess, and is not for showing.
   double air_busy = 0;
+  /// Longer frames were found not to reach some neighbour, though the MTU allows them.
+  std::optional<std::size_t> frame_limit;
 };
 
 }  // namespace rldp

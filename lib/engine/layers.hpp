@@ -36,6 +36,7 @@ class Engine::Layers {
   Time sending_deadline() const;
   void send_hello(Time now);
   void send_volley(Time now);
+  void send_size_queries(Time now);
   void send_data(Time now);
   /// Seals the body for every interface. The outlets may add notes to it.
   void post(wire::Body& body, const Link::Envelope& envelope, bool is_periodic, Time now);

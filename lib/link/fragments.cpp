@@ -8,7 +8,10 @@
 namespace rldp {
 namespace {
 constexpr std::size_t fragment_prefix_bytes = 2;
-}
+constexpr std::size_t max_unfinished_bodies = 8;
+/// A body is given up once one that began this many frames away is heard.
+constexpr std::uint64_t farthest_reordering = 64;
+}  // namespace
 
 std::vector<Bytes> cut_into_fragments(ByteView body, std::size_t room) {
   const std::size_t capacity = room - fragment_prefix_bytes;
@@ -32,17 +35,20 @@ std::optional<Bytes> FragmentJoiner::add(std::uint64_t counter, ByteView fragmen
   if (index >= count || part.empty() || (part.size() - 1) * count > wire::max_body_bytes) {
     return std::nullopt;
   }
-  if (counter - index != first_counter_ || count != parts_.size()) {
-    first_counter_ = counter - index;
-    parts_.assign(count, {});
-  }
-  parts_[index] = to_bytes(part);
-  if (std::any_of(parts_.begin(), parts_.end(), [](const Bytes& held) { return held.empty(); })) {
+  const std::uint64_t first = counter - index;
+  std::erase_if(bodies_, [&](const auto& entry) {
+    return std::min(entry.first - first, first - entry.first) > farthest_reordering;
+  });
+  if (bodies_.size() == max_unfinished_bodies && !bodies_.contains(first))
+    bodies_.erase(bodies_.begin());
+  std::vector<Bytes>& parts = bodies_[first];
+  if (parts.size() != count) parts.assign(count, {});
+  parts[index] = to_bytes(part);
+  if (std::ranges::any_of(parts, [](const Bytes& held) { return held.empty(); }))
     return std::nullopt;
-  }
   Bytes body;
-  for (const Bytes& held : parts_) wire::Writer(body).bytes(held);
-  parts_.clear();
+  for (const Bytes& held : parts) wire::Writer(body).bytes(held);
+  bodies_.erase(first);
   return body;
 }
 

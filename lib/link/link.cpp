@@ -59,6 +59,8 @@ std::optional<Opened> Link::open(ByteView frame, Time now) {
   }
   session->last_heard = now;
   Opened opened{session->node, header->counter > highest ? header->counter - highest - 1 : 0};
+  if (opened.missed > 0) session->lateness.note_overtaking(header->counter, now);
+  if (header->counter < highest) opened.lateness = session->lateness.of(header->counter, now);
   if (header->is_fragment) {
     auto body = session->fragments.add(header->counter, plaintext_);
     if (!body) return opened;

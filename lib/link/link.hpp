@@ -8,6 +8,7 @@
 #include "lib/base/time.hpp"
 #include "lib/link/fragments.hpp"
 #include "lib/link/key.hpp"
+#include "lib/link/lateness.hpp"
 #include "lib/link/replay_window.hpp"
 #include "lib/wire/header.hpp"
 
@@ -24,6 +25,8 @@ struct Opened {
   std::uint64_t missed = 0;
   /// Empty while fragments are missing. Valid until the next open().
   ByteView body;
+  /// If a later frame came first, and so this one was counted as missed: how long ago.
+  std::optional<Duration> lateness;
 };
 
 /// Turns bodies into sealed frames and back, with a session for each sender heard lately. A frame
@@ -62,6 +65,7 @@ class Link {
     FragmentJoiner fragments;
     Time last_heard;
     bool trusted = false;
+    Lateness lateness;
   };
 
   std::vector<Key> keys_of(NodeId sender) const;

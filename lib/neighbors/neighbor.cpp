@@ -101,6 +101,7 @@ bool Neighbor::take_hello(wire::Hello next) {
   hello = std::move(next);
   slowdown = hello.slowdown;
   quality_in.fade();
+  timing.fade();
   silences.fade();
   return reshaped;
 }

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "lib/link/port.hpp"
+#include "lib/neighbors/link_timing.hpp"
 #include "lib/wire/body.hpp"
 
 namespace rldp {
@@ -14,6 +17,8 @@ inline constexpr Duration hello_interval = std::chrono::seconds(1);
 class LinkQuality {
  public:
   void count_frame(std::uint64_t missed_before);
+  /// One that was counted as missed has come after all.
+  void count_late_frame() { heard_ = std::min(heard_ + 1, sent_); }
   /// Once a hello, so that a quiet link is judged by its last 15 s or so.
   void fade();
   float value() const { return heard_ / sent_; }
@@ -62,6 +67,9 @@ struct Neighbor {
   Time echoed_at = long_ago;
   Time echo_due = long_ago;
   LinkQuality quality_in;
+  LinkTiming timing;
+  /// Longer frames do not reach it, whatever its hello says.
+  std::optional<std::size_t> frame_limit;
   /// Empty but in `reliable`.
   Silences silences;
   /// 0 while it does not hear us.

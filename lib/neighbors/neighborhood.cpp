@@ -126,7 +126,12 @@ bool Neighborhood::handle_frame(const Opened& frame, const Port& port, Time now)
   const auto found = table_.find(short_id(frame.sender));
   if (found == table_.end() || found->second.node != frame.sender) return false;
   Neighbor& neighbor = found->second;
-  neighbor.quality_in.count_frame(frame.missed);
+  if (frame.lateness) {
+    neighbor.quality_in.count_late_frame();
+    neighbor.timing.count_late_frame(*frame.lateness);
+  } else {
+    neighbor.quality_in.count_frame(frame.missed);
+  }
   if (!neighbor.lists_us && neighbor.quality_out > 0)
     neighbor.quality_out = guess_quality_out(neighbor);
   neighbor.hear(port, now);
@@ -183,6 +188,22 @@ void Neighborhood::leave_out(std::span<const ShortId> nodes) {
 void Neighborhood::note_selective(ShortId node, bool is_selective) {
   if (const auto found = table_.find(node); found != table_.end())
     found->second.is_selective = is_selective;
+}
+
+void Neighborhood::limit_frames(ShortId node, std::optional<std::size_t> bytes) {
+  if (const auto found = table_.find(node); found != table_.end())
+    found->second.frame_limit = bytes;
+}
+
+void Neighborhood::count_round_trip(ShortId node, Duration taken, Time now) {
+  if (const auto found = table_.find(node); found != table_.end())
+    found->second.timing.count_round_trip(taken, now);
+}
+
+const LinkTiming& Neighborhood::timing_of(ShortId node) const {
+  static constexpr LinkTiming prompt;
+  const auto found = table_.find(node);
+  return found == table_.end() ? prompt : found->second.timing;
 }
 
 unsigned Neighborhood::max_slowdown(wire::Mode mode, Time now) const {
@@ -280,7 +301,7 @@ Link::Envelope Neighborhood::envelope(bool is_hello, std::span<const wire::KeyHi
   for (const auto& [id, neighbor] : table_) {
     const bool proven = neighbor.is_proven(now);
     if (!(proven || is_hello) || !neighbor.is_present(now)) continue;
-    mtu = std::min(mtu, neighbor.hello.mtu);
+    mtu = std::min({mtu, neighbor.hello.mtu, neighbor.frame_limit.value_or(mtu)});
     for (std::size_t key = 0; key < keys.size(); ++key) {
       if (!contains(neighbor.hello.keys, keys[key])) lacking.at(key) += proven ? max_neighbors : 1;
     }

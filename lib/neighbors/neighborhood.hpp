@@ -40,6 +40,11 @@ class Neighborhood {
   void leave_out(std::span<const ShortId> nodes);
   /// Where a neighbour whose data may pass some by lists us as one-way, we give up the link too.
   void note_selective(ShortId node, bool is_selective);
+  /// No longer frames are sent while this neighbour is there. An empty limit lifts it.
+  void limit_frames(ShortId node, std::optional<std::size_t> bytes);
+  void count_round_trip(ShortId node, Duration taken, Time now);
+  /// That of a node which is no neighbour has no delays.
+  const LinkTiming& timing_of(ShortId node) const;
 
   /// How far hellos may slow down, as things stand, with no neighbour taking us for gone.
   unsigned max_slowdown(wire::Mode mode, Time now) const;
