@@ -26,6 +26,10 @@ class FrameLimits {
   const Neighbor* take_suspect(Time now);
   void begin(SizeSearch search) { search_ = std::move(search); }
 
+  /// A limit to keep to while the search goes on, so that the link is not filled in vain.
+  std::optional<std::size_t> likely_limit() const {
+    return search_ ? search_->likely_edge() : std::nullopt;
+  }
   Time deadline() const { return search_ ? search_->deadline() : never; }
   struct Query {
     ShortId addressee{};

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "lib/base/rate_meter.hpp"
 #include "lib/base/time.hpp"
 
 namespace rldp {
@@ -13,6 +14,11 @@ namespace rldp {
 /// the time that a neighbour's answer needs, and stretches the reckoning.
 class HiddenQueue {
  public:
+  /// Where the link's rate is only a guess, the pace starts far below it and rises by small steps,
+  /// for as long as it holds frames back and answers stay prompt.
+  void set_rate_guessed(bool is_guessed);
+  bool is_holding_back(Time now) const;
+
   /// When the next frame may go in.
   Time ready_at() const;
   /// Returns how long the frame is reckoned to take.
@@ -36,6 +42,8 @@ class HiddenQueue {
   Time drained_at_ = long_ago;
   Time heard_at_ = long_ago;
   double stretch_ = 1;
+  bool is_rate_guessed_ = false;
+  RateMeter reckoned_share_;
   std::array<Pending, 32> pending_;
   Time queried_at_ = long_ago;
   Time slowed_at_ = long_ago;

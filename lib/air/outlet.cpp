@@ -29,6 +29,7 @@ Duration radio_time(std::size_t bytes, double rate) {
 
 void Outlet::set_traits(InterfaceTraits traits) {
   traits_ = std::move(traits);
+  hidden_.set_rate_guessed(traits_.hides_queue && !traits_.is_radio && traits_.rate <= 0);
   if (!traits_.has_unicast) {
     copies_ = {};
     on_trial_.reset();

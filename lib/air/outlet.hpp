@@ -41,6 +41,7 @@ class Outlet {
   Copies& copies() { return copies_; }
   const Copies& copies() const { return copies_; }
   HiddenQueue& hidden_queue() { return hidden_; }
+  const HiddenQueue& hidden_queue() const { return hidden_; }
 
   /// When a proven neighbour was last heard on it.
   Time neighbor_heard = long_ago;

@@ -21,8 +21,8 @@ constexpr Duration query_interval = milliseconds(100);
 /// A link that is no radio may be long. Each neighbour's round trip on it is timed this often.
 constexpr Duration round_trip_interval = milliseconds(20'000);
 constexpr Duration idle_query_interval = milliseconds(500);
-constexpr Duration least_size_query_pause = milliseconds(100);
 constexpr Duration answer_wait = milliseconds(30);
+constexpr Duration least_size_query_pause = 2 * answer_wait;
 constexpr std::size_t max_owed_answers = 16;
 constexpr std::size_t timing_note_bytes = 12;
 constexpr std::size_t selective_note_bytes = 5;
@@ -287,7 +287,8 @@ bool Outlets::annotate(wire::Body& body, std::size_t spare_bytes, Time now) {
 /// It is one whose round trip is not known, or else the one that is likeliest to answer.
 std::optional<ShortId> Outlets::choose_answerer(const Outlet& outlet, Duration since_query,
                                                 Time now) const {
-  const bool is_loaded = outlet.own_share(now) >= share_worth_timing;
+  const bool is_loaded =
+      outlet.own_share(now) >= share_worth_timing || outlet.hidden_queue().is_holding_back(now);
   const bool times_round_trips = !outlet.traits().is_radio && since_query >= idle_query_interval;
   if (!is_loaded && !times_round_trips) return std::nullopt;
   std::pair<float, ShortId> best{};

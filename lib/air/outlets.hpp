@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <optional>
 #include <span>
 
 #include "lib/air/frame_limits.hpp"
@@ -42,6 +44,7 @@ class Outlets {
   std::vector<VolleyTimer::Shot> take_volley(Time now);
   /// The MTU that this node claims, which a search for the true one starts from.
   void set_mtu(std::size_t mtu) { mtu_ = mtu; }
+  std::size_t mtu_for_data() const { return std::min(mtu_, limits_.likely_limit().value_or(mtu_)); }
   Time size_query_deadline() const { return limits_.deadline(); }
   std::vector<FrameLimits::Query> take_size_queries(Time now) {
     return limits_.take_queries(last_token_, now);

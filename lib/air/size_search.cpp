@@ -12,7 +12,7 @@ namespace {
 constexpr auto usual_mtus =
     std::to_array<std::size_t>({min_mtu, 384, 512, 576, 768, 1000, 1200, 1280, 1350, 1400, 1450});
 /// Most searches are set off by plain loss, and these rounds end them cheaply.
-constexpr unsigned rounds_of_longest_alone = 3;
+constexpr unsigned rounds_of_longest_alone = 2;
 /// Loss that is blind to length gives so many answers to one size, and none to another that is
 /// tried as often, once in 256 searches that have come this far.
 constexpr unsigned answers_for_edge = 8;
@@ -44,6 +44,14 @@ std::optional<std::size_t> SizeSearch::edge() const {
   const Step& step = steps_[best()];
   if (does_longest_pass() || step.answered < answers_for_edge) return std::nullopt;
   return step.size;
+}
+
+std::optional<std::size_t> SizeSearch::likely_edge() const {
+  const std::size_t last = best();
+  for (std::size_t index = 0; index <= last; ++index) {
+    if (steps_[index].answered == 0) return std::nullopt;
+  }
+  return last > 0 ? std::optional(steps_[last].size) : std::nullopt;
 }
 
 std::vector<std::size_t> SizeSearch::take_round(Time now) {

@@ -30,6 +30,8 @@ class SizeSearch {
   bool does_longest_pass() const { return steps_.back().answered > 0; }
   /// The longest size that passes, if there is an edge above it.
   std::optional<std::size_t> edge() const;
+  /// Where the edge seems to be so far: all shorter sizes have passed, and no longer one.
+  std::optional<std::size_t> likely_edge() const;
 
  private:
   struct Step {

@@ -65,7 +65,8 @@ Time Engine::Layers::data_deadline() const {
 void Engine::Layers::send_data(Time now) {
   cut_pieces(now);
   if (now < data_deadline()) return;
-  const auto envelope = neighborhood_.envelope(false, link_.key_hints(), mtu_, now);
+  const auto envelope =
+      neighborhood_.envelope(false, link_.key_hints(), outlets_.mtu_for_data(), now);
   wire::Body body;
   if (!notes_to_send_.empty()) {
     body.notes.push_back({wire::NoteKind::survey, std::move(notes_to_send_.front())});

@@ -35,8 +35,9 @@ TEST_P(SilentMtu, IsFoundUsedAndReported) {
   EXPECT_TRUE(mesh.all_arrive_within(loss > 0 ? 15s : 5s));
   EXPECT_EQ(report_of(mesh, 1).frame_limit, mtu);
   EXPECT_EQ(report_of(mesh, 0).frame_limit, std::nullopt);
-  EXPECT_LT(mesh.stats(1).bytes_sent, 300'000);
+  EXPECT_LT(mesh.stats(1).bytes_sent, 200'000);
 
+  mesh.run_for(30s);
   const std::uint64_t before = mesh.stats(1).bytes_sent;
   mesh.post(0, 100'000);
   EXPECT_TRUE(mesh.all_arrive_within(5s));
@@ -78,6 +79,7 @@ TEST(OddLinks, OneThatOnlyReordersReadsAsCleanAndCarriesLittleMore) {
     EXPECT_GT(mesh.neighbor(1, 0).value().quality_in, 0.95);
     mesh.post(0, 1'000'000);
     EXPECT_TRUE(mesh.all_arrive_within(10s));
+    std::cout << "REORDER " << cost_of(mesh, 2e6) << "\n";
     EXPECT_LT(cost_of(mesh, 2e6), 1.25) << "with an MTU of " << mtu;
   }
 }
@@ -119,6 +121,8 @@ TEST(OddLinks, APathOfUnknownSpeedIsNotFlooded) {
   };
   EXPECT_TRUE(mesh.all_arrive_within(20s));
   EXPECT_LT(longest_wait, 400ms);
+  std::cout << "PATH " << to_seconds(mesh.now().time_since_epoch()) << " " << longest_wait.count()
+            << "\n";
 }
 
 TEST(OddLinks, TheShareInUseIsTrueAtBothEndsOnceTheSpeedIsGiven) {
