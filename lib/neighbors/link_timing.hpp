@@ -49,13 +49,13 @@ class LinkTiming {
 /// not a frame that is still on its way.
 class TrailingMark {
  public:
-  /// A value that `newest` had at least `delay` ago.
+  /// A value that `newest` had at least `delay` ago. No limit at all, if it has not risen since.
   std::uint64_t follow(std::uint64_t newest, Duration delay, Time now) {
     if (now - marked_at_ >= delay) {
       trailing_ = std::exchange(marked_, newest);
       marked_at_ = now;
     }
-    return delay == Duration{} ? newest : trailing_;
+    return delay == Duration{} || trailing_ == newest ? UINT64_MAX : trailing_;
   }
 
  private:
