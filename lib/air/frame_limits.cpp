@@ -20,14 +20,16 @@ void FrameLimits::note_sent(std::size_t frame_bytes, Time now) {
   if (frame_bytes >= min_mtu) sent_long_frame_at_ = now;
 }
 
-void FrameLimits::note_request(const wire::Nack& nack, ShortId from, Time now) {
-  if (now - sent_long_frame_at_ > long_frame_memory) return;
+bool FrameLimits::note_request(const wire::Nack& nack, ShortId from, Time now) {
+  if (now - sent_long_frame_at_ > long_frame_memory) return false;
   Watch& watch = watches_[from];
   const PacketId wanted{nack.stream, nack.ranges.front().first};
   // Requests for several streams take turns, so one is followed until it moves on or falls silent.
-  if (wanted.stream != watch.wanted.stream && now - watch.asked_at < long_frame_memory) return;
+  if (wanted.stream != watch.wanted.stream && now - watch.asked_at < long_frame_memory)
+    return false;
   watch.repeats = std::exchange(watch.wanted, wanted) == wanted ? watch.repeats + 1 : 1;
   watch.asked_at = now;
+  return watch.repeats == suspicious_repeats;
 }
 
 const Neighbor* FrameLimits::take_suspect(Time now) {

@@ -20,8 +20,8 @@ class FrameLimits {
   explicit FrameLimits(Neighborhood& neighborhood) : neighborhood_(neighborhood) {}
 
   void note_sent(std::size_t frame_bytes, Time now);
-  /// Takes a request that is addressed to this node.
-  void note_request(const wire::Nack& nack, ShortId from, Time now);
+  /// Takes a request that is addressed to this node. Returns whether it makes a suspect.
+  bool note_request(const wire::Nack& nack, ShortId from, Time now);
   /// A neighbour whose link should be examined now.
   const Neighbor* take_suspect(Time now);
   void begin(SizeSearch search) { search_ = std::move(search); }

@@ -194,7 +194,7 @@ void Outlets::handle(wire::Body& body, ShortId from, const Port& port, Time now)
     outlet->copies().hear(body, from, self_, now);
   }
   for (const wire::Nack& nack : body.nacks) {
-    if (nack.addressee == self_) limits_.note_request(nack, from, now);
+    if (nack.addressee == self_ && limits_.note_request(nack, from, now)) examine_suspect(now);
   }
   // Answers are composed at the leader's pace. More than fit would crowd each other out, and those
   // that still wait here would be sent twice.

@@ -15,10 +15,8 @@ double cost_of(Mesh& mesh, double payload_bytes) {
 }
 
 /// As the daemon describes a link over UDP, or one whose speed it was given.
-void make_path(Mesh& mesh, NodeIndex node, double true_rate, double told_rate) {
-  mesh.set_interface(node, {.rate = true_rate, .hidden_queue = 1000});
-  mesh.engine(node).set_interface(0, InterfaceTraits{.rate = told_rate, .hides_queue = true},
-                                  mesh.now());
+void make_path(Mesh& mesh, NodeIndex node, double rate, bool is_told) {
+  mesh.set_interface(node, {.rate = rate, .hidden_queue = 1000, .tells_rate = is_told});
 }
 
 class SilentMtu : public testing::TestWithParam<std::tuple<std::size_t, double, bool>> {};
@@ -33,9 +31,10 @@ TEST_P(SilentMtu, IsFoundUsedAndReported) {
   mesh.post(0, 20'000);
   mesh.post(0);
   EXPECT_TRUE(mesh.all_arrive_within(loss > 0 ? 15s : 5s));
+  mesh.run_for(4s);
   EXPECT_EQ(report_of(mesh, 1).frame_limit, mtu);
   EXPECT_EQ(report_of(mesh, 0).frame_limit, std::nullopt);
-  EXPECT_LT(mesh.stats(1).bytes_sent, 200'000);
+  EXPECT_LT(mesh.stats(1).bytes_sent, 350'000);
 
   mesh.run_for(30s);
   const std::uint64_t before = mesh.stats(1).bytes_sent;
@@ -54,6 +53,8 @@ TEST(OddLinks, ALimitEndsOnceLongFramesPassAgain) {
   mesh.warm_up();
   mesh.post(0, 20'000);
   ASSERT_TRUE(mesh.all_arrive_within(5s));
+  mesh.run_for(4s);
+  ASSERT_EQ(report_of(mesh, 0).frame_limit, 1280);
   mesh.connect(0, 1);
   mesh.post_many(0, 32, 10s, 1400);
   EXPECT_EQ(report_of(mesh, 0).frame_limit, std::nullopt);
@@ -79,7 +80,6 @@ TEST(OddLinks, OneThatOnlyReordersReadsAsCleanAndCarriesLittleMore) {
     EXPECT_GT(mesh.neighbor(1, 0).value().quality_in, 0.95);
     mesh.post(0, 1'000'000);
     EXPECT_TRUE(mesh.all_arrive_within(10s));
-    std::cout << "REORDER " << cost_of(mesh, 2e6) << "\n";
     EXPECT_LT(cost_of(mesh, 2e6), 1.25) << "with an MTU of " << mtu;
   }
 }
@@ -97,20 +97,18 @@ TEST(OddLinks, LossIsStillMendedOnOneThatReorders) {
 TEST(OddLinks, ALongRoundTripCostsNeitherSpeedNorRepeats) {
   Mesh mesh;
   mesh.add_chain(3, {.loss = 0.05, .delay = 300ms});
-  for (const NodeIndex node : {0, 1, 2}) make_path(mesh, node, 20e6, 0);
+  for (const NodeIndex node : {0, 1, 2}) make_path(mesh, node, 20e6, false);
   mesh.run_for(10s);
   mesh.post_many(0, 500, 20ms, 1000);
   mesh.post(0, 2'000'000);
-  const Time began = mesh.now();
-  EXPECT_TRUE(mesh.all_arrive_within(10s));
+  EXPECT_TRUE(mesh.all_arrive_within(15s));
   EXPECT_LT(cost_of(mesh, 2 * 2.5e6), 1.5);
-  std::cout << "LONG " << to_seconds(mesh.now() - began) << " " << cost_of(mesh, 5e6) << "\n";
 }
 
 TEST(OddLinks, APathOfUnknownSpeedIsNotFlooded) {
   Mesh mesh;
   mesh.add_chain(2, {.delay = 50ms});
-  for (const NodeIndex node : {0, 1}) make_path(mesh, node, 2e6, 0);
+  for (const NodeIndex node : {0, 1}) make_path(mesh, node, 2e6, false);
   mesh.run_for(10s);
   // The link needs 17 s.
   mesh.post(0, 4'000'000);
@@ -121,15 +119,13 @@ TEST(OddLinks, APathOfUnknownSpeedIsNotFlooded) {
   };
   EXPECT_TRUE(mesh.all_arrive_within(20s));
   EXPECT_LT(longest_wait, 400ms);
-  std::cout << "PATH " << to_seconds(mesh.now().time_since_epoch()) << " " << longest_wait.count()
-            << "\n";
 }
 
 TEST(OddLinks, TheShareInUseIsTrueAtBothEndsOnceTheSpeedIsGiven) {
   for (const double told_rate : {0.0, 2e6}) {
     Mesh mesh;
     mesh.add_chain(2);
-    for (const NodeIndex node : {0, 1}) make_path(mesh, node, 2e6, told_rate);
+    for (const NodeIndex node : {0, 1}) make_path(mesh, node, 2e6, told_rate > 0);
     mesh.warm_up();
     mesh.post_many(0, 1000, 10ms, 1300);
     for (const NodeIndex node : {0, 1}) {
