@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# The tests that need large outside programs, or more than a few seconds.
+# The tests that need gstreamer1.0-plugins-ugly gstreamer1.0-libav
+need large outside programs, or more than a few seconds.
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh

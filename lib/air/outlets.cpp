@@ -193,9 +193,6 @@ void Outlets::handle(wire::Body& body, ShortId from, const Port& port, Time now)
     }
     outlet->copies().hear(body, from, self_, now);
   }
-  for (const wire::Nack& nack : body.nacks) {
-    if (nack.addressee == self_ && limits_.note_request(nack, from, now)) examine_suspect(now);
-  }
   // Answers are composed at the leader's pace. More than fit would crowd each other out, and those
   // that still wait here would be sent twice.
   if (!body.nacks.empty() && outlet->index() != leader_) {
@@ -205,6 +202,11 @@ void Outlets::handle(wire::Body& body, ShortId from, const Port& port, Time now)
           static_cast<std::size_t>(std::max<Duration::rep>(longest_wait / 2 / each, 1));
       cut_nacks(body, outlet->waiting() > 0 ? 0 : fitting);
     }
+  }
+  // Behind a backlog, requests repeat because the answers have yet to leave.
+  for (const wire::Nack& nack : body.nacks) {
+    if (nack.addressee != self_ || nack.ranges.empty() || outlet->waiting() > 0) continue;
+    if (limits_.note_request(nack, from, now)) examine_suspect(now);
   }
   handle_notes(body, from, *outlet, now);
 }
