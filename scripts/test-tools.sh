@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# The tests that need gstreamer1.0-plugins-ugly gstreamer1.0-libav
-need large outside programs, or more than a few seconds.
+# The tests that need large outside programs, or more than a few seconds.
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 
 need chromium openssh-server openssh-client avahi-daemon avahi-utils dbus prometheus tcpdump \
-  cyclonedds-tools babeld uftp gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
+  cyclonedds-tools babeld uftp gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
+  gstreamer1.0-plugins-ugly gstreamer1.0-libav
 need git python3-pip python3-setuptools python3-wheel python3-venv
 build_tests
 run_tests build tools

@@ -29,7 +29,7 @@ class Relay:
         self.host, self.target, self.delay, self.loss = host, target, delay, loss
         self.inner, self.outer = udp_socket(host), udp_socket(host)
         self.sockets = [self.inner, self.outer]
-        self.address = "%s:%d" % self.inner.getsockname()
+        self.address = f"{host}:{self.inner.getsockname()[1]}"
         self.recorded: list[bytes] = []
         self.longest = 0
         self.running = True
@@ -169,7 +169,7 @@ class Peers(UdpTest):
         first = Laptop(self.mesh, "first", "udp = 4747").start()
         has_ipv6 = Path("/proc/net/if_inet6").exists()
         place = "[::1]:4748" if has_ipv6 else "127.0.0.1:4748"
-        second = Laptop(self.mesh, "second").start("--udp", place)
+        Laptop(self.mesh, "second").start("--udp", place)
         robot = Laptop(self.mesh, "robot", 'peer = "localhost:4747"').start()
         self.assert_carries(robot, self.linked(first), [b"one"])
         robot.reload('peer = "nonsense"')
