@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(rldp VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Reliable broadcast for Wi-Fi ad hoc and mesh networks")
 
@@ -11,7 +11,7 @@ option(RLDP_WERROR "Treat warnings as errors" OFF)
 
 include(GNUInstallDirs)
 include(cmake/targets.cmake)
-find_package(PkgConfig REQUIRED)
+include(cmake/dependencies.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(daemon)

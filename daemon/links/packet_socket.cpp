@@ -81,12 +81,13 @@ struct PacketSocket::Batch {
     for (std::size_t i = 0; i < receive_batch; ++i) {
       Slot& slot = slots[i];
       slot.buffer = {slot.frame.data(), slot.frame.size()};
-      headers[i].msg_hdr = {.msg_name = &slot.sender,
-                            .msg_namelen = sizeof slot.sender,
-                            .msg_iov = &slot.buffer,
-                            .msg_iovlen = 1,
-                            .msg_control = slot.control.data(),
-                            .msg_controllen = slot.control.size()};
+      msghdr& header = headers[i].msg_hdr;
+      header.msg_name = &slot.sender;
+      header.msg_namelen = sizeof slot.sender;
+      header.msg_iov = &slot.buffer;
+      header.msg_iovlen = 1;
+      header.msg_control = slot.control.data();
+      header.msg_controllen = sizeof slot.control;
     }
   }
 
@@ -151,7 +152,7 @@ PacketSocket::Outcome PacketSocket::receive(const Interface::Receiver& receiver)
   for (std::size_t i = 0; i < static_cast<std::size_t>(std::max(count, 0)); ++i) {
     const Batch::Slot& slot = batch.slots[i];
     const auto stamp = stamp_of(batch.headers[i].msg_hdr);
-    batch.headers[i].msg_hdr.msg_controllen = slot.control.size();
+    batch.headers[i].msg_hdr.msg_controllen = sizeof slot.control;
     // A frame of a VLAN that this host is not in belongs to another network.
     if (slot.sender.sll_pkttype == PACKET_OTHERHOST) continue;
     MacAddress sender;
