@@ -30,13 +30,15 @@ _/usr/share/doc/rldp_.
 	*--commands*, run nothing, and print one independent shell command for each
 	run still to do.
 
-*draw* [*--family* *ordinary*|*wide*] [*--seed* _S_] [*--runs* _N_] [*--out* _DIR_]
+*draw* [*--family* _FAMILY_] [*--seed* _S_] [*--runs* _N_] [*--out* _DIR_]
 	Print the scenario that a seed draws, or write one for each of _N_ seeds to
-	_DIR_. The ordinary family has steady flows and air to spare. The wide one
+	_DIR_. The family *ordinary* has steady flows and air to spare, and *wide*
 	adds uneven links, bursts, late flows, large messages, splits and busier
-	air.
+	air. Two more change the ordinary scenario of the same seed: *audiences*
+	sends each flow to some nodes only, and *far* puts a part of the network at
+	the end of a UDP link, on sim alone.
 
-*survey* [*--family* *ordinary*|*wide*] [*--seed* _S_] [*--runs* _N_] [_OPTION_...]
+*survey* [*--family* _FAMILY_] [*--seed* _S_] [*--runs* _N_] [_OPTION_...]
 	Run _N_ drawn scenarios, each with its own seed, and with *flood* beside the
 	algorithms. Print how many flows arrive in time, the airtime against that of
 	*flood*, and the worst flows with their seeds. It takes *--algorithm*,
@@ -154,7 +156,7 @@ Each takes a value, or several with commas between them to make a sweep.
 
 *--sources*, *--rate*, *--count*, *--bytes*
 	How many nodes send, how many messages a second each and how many in all,
-	and of what size. These and the next five need traffic of one flow, or
+	and of what size. These and the next eight need traffic of one flow, or
 	*--vary*.
 
 *--start-after*, *--burst-messages*, *--burst-rate*
@@ -164,6 +166,15 @@ Each takes a value, or several with commas between them to make a sweep.
 
 *--lifetime-ms* _MS_|*none*, *--priority* *high*|*normal*|*low*
 	How the messages are to be carried.
+
+*--only-subscribers*, *--receipts*, *--durable* *true*|*false*
+	Whether a flow goes only towards the listeners that its scenario names,
+	whether nodes confirm its messages, and whether they keep them on disk. A
+	durable message also counts for nodes that had no path when it was sent. On
+	sim and ns3 it may be a file of up to 512 MiB.
+
+*--catch-up* _SECONDS_
+	How far back a node that was out of reach catches up (30).
 
 *--warm-up*, *--duration*, *--drain*, *--deadline*
 	Seconds before, with and after the traffic, and the longest delay that

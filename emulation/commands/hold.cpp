@@ -45,7 +45,7 @@ int hold_command(RunOptions options) {
   print_ways_in(testbed, trial.network());
   for (const std::string& warning : testbed.warnings())
     fmt::print(stderr, "warning: {}\n", warning);
-  testbed.crew().play(trial, WallClock::now(), testbed);
+  testbed.crew().play(WallClock::now(), testbed);
   testbed.crew().listen_until(Time{std::chrono::years(100)}, testbed);
   return 0;
 }

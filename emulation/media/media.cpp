@@ -46,10 +46,6 @@ void check_medium_has_all_parts(const Task& task) {
     throw std::runtime_error(
         "files past 8 MiB need --medium sim or ns3; with real daemons, use `rldpctl put`");
   }
-  if (runs_in_real_time(task.medium) && std::any_of(scenario.flows.begin(), scenario.flows.end(),
-                                                    std::mem_fn(&Flow::needs_all_options))) {
-    throw std::runtime_error("audiences, receipts and durable flows need --medium sim or ns3");
-  }
 }
 
 RunResult run_on_medium(const Task& task) {

@@ -1,12 +1,15 @@
-"""Debian's programs across three hops at 10% loss, by the manual's recipes."""
+"""Debian's programs across lossy hops, and pruning at a LAN, by the manual's recipes."""
 
 import random
 import re
 import time
+from collections.abc import Callable
 
-from datagrams import DatagramTest, needs_tun
+from datagrams import GROUP, GROUP6, DatagramTest, Listener, needs_tun
+from lans import Lan, doctor, role
 from manual import Block, Recipes
 from mesh import Node, main, read_line, wait_for
+from pruning import PruningTest, carried
 from test_tunnel import await_port
 from test_tunnel_load import tell
 
@@ -14,6 +17,10 @@ VOICE_PACKETS = 1000
 # Makes 20 ms at a time, which is one packet.
 MICROPHONE = (f"audiotestsrc is-live=true num-buffers={VOICE_PACKETS} samplesperbuffer=960 "
               "! audio/x-raw,rate=48000,channels=1")
+# Snow takes all the bits that the encoder may spend.
+CAMERA = "videotestsrc is-live=true pattern=snow ! video/x-raw,width=160,height=120,framerate=25/1"
+THUMBNAIL = "width=16,height=12"
+THUMBNAIL_BYTES = 16 * 12
 
 
 @needs_tun
@@ -62,9 +69,6 @@ class ManualRecipes(DatagramTest):
         with self.subTest("uftp"):
             self.assert_a_file_crosses()
 
-    def carried(self) -> int:
-        return self.last.ask("stats")["tunnel_packets_delivered"]
-
     def assert_samples_cross(self) -> None:
         setting, subscribe, publish = Recipes("Cyclone DDS and ROS 2").blocks
         subscriber = subscribe.after(setting).start(self.last)
@@ -76,7 +80,7 @@ class ManualRecipes(DatagramTest):
 
         found = wait_for(totals, "100 samples")
         self.assertEqual(found and found[2], b"0")
-        self.assertGreater(self.carried(), 100, "the samples go by multicast")
+        self.assertGreater(carried(self.last), 100, "the samples go by multicast")
         for process in (subscriber, publisher):
             process.kill()
 
@@ -88,11 +92,80 @@ class ManualRecipes(DatagramTest):
         for node in receivers:
             receive.start(node)
             await_port(node, 1044)
-        before = self.carried()
+        before = carried(self.last)
         send.run(self.first)
         for node in receivers:
             self.assertEqual((Block.folder(node) / "map.tif").read_bytes(), content)
-        self.assertGreater(self.carried() - before, len(content) / 1500)
+        self.assertGreater(carried(self.last) - before, len(content) / 1500)
+
+
+@needs_tun
+class PrunedVideo(DatagramTest):
+    def watch(self, node: Node, play: Block) -> Callable[[], int]:
+        """Gives the count of the pictures that its decoder has put out."""
+        play.replace("autovideosink", f"videoscale ! video/x-raw,format=GRAY8,{THUMBNAIL} "
+                     "! filesink location=pictures buffer-mode=unbuffered").start(node)
+        file = Block.folder(node) / "pictures"
+        return lambda: file.stat().st_size // THUMBNAIL_BYTES if file.exists() else 0
+
+    def test_h264_plays_at_one_viewer_and_starts_at_a_second_five_hops_away(self) -> None:
+        source, near, *_, far = self.mesh.chain(6, "--tun", "rldp0", "--tun-prune", loss=3)
+        for node in self.mesh.nodes:
+            Recipes("Setting up").blocks[0].run(node)
+        registry = Block(f"export GST_REGISTRY={self.mesh.folder}/plugins\n")
+        play, film = (block.after(registry) for block in Recipes("Video with GStreamer").blocks)
+        shown_near = self.watch(near, play)
+        await_port(near, 5006)
+        film.replace("v4l2src", CAMERA).start(source)
+        wait_for(lambda: shown_near() > 125, "five seconds of pictures")
+
+        packets, pictures = (carried(near), carried(far)), shown_near()
+        wait_for(lambda: shown_near() > pictures + 100, "four seconds more")
+        at_near, at_far = carried(near) - packets[0], carried(far) - packets[1]
+        self.assertLess(at_far, at_near / 20)
+
+        shown_far = self.watch(far, play)
+        wait_for(lambda: "239.1.2.4" in far.ip("maddress show dev rldp0"), "the second to join")
+        joined_at = time.monotonic()
+        wait_for(shown_far, "a picture at the second viewer")
+        seconds = time.monotonic() - joined_at
+        tell(f"{at_near} packets at the viewer and {at_far} five hops away; "
+             f"a viewer there had its first picture after {seconds:.2f} s")
+        self.assertLess(seconds, 3)
+        wait_for(lambda: shown_far() > 50, "the pictures to go on")
+
+
+@needs_tun
+class PrunedLan(PruningTest):
+    def test_a_bridged_host_that_joined_before_its_node_was_bridged_is_served(self) -> None:
+        source, near, far = self.chain(3)
+        lan = Lan(self, 1)
+        behind = self.listen(lan.host, "eth0", GROUP6)
+        viewer = self.listen(near, group=GROUP6)
+        talker = self.stream(source, GROUP6)
+        self.await_quiet(far, viewer)
+        lan.bridge(far)
+        wait_for(lambda: role(far), "the bridge to be noticed")
+        self.await_flow(talker, behind)
+        self.assertIn("heard no querier", doctor(far))
+
+    def test_a_lan_with_a_querier_gets_a_flow_only_while_a_host_is_a_member(self) -> None:
+        source, near, far = self.chain(3)
+        lan = Lan(self, 1)
+        lan.bridge(far)
+        wait_for(lambda: role(far), "the bridge to be noticed")
+        far.ip("link set br0 type bridge mcast_startup_query_interval 100 "
+               "mcast_query_interval 500 mcast_query_response_interval 100 mcast_querier 1")
+        wait_for(lambda: "has a querier" in doctor(far), "the querier to be trusted")
+        viewer = self.listen(near)
+        talker = self.stream(source)
+        self.await_quiet(far, viewer)
+        behind = Listener(lan.host, "eth0", GROUP, 5000)
+        try:
+            self.await_flow(talker, behind)
+        finally:
+            behind.close()
+        self.await_quiet(far, viewer)
 
 
 if __name__ == "__main__":

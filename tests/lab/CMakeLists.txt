@@ -5,8 +5,9 @@ endif()
 if(RLDP_TESTS)
   find_package(ZLIB REQUIRED)
   rldp_test(lab_test
-    SOURCES flows_test.cpp measure_test.cpp network_test.cpp reader_test.cpp public_files_test.cpp
-            results_test.cpp scenario_file_test.cpp simulator_test.cpp survey_test.cpp
+    SOURCES audiences_test.cpp flows_test.cpp measure_test.cpp network_test.cpp reader_test.cpp
+            public_files_test.cpp results_test.cpp scenario_file_test.cpp simulator_test.cpp
+            survey_test.cpp
     LIBRARIES rldp_commands ZLIB::ZLIB)
 
   # These use the programs as a user does.

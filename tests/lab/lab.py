@@ -19,6 +19,11 @@ SKIPPED = 77
 FLOWS = [{"name": "voice", "from": [0], "rate": 10, "bytes": 100, "lifetime_ms": 5000,
           "priority": "high", "deadline": 5},
          {"name": "file", "from": [0], "count": 1, "bytes": 20_000, "priority": "low"}]
+# Between them they have every option that only the mode `reliable` has.
+AUDIENCE_FLOWS = [
+    {"name": "order", "from": [0], "to": [2], "count": 3, "receipts": True},
+    {"name": "video", "from": [0], "listeners": [1], "only_subscribers": True, "count": 3},
+    {"name": "finding", "from": [2], "count": 3, "durable": True, "receipts": True}]
 Row = dict[str, Any]
 
 

@@ -12,13 +12,14 @@ import unittest
 from pathlib import Path
 from typing import Any
 
-from lab import BIN, FLOWS, LAB, LabTest, running, skip_without_namespaces, wait_for
+from lab import AUDIENCE_FLOWS, BIN, FLOWS, LAB, LabTest, running, skip_without_namespaces, wait_for
 
 HOSTS = 4
 HOST_SCRIPT = """
 until ip address add "10.77.0.$1/24" dev eth0 2>/dev/null; do sleep 0.05; done
 ip link set eth0 up
-[ -z "$3" ] || "$3" --config /dev/null --open --interface eth0 --socket "$2/$1.sock" &
+[ -z "$3" ] || "$3" --config /dev/null --open --interface eth0 --socket "$2/$1.sock" \
+  --name "host $1" --state "$2/$1.state" &
 exec /usr/sbin/sshd -D -f "$2/sshd_config" -E "$2/$1.log"
 """
 
@@ -88,6 +89,16 @@ class Hosts(LabTest):
         self.assertTrue(0 < row["delay_p50_s"] < 2, row["delay_p50_s"])
         self.assertTrue((self.folder / "out/report.html").is_file())
         wait_for(lambda: self.ask(1, "status")["neighbors"] == HOSTS - 2, "the masks to lift")
+
+    def test_audiences_and_receipts_go_by_the_running_daemons_names(self) -> None:
+        for number in (1, 2, 3):
+            self.start_host(number, daemon=True)
+        self.write("hosts", "".join(f"10.77.0.{host} socket={self.folder}/{host}.sock lab={LAB}\n"
+                                    for host in (1, 2, 3)))
+        self.write("s.json", {"base": "chain", "duration": 1, "traffic": AUDIENCE_FLOWS})
+        [row] = self.results(*self.arguments("--mask", scenario="s.json"))
+        self.assertEqual([(flow["delivered"], flow["receipts"]) for flow in row["flows"]],
+                         [(1, 1), (1, None), (1, 1)])
 
     def test_daemons_of_the_runs_own_leave_nothing_behind(self) -> None:
         for number in (1, 2):

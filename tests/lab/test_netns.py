@@ -8,7 +8,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from lab import BIN, FLOWS, LAB, LabTest, running, skip_without_namespaces, wait_for
+from lab import AUDIENCE_FLOWS, BIN, FLOWS, LAB, LabTest, running, skip_without_namespaces, wait_for
 
 
 def status_of(process: int) -> dict[str, str]:
@@ -37,6 +37,13 @@ class Netns(LabTest):
             report = json.loads(calibration.stdout)
             self.assertEqual(report["loss_by"], "nftables")
             self.assertAlmostEqual(report["checks"][0]["measured"], flags[1], delta=0.05)
+
+    def test_audiences_receipts_and_durable_flows_go_through_the_socket(self) -> None:
+        self.write("s.json", {"layout": {"kind": "chain", "nodes": 3}, "warm_up": 2,
+                              "duration": 1, "drain": 3, "traffic": AUDIENCE_FLOWS})
+        [row] = self.results("run", "s.json", "-m", "netns")
+        self.assertEqual([(flow["delivered"], flow["receipts"]) for flow in row["flows"]],
+                         [(1, 1), (1, None), (1, 1)])
 
     def test_links_follow_motion_and_events_and_frames_are_captured(self) -> None:
         # Node 2 leaves when half of the messages have been sent.

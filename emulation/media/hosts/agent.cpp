@@ -19,7 +19,7 @@ constexpr auto lab_patience = std::chrono::minutes(3);
 
 volatile std::sig_atomic_t told_to_stop = 0;
 
-/// Holds the socket of a daemon of the run's own.
+/// Holds the socket and the state of a daemon of the run's own.
 class ScratchFolder {
  public:
   ScratchFolder() : path_(std::filesystem::temp_directory_path() / "rldp-lab-XXXXXX") {
@@ -33,6 +33,7 @@ class ScratchFolder {
   }
 
   std::string socket() const { return path_ + "/rldp.sock"; }
+  std::string state() const { return path_ + "/state"; }
 
  private:
   std::string path_;
@@ -52,14 +53,14 @@ class Agent : public Witness {
       : lab_(lab),
         task_(parse_task(orders.at("task").name())),
         node_(static_cast<NodeIndex>(orders.at("node").count())),
-        trial_(task_.job) {
+        trial_(task_.job),
+        crew_(trial_, orders.at("topic").name()) {
     StationSettings settings{.socket = orders.at("socket").name(),
-                             .topic = orders.at("topic").name(),
                              .interface = orders.at("interface").name(),
-                             .name = trial_.network().names().at(node_),
                              .mode = task_.job.algorithm,
                              .key = orders.at("key").name()};
     if (!settings.interface.empty()) settings.socket = folder_.emplace().socket();
+    if (folder_) settings.state = folder_->state();
     if (settings.socket.empty()) settings.socket = client::default_socket_path();
     crew_.add(node_, settings);
     crew_.start();
@@ -73,6 +74,8 @@ class Agent : public Witness {
         for (const std::string_view list : std::span(words).subspan(2))
           addresses_.emplace_back(list);
         play(WallClock::time_point(Duration(std::stoll(std::string(words[1])))));
+      } else if (order->starts_with("name ")) {
+        crew_.rename(named_++, order->substr(order->find(' ') + 1));
       } else {
         const auto clock =
             std::chrono::duration_cast<Duration>(WallClock::now().time_since_epoch());
@@ -103,6 +106,9 @@ class Agent : public Witness {
   }
   void withdrawn(MessageIndex message) override {
     report(now_, fmt::format("expired {}", message));
+  }
+  void confirmed(MessageIndex message, NodeIndex node) override {
+    report(now_, fmt::format("confirmed {} {}", message, node));
   }
   void restarted(NodeIndex) override { report(now_, "restarted"); }
 
@@ -141,12 +147,13 @@ class Agent : public Witness {
     }
     std::string list;
     for (const std::string& address : status.addresses) list += address + ",";
+    lab_.write("name " + status.name);
     lab_.write("ready " + list);
   }
 
   void play(WallClock::time_point origin) {
     links_change(Time{});
-    crew_.play(trial_, origin, *this);
+    crew_.play(origin, *this);
     report_alive();
     for (const std::string& warning : crew_.load_warnings()) report(now_, "warning " + warning);
     report(now_, "done");
@@ -168,6 +175,8 @@ class Agent : public Witness {
   std::optional<ScratchFolder> folder_;
   Crew crew_;
   std::vector<std::string> addresses_;
+  /// The lab gives the hosts' names in their order.
+  NodeIndex named_ = 0;
   Time now_;
   Time last_alive_;
 };

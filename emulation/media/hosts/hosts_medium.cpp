@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <sodium.h>
 
+#include <algorithm>
+#include <set>
 #include <thread>
 
 #include "emulation/media/hosts/remote_host.hpp"
@@ -42,6 +44,18 @@ void connect_hosts(Remotes& remotes, const Task& task) {
     const RemoteHost& first = *std::find_if(remotes.begin(), remotes.end(), failed);
     throw std::runtime_error("fewer than two hosts answer; " + first.name() + ": " +
                              first.failure());
+  }
+}
+
+/// Audiences and receipts go by the daemons' names, which are the hosts' own business.
+void share_names(Remotes& remotes) {
+  std::set<std::string> names;
+  for (const RemoteHost& named : remotes) {
+    if (named.failure().empty() && !names.insert(named.daemon_name()).second) {
+      throw std::runtime_error("two hosts' daemons are named " + in_quotes(named.daemon_name()) +
+                               "; give each its own --name");
+    }
+    for (RemoteHost& remote : remotes) remote.tell_name(named.daemon_name());
   }
 }
 
@@ -89,7 +103,7 @@ class Replay {
     }
   }
 
-  void take_receipts(NodeIndex node, const std::vector<HostReport>& reports) {
+  void take_arrivals(NodeIndex node, const std::vector<HostReport>& reports) {
     std::optional<Stats> warm;
     Stats last;
     for (const auto& [at, what, detail] : reports) {
@@ -106,6 +120,14 @@ class Replay {
     }
     warm_.push_back(warm.value_or(last));
     last_.push_back(last);
+  }
+
+  /// After all arrivals, which may tell of messages whose source could not.
+  void take_receipts(const std::vector<HostReport>& reports) {
+    for (const auto& [at, what, detail] : reports) {
+      if (what != "confirmed") continue;
+      trial_.confirmed(std::stoul(detail), std::stoul(detail.substr(detail.find(' ') + 1)));
+    }
   }
 
   RunResult finish() {
@@ -153,7 +175,8 @@ RunResult measure_hosts(Job job, const Remotes& remotes) {
   }
   Replay replay(job);
   for (const auto& own : reports) replay.take_sends(own);
-  for (NodeIndex node = 0; node < reports.size(); ++node) replay.take_receipts(node, reports[node]);
+  for (NodeIndex node = 0; node < reports.size(); ++node) replay.take_arrivals(node, reports[node]);
+  for (const auto& own : reports) replay.take_receipts(own);
   RunResult result = replay.finish();
   result.warnings.insert(result.warnings.end(), warnings.begin(), warnings.end());
   return result;
@@ -164,6 +187,10 @@ RunResult measure_hosts(Job job, const Remotes& remotes) {
 RunResult run_on_hosts(const Job& job, const MediumOptions& options) {
   Remotes remotes;
   connect_hosts(remotes, {job, "hosts", {}, options});
+  const auto goes_by_names = [](const Flow& flow) {
+    return !flow.to.empty() || flow.options.receipts;
+  };
+  if (std::ranges::any_of(job.scenario.flows, goes_by_names)) share_names(remotes);
   conduct(remotes, job.scenario.length());
   RunResult result = measure_hosts(job, remotes);
   result.loss_by = "the real links";

@@ -75,6 +75,7 @@ void RemoteHost::await_ready(WallClock::time_point deadline) {
              std::chrono::ceil<std::chrono::milliseconds>(deadline - WallClock::now()))) {
     const auto [word, rest] = first_word_and_rest(*line);
     if (word == "error") throw std::runtime_error(name_ + ": " + rest);
+    if (word == "name") daemon_name_ = rest;
     if (word != "ready") continue;
     addresses_ = rest;
     return;
@@ -99,6 +100,10 @@ void RemoteHost::read_clock() {
     if (error < best.error) best = {asked + half, *clock - since_boot(asked + half), error};
   }
   clock_.push_back(best);
+}
+
+void RemoteHost::tell_name(const std::string& name) {
+  if (failure_.empty()) channel_.write("name " + name);
 }
 
 void RemoteHost::go(WallClock::time_point origin, const std::string& all_addresses) {

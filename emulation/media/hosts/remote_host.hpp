@@ -34,12 +34,15 @@ class RemoteHost {
   /// Throws std::runtime_error if the host answers but cannot do as asked.
   void await_ready(WallClock::time_point deadline);
   void read_clock();
+  /// Call it with each host's daemon_name(), in their order. An older agent does not know this.
+  void tell_name(const std::string& name);
   void go(WallClock::time_point origin, const std::string& all_addresses);
   /// Takes what has come, and returns whether more is to come.
   bool collect();
   void give_up(const std::string& cause);
 
   const std::string& name() const { return name_; }
+  const std::string& daemon_name() const { return daemon_name_; }
   /// With a comma after each, or only a comma.
   const std::string& addresses() const { return addresses_; }
   /// Why it did not see the run to its end, or empty.
@@ -54,6 +57,7 @@ class RemoteHost {
   std::array<Descriptor, 2> ends_;
   LineChannel channel_;
   Process ssh_;
+  std::string daemon_name_ = "unreachable";
   std::string addresses_ = ",";
   std::vector<ClockReading> clock_;
   WallClock::time_point origin_;

@@ -2,6 +2,9 @@
 
 #include <poll.h>
 
+#include <algorithm>
+#include <utility>
+
 namespace rldp::lab {
 namespace {
 
@@ -11,8 +14,17 @@ constexpr Duration noticeably_late = std::chrono::milliseconds(50);
 
 }  // namespace
 
-LiveNode& Crew::add(NodeIndex node, const StationSettings& settings) {
-  return stations_.try_emplace(node, settings).first->second;
+Crew::Crew(const Trial& trial, std::string topic) : trial_(trial), topic_(std::move(topic)) {
+  for (const std::string& name : trial.network().names()) names_.push_back(daemon_name(name));
+}
+
+LiveNode& Crew::add(NodeIndex node, StationSettings settings) {
+  const Scenario& scenario = trial_.scenario();
+  settings.name = trial_.network().names().at(node);
+  settings.topics = topics_heard_by(scenario, node, topic_);
+  settings.catch_up = scenario.catch_up;
+  if (!has_durable_flow(scenario)) settings.state.clear();
+  return stations_.try_emplace(node, std::move(settings)).first->second;
 }
 
 void Crew::start() {
@@ -24,13 +36,13 @@ Time Crew::now() const {
   return Time{std::chrono::duration_cast<Duration>(WallClock::now() - origin_)};
 }
 
-void Crew::play(const Trial& trial, WallClock::time_point origin, Witness& witness) {
+void Crew::play(WallClock::time_point origin, Witness& witness) {
   origin_ = origin;
-  for (const Step& step : trial.steps()) {
+  for (const Step& step : trial_.steps()) {
     listen_until(step.at, witness);
-    take(step, trial, witness);
+    take(step, witness);
   }
-  listen_until(trial.end(), witness);
+  listen_until(trial_.end(), witness);
 }
 
 void Crew::listen_until(Time end, Witness& witness) {
@@ -55,21 +67,50 @@ void Crew::listen_until(Time end, Witness& witness) {
       for (const std::size_t last = *own_end++; next < last; ++next) {
         ready = ready || waits[next].revents != 0;
       }
-      if (!ready) continue;
-      entry.second.take_messages(
-          [&](ByteView payload) { witness.delivered(entry.first, payload, now()); },
-          [&](MessageIndex message) { witness.withdrawn(message); });
+      if (ready) take_news(entry.first, entry.second, witness);
     }
     witness.tick(now());
   } while (now() < end);
 }
 
-void Crew::take(const Step& step, const Trial& trial, Witness& witness) {
+void Crew::take_news(NodeIndex node, LiveNode& station, Witness& witness) {
+  station.take_messages(
+      {.on_message = [&](ByteView payload) { witness.delivered(node, payload, now()); },
+       .on_expired = [&](MessageIndex message) { witness.withdrawn(message); },
+       .on_receipt =
+           [&](MessageIndex message, const std::string& from) {
+             const auto named = std::find(names_.begin(), names_.end(), from);
+             if (named == names_.end()) return;
+             witness.confirmed(message, static_cast<NodeIndex>(named - names_.begin()));
+           }});
+}
+
+FlowRequest Crew::request_for(std::size_t index) const {
+  const Flow& flow = trial_.scenario().flows[index];
+  const MessageOptions& options = flow.options;
+  FlowRequest request{
+      topic_of(trial_.scenario(), index, topic_),
+      {.priority = static_cast<client::Priority>(options.priority), .latest = options.latest},
+      {}};
+  std::optional<Duration> lifetime = options.lifetime;
+  if (trial_.has_all_options()) {
+    request.distribution = {.only_subscribers = flow.only_subscribers,
+                            .receipts = options.receipts,
+                            .durable = options.durable};
+    for (const NodeIndex node : flow.to) request.distribution.to.push_back(names_[node]);
+    // A host's own store should not hold a run's messages for a day.
+    if (options.durable && !lifetime) lifetime = trial_.scenario().length();
+  }
+  if (lifetime) request.handling.lifetime = std::chrono::ceil<std::chrono::milliseconds>(*lifetime);
+  return request;
+}
+
+void Crew::take(const Step& step, Witness& witness) {
   if (step.kind == Step::Kind::change_links) return witness.links_change(step.at);
   if (step.kind == Step::Kind::end_warm_up) return witness.warmed_up(read_stats());
   const bool sends = step.kind == Step::Kind::send;
   const auto found =
-      stations_.find(sends ? trial.traffic().messages()[step.index].source : step.index);
+      stations_.find(sends ? trial_.traffic().messages()[step.index].source : step.index);
   if (found == stations_.end()) return;
   LiveNode& station = found->second;
   if (step.kind == Step::Kind::stop) {
@@ -79,20 +120,21 @@ void Crew::take(const Step& step, const Trial& trial, Witness& witness) {
     station.connect();
     witness.restarted(step.index);
   } else {
-    offer(step, trial, station, witness);
+    offer(step, station, witness);
   }
 }
 
-void Crew::offer(const Step& step, const Trial& trial, LiveNode& station, Witness& witness) {
-  const PlannedMessage& planned = trial.traffic().messages()[step.index];
-  const Flow& flow = trial.flow_of(step.index);
+void Crew::offer(const Step& step, LiveNode& station, Witness& witness) {
+  const PlannedMessage& planned = trial_.traffic().messages()[step.index];
+  const Flow& flow = trial_.flow_of(step.index);
   if (!flow.waits(planned.bytes) && station.held_back(planned.flow)) {
     return witness.refused(step.index, now());
   }
   ++sends_;
   late_sends_ += now() - step.at > noticeably_late;
   witness.sent(step.index, now());
-  station.send(planned.flow, step.index, trial.traffic().payload(step.index), flow.options);
+  station.send(planned.flow, step.index, trial_.traffic().payload(step.index),
+               request_for(planned.flow));
 }
 
 std::vector<Stats> Crew::read_stats() {

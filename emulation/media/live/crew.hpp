@@ -18,6 +18,8 @@ class Witness {
   virtual void refused(MessageIndex, Time) {}
   virtual void withdrawn(MessageIndex) {}
   virtual void delivered(NodeIndex, ByteView, Time) {}
+  /// A source has got this node's receipt.
+  virtual void confirmed(MessageIndex, NodeIndex) {}
   virtual void restarted(NodeIndex) {}
   /// At least every 100 ms. It may throw, to end the run.
   virtual void tick(Time) {}
@@ -26,12 +28,18 @@ class Witness {
 /// The stations that one process drives in real time: all of a trial's nodes, or one of them.
 class Crew {
  public:
-  LiveNode& add(NodeIndex node, const StationSettings& settings);
+  /// The trial outlives the crew. Its flows' topics are made from `topic`.
+  Crew(const Trial& trial, std::string topic);
+
+  /// Fills in what follows from the trial. The state folder is used only if a flow is durable.
+  LiveNode& add(NodeIndex node, StationSettings settings);
+  /// For a daemon that runs already, and has a name of its own.
+  void rename(NodeIndex node, const std::string& name) { names_.at(node) = name; }
   LiveNode& station(NodeIndex node) { return stations_.at(node); }
   void start();
 
   /// Takes the steps that concern its stations, with Time{} at `origin`, until the trial's end.
-  void play(const Trial& trial, WallClock::time_point origin, Witness& witness);
+  void play(WallClock::time_point origin, Witness& witness);
   /// Goes on after play().
   void listen_until(Time end, Witness& witness);
 
@@ -42,9 +50,15 @@ class Crew {
 
  private:
   Time now() const;
-  void offer(const Step& step, const Trial& trial, LiveNode& station, Witness& witness);
-  void take(const Step& step, const Trial& trial, Witness& witness);
+  FlowRequest request_for(std::size_t flow) const;
+  void take_news(NodeIndex node, LiveNode& station, Witness& witness);
+  void offer(const Step& step, LiveNode& station, Witness& witness);
+  void take(const Step& step, Witness& witness);
 
+  const Trial& trial_;
+  std::string topic_;
+  /// Of all nodes' daemons.
+  std::vector<std::string> names_;
   std::map<NodeIndex, LiveNode> stations_;
   WallClock::time_point origin_;
   std::size_t sends_ = 0;

@@ -6,6 +6,7 @@
 
 #include "emulation/media/trial/run_result.hpp"
 #include "emulation/system/json_node.hpp"
+#include "emulation/system/text.hpp"
 #include "lib/base/limits.hpp"
 #include "lib/client/text.hpp"
 
@@ -16,16 +17,13 @@ constexpr auto daemon_patience = std::chrono::seconds(60);
 /// A daemon answers at once unless the air is full. This allows for a busy machine.
 constexpr auto longest_usual_reply = std::chrono::milliseconds(500);
 
-client::Handling handling_of(const MessageOptions& options) {
-  client::Handling handling{.priority = static_cast<client::Priority>(options.priority),
-                            .latest = options.latest};
-  if (options.lifetime) {
-    handling.lifetime = std::chrono::ceil<std::chrono::milliseconds>(*options.lifetime);
-  }
-  return handling;
-}
-
 }  // namespace
+
+std::string daemon_name(const std::string& node_name) {
+  std::string name = printable(node_name);
+  while (name.size() > max_name_bytes || !is_utf8(name)) name.pop_back();
+  return name.empty() ? "unnamed" : name;
+}
 
 std::runtime_error LiveNode::failure(const std::string& cause) const {
   const std::string log = log_ ? log_->tail() : "";
@@ -37,14 +35,21 @@ void LiveNode::launch() {
   if (settings_.interface.empty()) return;
   const MemoryFile key(settings_.key + "\n");
   checked(fchmod(key.get(), S_IRUSR), "protect the key");
-  std::string name = printable(settings_.name);
-  while (name.size() > max_name_bytes || !is_utf8(name)) name.pop_back();
+  Command command{"rldpd",
+                  "--config=/dev/null",
+                  "--key-file=/dev/stdin",
+                  "--log-level=warning",
+                  "--interface=" + settings_.interface,
+                  "--socket=" + settings_.socket,
+                  "--mode=" + settings_.mode,
+                  "--name=" + daemon_name(settings_.name),
+                  "--catch-up=" + number_text(to_seconds(settings_.catch_up))};
+  if (!settings_.state.empty()) {
+    command.insert(command.end(), {"--state=" + settings_.state,
+                                   "--state-quota=" + std::to_string(store_bytes >> 20)});
+  }
   log_.emplace();
-  daemon_.emplace(
-      Command{"rldpd", "--config=/dev/null", "--key-file=/dev/stdin", "--log-level=warning",
-              "--interface=" + settings_.interface, "--socket=" + settings_.socket,
-              "--mode=" + settings_.mode, "--name=" + (name.empty() ? "unnamed" : name)},
-      Plumbing{key.get(), -1, log_->get(), settings_.network});
+  daemon_.emplace(command, Plumbing{key.get(), -1, log_->get(), settings_.network});
 }
 
 void LiveNode::connect() {
@@ -59,8 +64,10 @@ void LiveNode::connect() {
     }
   }
   Client& first = clients_.emplace(0, Client{client::Connection(settings_.socket)}).first->second;
-  first.connection.post_subscribe({.topic = settings_.topic});
-  first.unanswered.emplace_back(0, WallClock::now());
+  for (const std::string& topic : settings_.topics) {
+    first.connection.post_subscribe({.topic = topic});
+    first.unanswered.emplace_back(0, WallClock::now());
+  }
   if (!daemon_) baseline_ = daemon_stats();
   if (!ignored_.empty()) ignore(std::exchange(ignored_, {}));
 }
@@ -80,13 +87,15 @@ bool LiveNode::held_back(std::size_t flow) const {
 }
 
 void LiveNode::send(std::size_t flow, MessageIndex message, ByteView payload,
-                    const MessageOptions& options) try {
+                    const FlowRequest& request) try {
   if (clients_.empty()) return;
   if (!clients_.contains(flow)) {
     clients_.emplace(flow, Client{client::Connection(settings_.socket)});
   }
   Client& own = clients_.at(flow);
-  own.connection.post_send_with(settings_.topic, as_text(payload), handling_of(options));
+  own.asks_for_receipts = request.distribution.receipts;
+  own.connection.post_send_as(request.topic, as_text(payload), request.distribution,
+                              request.handling);
   own.unanswered.emplace_back(message, WallClock::now());
 } catch (const client::Error& error) {
   throw failure(error.what());
@@ -108,19 +117,24 @@ void LiveNode::add_waits(std::vector<pollfd>& waits) const {
   }
 }
 
-void LiveNode::take_messages(const std::function<void(ByteView)>& on_message,
-                             const std::function<void(MessageIndex)>& on_expired) try {
+void LiveNode::take_reply(Client& own, const client::Reply& reply, const StationNews& news) const {
+  const MessageIndex message = own.unanswered.front().first;
+  own.unanswered.pop_front();
+  if (reply.error == "expired") return news.on_expired(message);
+  if (!reply.error.empty()) throw failure(reply.message);
+  if (own.asks_for_receipts) own.confirmable[reply.seq] = message;
+}
+
+void LiveNode::take_messages(const StationNews& news) try {
   for (auto& [flow, own] : clients_) {
-    while (const auto event = own.connection.poll()) {
+    while (const auto event = own.connection.receive_any({})) {
       if (const auto* message = std::get_if<client::Message>(&*event)) {
-        on_message(as_bytes(message->data));
+        news.on_message(as_bytes(message->data));
       } else if (const auto* reply = std::get_if<client::Reply>(&*event)) {
-        if (reply->error == "expired") {
-          on_expired(own.unanswered.front().first);
-        } else if (!reply->error.empty()) {
-          throw failure(reply->message);
-        }
-        own.unanswered.pop_front();
+        take_reply(own, *reply, news);
+      } else if (const auto* receipt = std::get_if<client::Receipt>(&*event)) {
+        const auto sent = own.confirmable.find(receipt->seq);
+        if (sent != own.confirmable.end()) news.on_receipt(sent->second, receipt->source);
       } else if (const auto* gap = std::get_if<client::Gap>(&*event)) {
         if (gap->cause == client::Gap::Cause::slow_subscriber) overflows_ += gap->count;
       }
@@ -139,7 +153,7 @@ std::string LiveNode::ask(const std::string& request) try {
 
 DaemonStatus LiveNode::status() {
   const JsonNode reply = parse_json(ask(R"({"op":"status"})"));
-  DaemonStatus status{reply.at("mode").name(), reply.at("kernel").name()};
+  DaemonStatus status{reply.at("mode").name(), reply.at("kernel").name(), reply.at("name").name()};
   for (const JsonNode& interface : reply.at("interfaces").items()) {
     if (interface.at("state").name() != "up") continue;
     status.addresses.push_back(interface.at("address").name());

@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 #include <rldp/client.hpp>
+#include <set>
 
 #include "emulation/scenario/traffic.hpp"
 #include "emulation/system/process.hpp"
@@ -18,7 +19,8 @@ using WallClock = std::chrono::steady_clock;
 
 struct StationSettings {
   std::string socket;
-  std::string topic;
+  /// Those that it subscribes to.
+  std::set<std::string> topics;
   /// With an interface, the station runs a daemon of its own. Without, one is there already.
   std::string interface;
   std::string name;
@@ -27,12 +29,33 @@ struct StationSettings {
   std::string key;
   /// The network namespace for its daemon, if not this one.
   int network = -1;
+  /// The state folder for its daemon, if that is to have one.
+  std::string state;
+  Duration catch_up = usual_catch_up;
 };
+
+/// How a flow's messages go through the socket.
+struct FlowRequest {
+  std::string topic;
+  client::Handling handling;
+  client::Distribution distribution;
+};
+
+/// What comes from a daemon.
+struct StationNews {
+  std::function<void(ByteView payload)> on_message;
+  std::function<void(MessageIndex message)> on_expired;
+  std::function<void(MessageIndex message, const std::string& from)> on_receipt;
+};
+
+/// The name that a station gives its own daemon.
+std::string daemon_name(const std::string& node_name);
 
 /// What a daemon says of itself.
 struct DaemonStatus {
   std::string mode;
   std::string kernel;
+  std::string name;
   std::vector<std::string> addresses;
 };
 
@@ -49,8 +72,7 @@ class LiveNode {
   void stop();
 
   /// Each flow is a client of its own, so that one that is held back holds back no other.
-  void send(std::size_t flow, MessageIndex message, ByteView payload,
-            const MessageOptions& options);
+  void send(std::size_t flow, MessageIndex message, ByteView payload, const FlowRequest& request);
   /// Whether flow control has been keeping a message of this flow waiting.
   bool held_back(std::size_t flow) const;
   /// Drops the frames of these MAC addresses, for as long as this station lives.
@@ -58,8 +80,7 @@ class LiveNode {
 
   /// Appends what poll() should wait for.
   void add_waits(std::vector<pollfd>& waits) const;
-  void take_messages(const std::function<void(ByteView)>& on_message,
-                     const std::function<void(MessageIndex)>& on_expired);
+  void take_messages(const StationNews& news);
 
   DaemonStatus status();
   /// Since the station was made, over all of its daemon's lives.
@@ -72,8 +93,12 @@ class LiveNode {
     client::Connection connection;
     /// The requests that await their replies, and when each was posted.
     std::deque<std::pair<MessageIndex, WallClock::time_point>> unanswered;
+    bool asks_for_receipts = false;
+    /// Its messages by their numbers at the daemon, if it does.
+    std::map<std::uint64_t, MessageIndex> confirmable;
   };
 
+  void take_reply(Client& own, const client::Reply& reply, const StationNews& news) const;
   std::string ask(const std::string& request);
   Stats daemon_stats();
   std::runtime_error failure(const std::string& cause) const;

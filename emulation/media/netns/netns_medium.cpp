@@ -46,6 +46,9 @@ class MeasuredTestbed : public Testbed {
   void delivered(NodeIndex node, ByteView payload, Time now) override {
     measure_.delivered(node, payload, now);
   }
+  void confirmed(MessageIndex message, NodeIndex node) override {
+    measure_.confirmed(message, node);
+  }
   void restarted(NodeIndex node) override { measure_.restarted(node); }
 
   RunResult finish() {
@@ -72,7 +75,7 @@ RunResult run_on_netns(const Job& job, const MediumOptions& options) {
   Trial trial(job);
   MeasuredTestbed testbed(job, trial, options);
   const std::string kernel = testbed.crew().station(0).status().kernel;
-  testbed.crew().play(trial, WallClock::now(), testbed);
+  testbed.crew().play(WallClock::now(), testbed);
   RunResult result = testbed.finish();
   result.loss_by = testbed.loss_by();
   result.kernel = kernel;

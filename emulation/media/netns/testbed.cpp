@@ -29,18 +29,18 @@ Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& option
       pcap_file_(open_pcap(options.pcap)),
       namespaces_(trial.network().size()),
       filter_(namespaces_, options.loss_by),
-      rate_limited_(limit_rate(namespaces_, job.scenario.bits_per_second)) {
+      rate_limited_(limit_rate(namespaces_, job.scenario.bits_per_second)),
+      crew_(trial, std::string(lab_topic)) {
   filter_.apply(trial.network().links_at(Time{}));
   if (pcap_file_.is_open()) capture_.emplace(std::move(pcap_file_), Namespaces::bridge_socket());
   const std::string key = Key::generate().to_base64();
   for (NodeIndex node = 0; node < namespaces_.size(); ++node) {
     crew_.add(node, {.socket = socket_of(node),
-                     .topic = std::string(lab_topic),
                      .interface = interface_name,
-                     .name = trial.network().names()[node],
                      .mode = job.algorithm,
                      .key = key,
-                     .network = namespaces_.of(node)});
+                     .network = namespaces_.of(node),
+                     .state = fmt::format("{}/{}.state", private_folder, node)});
   }
   crew_.start();
 }
