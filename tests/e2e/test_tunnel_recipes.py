@@ -155,7 +155,9 @@ class PrunedLan(PruningTest):
         lan.bridge(far)
         wait_for(lambda: role(far), "the bridge to be noticed")
         far.ip("link set br0 type bridge mcast_startup_query_interval 100 "
-               "mcast_query_interval 500 mcast_query_response_interval 100 mcast_querier 1")
+               "mcast_query_interval 500 mcast_query_response_interval 100")
+        (recipe,) = Recipes("Sending heavy flows only to their members").blocks
+        recipe.run(far)
         wait_for(lambda: "has a querier" in doctor(far), "the querier to be trusted")
         viewer = self.listen(near)
         talker = self.stream(source)
