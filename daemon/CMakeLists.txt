@@ -1,6 +1,6 @@
 find_package(CLI11 REQUIRED GLOBAL)
 
-foreach(folder os api links tunnel)
+foreach(folder os state files api links tunnel)
   add_subdirectory(${folder})
 endforeach()
 rldp_library(rldp_daemon USES rldp_api rldp_links rldp_tunnel)

@@ -1,6 +1,7 @@
 #include "daemon/daemon.hpp"
 #include "daemon/os/log.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <sodium.h>
 
@@ -33,26 +34,29 @@ constexpr auto strangers = std::to_array<Stranger>({
     {&Stats::dropped_other_mode, "a node in range runs another mode; give all the same --mode"},
 });
 
-Engine start_engine(const Settings& settings, const KeyRing& ring, Time now) {
+Engine start_engine(const Settings& settings, const KeyRing& ring, const OpenedState& state,
+                    Time now) {
   require_sodium();
   EngineConfig config{.name = settings.name,
                       .keys = ring.keys,
                       .algorithm = find_mode(settings.mode).value_or(AlgorithmFactory{}),
                       .catch_up = settings.catch_up,
-                      .memory = settings.memory};
+                      .memory = settings.memory,
+                      .state = state.engine_config()};
   randombytes_buf(config.seed.data(), config.seed.size());
   return {std::move(config), now};
 }
 
 }  // namespace
 
-Daemon::Daemon(Settings settings, const KeyRing& ring)
+Daemon::Daemon(Settings settings, const KeyRing& ring, OpenedState state)
     : settings_(std::move(settings)),
       loop_({SIGTERM, SIGINT, SIGHUP},
             [this](int signal) { signal == SIGHUP ? reload_keys() : begin_leaving(); }),
       socket_file_(settings_.socket),
-      engine_(start_engine(settings_, ring, started_)),
-      service_(engine_, settings_.name, counts_,
+      engine_(start_engine(settings_, ring, state, started_)),
+      keeper_(engine_, std::move(state), started_),
+      service_(engine_, keeper_, settings_.name, counts_,
                [this](const ReportRequest& request, Time now) { return report(request, now); }),
       server_(loop_, socket_file_.take_listener(), service_, counts_),
       interfaces_(loop_, settings_, engine_, counts_,
@@ -61,6 +65,16 @@ Daemon::Daemon(Settings settings, const KeyRing& ring)
       supervisor_(loop_) {
   if (settings_.tun) tunnel_.emplace(loop_, settings_, engine_, counts_);
   note_keys(ring);
+  if (keeper_.has_store()) watch_disk();
+}
+
+void Daemon::watch_disk() {
+  const auto take = [this](Readiness) {
+    keeper_.finish_tasks(monotonic_now());
+    if (disk_) disk_->await(Readiness::readable);
+  };
+  Descriptor signal(::fcntl(keeper_.fd(), F_DUPFD_CLOEXEC, 0));
+  disk_.emplace(loop_, std::move(signal), take).await(Readiness::readable);
 }
 
 void Daemon::run() {
@@ -69,6 +83,7 @@ void Daemon::run() {
                                   settings_.mode, field::kernel_name(), settings_.socket));
   Supervisor::ready();
   loop_.run([this] { return settle(); });
+  keeper_.save_clock(monotonic_now());
   const HandoverReport left = engine_.handover(monotonic_now());
   if (left.unsent > 0)
     log(LogLevel::warning, fmt::format("messages that had not wholly gone out: {}", left.unsent));
@@ -122,6 +137,7 @@ Time Daemon::take_turn(Time now) {
   bool more = offer_messages(now);
   tell_interests();
   interfaces_.transmit(now);
+  keeper_.start_tasks(now);
   while (const auto event = engine_.poll_event()) {
     if (const auto* delivery = std::get_if<Delivery>(&*event)) {
       const Message& message = *delivery->message;
@@ -131,10 +147,11 @@ Time Daemon::take_turn(Time now) {
     more |= service_.handle(*event, now);
     if (tunnel_) tunnel_->handle(*event, now);
   }
+  keeper_.start_tasks(now);
   interfaces_.mend();
   if (more) return now;
   return std::min({engine_.deadline(interfaces_.has_room()), interfaces_.deadline(),
-                   service_.deadline(), tunnel_ ? tunnel_->deadline() : never});
+                   service_.deadline(), keeper_.deadline(), tunnel_ ? tunnel_->deadline() : never});
 }
 
 void Daemon::tell_interests() {
@@ -165,12 +182,21 @@ void Daemon::reload_keys() {
     engine_.set_keys(ring.keys);
     log(LogLevel::info, fmt::format("reloaded; keys in use: {}", ring.keys.size()));
     note_keys(ring);
-    interfaces_.reload_peers();
   } catch (const BadSetting& fault) {
     key_warnings_ = {fmt::format("the old keys stay in use: {}", fault.what())};
     log(LogLevel::error, key_warnings_.front());
   }
+  reload_peers();
   Supervisor::ready();
+}
+
+void Daemon::reload_peers() {
+  try {
+    interfaces_.reload_peers();
+  } catch (const BadSetting& fault) {
+    key_warnings_.push_back(fmt::format("the old peers stay in use: {}", fault.what()));
+    log(LogLevel::error, key_warnings_.back());
+  }
 }
 
 void Daemon::note_keys(const KeyRing& ring) {
@@ -215,7 +241,8 @@ Status Daemon::status(Time now) const {
                 .interfaces = interfaces(now),
                 .warnings = key_warnings_,
                 .network = engine_.network(now),
-                .has_all_options = engine_.has_all_options()};
+                .has_all_options = engine_.has_all_options(),
+                .state = keeper_.report()};
   for (const NeighborReport& neighbor : engine_.neighbors(now)) {
     status.neighbors += neighbor.state == LinkState::two_way;
   }

@@ -10,11 +10,11 @@
 
 namespace rldp::daemon {
 
-/// Joins the engine to the interfaces, the clients and the tunnel.
+/// Joins the engine to the interfaces, the clients, the store and the tunnel.
 class Daemon {
  public:
   /// Throws Failure.
-  Daemon(Settings settings, const KeyRing& ring);
+  Daemon(Settings settings, const KeyRing& ring, OpenedState state);
 
   /// Until SIGTERM or SIGINT, and then until its messages are handed on, or a second signal.
   void run();
@@ -29,8 +29,10 @@ class Daemon {
   Time take_turn(Time now);
   /// Returns whether there is more to do at once.
   bool offer_messages(Time now);
+  void watch_disk();
   void tell_interests();
   void reload_keys();
+  void reload_peers();
   void note_keys(const KeyRing& ring);
   void warn_of_strangers();
 
@@ -57,6 +59,8 @@ class Daemon {
   /// Comes before anything that touches an interface, which a live daemon may be using.
   SocketFile socket_file_;
   Engine engine_;
+  Keeper keeper_;
+  std::optional<Watch> disk_;
   Service service_;
   Server server_;
   InterfaceSet interfaces_;

@@ -68,6 +68,8 @@ void declare_flags(CLI::App& app, CommandLine& command) {
 void prepare_process() {
   // A log reader that has gone is no reason to stop.
   std::signal(SIGPIPE, SIG_IGN);
+  // A limit on the size of files is then one more way for the disk to be full.
+  std::signal(SIGXFSZ, SIG_IGN);
   // Until the loop takes it over: the keys are about to be read anyway.
   std::signal(SIGHUP, SIG_IGN);
   // A core file would hold the keys.
@@ -89,8 +91,10 @@ void run(const CommandLine& command) {
     return;
   }
   if (!settings.interfaces.empty()) PacketSocket::require_privilege();
+  OpenedState state =
+      open_state(settings.state, settings.state_quota_bytes, identify_boot(), monotonic_now());
   // Only the engine keeps the keys, so that one which is retired leaves memory.
-  Daemon node(settings, std::exchange(ring, {}));
+  Daemon node(settings, std::exchange(ring, {}), std::move(state));
   node.run();
 }
 

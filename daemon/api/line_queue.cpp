@@ -47,7 +47,7 @@ void LineQueue::add_event(const std::shared_ptr<const Line>& line, Time now) {
   drop_expired(now);
   if (const auto& key = line->terms().value_key) {
     if (const auto older = values_.find(*key); older != values_.end()) erase(older->second);
-  } else if (!losses_.empty() || event_bytes_ >= backlog_bound()) {
+  } else if (!has_room_for_event()) {
     // Once one is lost, so are the rest until the gap is told, which keeps it in its place.
     return note_loss(*line);
   }

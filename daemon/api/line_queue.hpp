@@ -80,6 +80,12 @@ class LineQueue {
   void add_reply(std::string text);
   /// While this is false, the client's requests stay unread.
   bool has_room_for_reply() const { return reply_bytes_ < backlog_bound(); }
+  /// While this is false, an event other than a latest value becomes a gap.
+  bool has_room_for_event() const { return losses_.empty() && event_bytes_ < backlog_bound(); }
+  /// Whether the client keeps up well enough to be given what could wait elsewhere.
+  bool is_short() const {
+    return losses_.empty() && event_bytes_ + reply_bytes_ < backlog_bound() / 32;
+  }
   void add_event(const std::shared_ptr<const Line>& line, Time now);
   void drop_expired(Time now);
   /// Messages that are added from now on also give their birth and their lifetime.

@@ -28,7 +28,10 @@ void ReceiptRoutes::deliver(const Receipt& receipt) {
   append_json_string(line, receipt.source);
   line += fmt::format(R"(,"node":"{}","subscribers":{}}})", to_string(receipt.node),
                       receipt.subscribers);
-  sender->second->unsent_lines.add_reply(std::move(line += '\n'));
+  line += '\n';
+  Session& session = *sender->second;
+  if (session.is_unanswered(receipt.seq)) return session.early_receipts.push_back(std::move(line));
+  session.unsent_lines.add_reply(std::move(line));
 }
 
 }  // namespace rldp::daemon

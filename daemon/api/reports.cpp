@@ -80,7 +80,8 @@ void add_earlier_version(Json& status, const char* field, const std::vector<Outd
 Json features_json(const Status& status) {
   Json features{"lifetime", "priority", "latest", "clock"};
   if (!status.has_all_options) return features;
-  for (const char* feature : {"to", "only_subscribers", "receipts"}) features.push_back(feature);
+  for (const char* feature : {"to", "only_subscribers", "receipts", "durable", "files"})
+    features.push_back(feature);
   return features;
 }
 
@@ -124,6 +125,21 @@ Json tunnel_json(const TunnelReport& tunnel) {
     object["gateways"] = tunnel.gateways;
   }
   return object;
+}
+
+void add_state(Json& status, const StateReport& state) {
+  status["state"] = {{"folder", state.folder},           {"used_bytes", state.used_bytes},
+                     {"quota_bytes", state.quota_bytes}, {"messages", state.messages},
+                     {"given_up", state.given_up},       {"cursor", state.last_cursor}};
+  if (!state.problem.empty()) {
+    status["state"]["problem"] = state.problem;
+    status["warnings"].push_back(state.problem);
+  }
+  if (state.given_up == 0) return;
+  status["warnings"].push_back(fmt::format(
+      "the store's quota has pushed out {} durable message{}; raise --state-quota, or use shorter "
+      "lifetimes",
+      state.given_up, state.given_up == 1 ? "" : "s"));
 }
 
 struct Qualities {
@@ -170,6 +186,7 @@ std::string status_json(const Status& status) {
     object["interfaces"].push_back(interface_json(interface));
   }
   add_network(object, status.network);
+  if (status.state) add_state(object, *status.state);
   if (status.tun) object["tun"] = *status.tun;
   if (status.tunnel) object["tunnel"] = tunnel_json(*status.tunnel);
   if (const auto& join = status.join) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "daemon/os/counts.hpp"
+#include "daemon/state/keeper.hpp"
 #include "daemon/tunnel/report.hpp"
 #include "lib/engine/engine.hpp"
 #include "lib/radio/state.hpp"
@@ -45,6 +46,7 @@ struct Status {
   /// Whether the mode honours audiences, receipts and durable messages.
   bool has_all_options = false;
   std::optional<TunnelReport> tunnel;
+  std::optional<StateReport> state;
 };
 
 /// A neighbour, with what only the daemon knows of it.

@@ -104,9 +104,9 @@ std::optional<Duration> lifetime_of(const json& object) {
   return std::chrono::round<Duration>(lifetime);
 }
 
-Priority priority_of(const json& object) {
+Priority priority_of(const json& object, Priority usual) {
   const auto field = object.find("priority");
-  if (field == object.end()) return Priority::normal;
+  if (field == object.end()) return usual;
   const auto* text = field->get_ptr<const std::string*>();
   const auto name = text ? std::ranges::find(priority_names, *text) : priority_names.end();
   if (name == priority_names.end()) {
@@ -150,7 +150,8 @@ std::vector<Addressee> addressees_of(const json& object) {
 }
 
 MessageOptions options_of(const json& object, std::string_view topic) {
-  MessageOptions options{lifetime_of(object), priority_of(object), flag_of(object, "latest")};
+  MessageOptions options{lifetime_of(object), priority_of(object, Priority::normal),
+                         flag_of(object, "latest")};
   options.receipts = flag_of(object, "receipts");
   options.durable = flag_of(object, "durable");
   options.audience.to = addressees_of(object);
@@ -174,6 +175,54 @@ SendRequest parse_send(json& object) {
   const std::string topic = take_topic(object).value_or("");
   return {topic, std::move(*payload), flag_of(object, "progress"), options_of(object, topic),
           sent_at_of(object)};
+}
+
+std::uint64_t whole_number_of(const json& object, const char* name, std::uint64_t most) {
+  const auto field = object.find(name);
+  const double number = field != object.end() && field->is_number() ? field->get<double>() : -1;
+  if (number < 0 || number > static_cast<double>(most) || number != std::floor(number)) {
+    refuse_as_bad(fmt::format("\"{}\" must be a whole number from 0 to {}", name, most));
+  }
+  return static_cast<std::uint64_t>(number);
+}
+
+SubscribeRequest parse_subscribe(json& object) {
+  SubscribeRequest request{take_topic(object), flag_of(object, "ordered"),
+                           flag_of(object, "current"), flag_of(object, "clock")};
+  if (object.contains("after")) {
+    request.after = static_cast<Cursor>(whole_number_of(object, "after", max_cursor));
+  }
+  return request;
+}
+
+FileHash take_hash(json& object) {
+  const auto hash = hash_from_hex(take_text(object, "hash").value_or(""));
+  if (!hash) refuse_as_bad(R"("hash" must be the file's BLAKE2b-256, as 64 hexadecimal digits)");
+  return *hash;
+}
+
+PieceIndex piece_index_of(const json& object) {
+  return static_cast<PieceIndex>(whole_number_of(object, "index", max_file_bytes / piece_bytes));
+}
+
+PutRequest parse_put(json& object) {
+  PutRequest put{{take_hash(object), whole_number_of(object, "size", max_file_bytes)},
+                 {take_text(object, "name").value_or(""), take_topic(object).value_or("")},
+                 {lifetime_of(object), priority_of(object, Priority::low)}};
+  if (put.description.name.empty() || put.description.name.size() > max_file_name_bytes) {
+    refuse_as_bad(fmt::format(R"(a file needs a "name" of 1 to {} bytes)", max_file_name_bytes));
+  }
+  put.options.durable = true;
+  put.options.receipts = flag_of(object, "receipts");
+  put.options.audience.to = addressees_of(object);
+  return put;
+}
+
+PutPieceRequest parse_put_piece(json& object) {
+  const auto base64 = take_text(object, "data");
+  auto data = base64 ? from_base64(*base64) : std::nullopt;
+  if (!data) refuse_as_bad(R"("data" must be the piece's bytes in base64)");
+  return {take_hash(object), piece_index_of(object), std::move(*data)};
 }
 
 SurveyRequest parse_survey(const json& object, Question question) {
@@ -213,10 +262,7 @@ RequestBody parse_body(json& object) {
   const auto op = take_text(object, "op");
   if (!op) refuse_as_bad(R"(a request needs an "op", as {"op":"status"})");
   if (op == "send") return parse_send(object);
-  if (op == "subscribe") {
-    return SubscribeRequest{take_topic(object), flag_of(object, "ordered"),
-                            flag_of(object, "current"), flag_of(object, "clock")};
-  }
+  if (op == "subscribe") return parse_subscribe(object);
   if (op == "unsubscribe") return UnsubscribeRequest{take_topic(object)};
   if (op == "status") return ReportRequest{Report::status};
   if (op == "neighbors") return ReportRequest{Report::neighbors};
@@ -225,9 +271,13 @@ RequestBody parse_body(json& object) {
   if (op == "ping") return parse_survey(object, Question::ping);
   if (op == "topology") return parse_survey(object, Question::topology);
   if (op == "ignore") return parse_ignore(object);
+  if (op == "put") return parse_put(object);
+  if (op == "put_piece") return parse_put_piece(object);
+  if (op == "files") return FilesRequest{take_topic(object)};
+  if (op == "get_piece") return GetPieceRequest{take_hash(object), piece_index_of(object)};
   return Refusal{"unknown_op",
                  "the ops are send, subscribe, unsubscribe, status, neighbors, generations, stats, "
-                 "ping, topology and ignore"};
+                 "ping, topology, ignore, put, put_piece, files and get_piece"};
 }
 
 std::string start_reply(std::string_view ok, std::string_view id) {

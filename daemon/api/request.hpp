@@ -5,6 +5,8 @@
 #include <variant>
 #include <vector>
 
+#include "daemon/files/file_parts.hpp"
+#include "daemon/state/keeper.hpp"
 #include "lib/engine/engine.hpp"
 #include "lib/radio/wlan.hpp"
 #include "lib/survey/answer.hpp"
@@ -18,6 +20,39 @@ struct SendRequest {
   MessageOptions options;
   /// When the application sent it, by its own word.
   std::optional<Time> sent_at;
+  // The service sets the rest, when it sends a part of a file.
+  Channel channel = Channel::application;
+  /// Follow `seq` in the reply.
+  std::string reply_fields;
+  std::optional<FilePart> piece;
+};
+
+/// What a durable send becomes while its reply waits for the disk.
+struct UnwrittenSend {
+  Sequence seq = 0;
+  std::string reply;
+  std::optional<FilePart> piece;
+};
+
+struct PutRequest {
+  FileId file;
+  FileDescription description;
+  MessageOptions options;
+};
+
+struct PutPieceRequest {
+  FileHash hash{};
+  PieceIndex index = 0;
+  std::string data;
+};
+
+struct FilesRequest {
+  std::optional<std::string> topic;
+};
+
+struct GetPieceRequest {
+  FileHash hash{};
+  PieceIndex index = 0;
 };
 
 struct SubscribeRequest {
@@ -25,6 +60,7 @@ struct SubscribeRequest {
   bool ordered = false;
   bool current = false;
   bool clock = false;
+  std::optional<Cursor> after;
 };
 
 struct UnsubscribeRequest {
@@ -59,7 +95,8 @@ struct Request {
   /// The client's "id" as JSON, or empty.
   std::string id;
   std::variant<Refusal, SendRequest, SubscribeRequest, UnsubscribeRequest, ReportRequest,
-               SurveyRequest, IgnoreRequest>
+               SurveyRequest, IgnoreRequest, UnwrittenSend, PutRequest, PutPieceRequest,
+               FilesRequest, GetPieceRequest>
       body;
   /// When its last byte came, or else its `sent_at`. A lifetime counts from here.
   Time read_at;

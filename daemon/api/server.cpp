@@ -76,10 +76,12 @@ void Server::Client::write() {
 }
 
 bool Server::Client::flush() {
-  const bool was_full = !session_.unsent_lines.has_room_for_reply();
+  const LineQueue& lines = session_.unsent_lines;
+  const bool was_full = !lines.has_room_for_reply();
+  const bool was_long = !lines.is_short();
   if (!watch_.awaits(Readiness::writable)) write();
   if (session_.requests.wants_input()) watch_.await(Readiness::readable);
-  return was_full && session_.unsent_lines.has_room_for_reply();
+  return (was_full && lines.has_room_for_reply()) || (was_long && lines.is_short());
 }
 
 Server::Server(EventLoop& loop, Descriptor listener, Service& service, Counts& counts)

@@ -15,7 +15,8 @@ class Service {
   /// Gives a report as a JSON object.
   using Reporter = std::function<std::string(const ReportRequest&, Time now)>;
 
-  Service(Engine& engine, const std::string& name, Counts& counts, Reporter reporter);
+  Service(Engine& engine, Keeper& keeper, const std::string& name, Counts& counts,
+          Reporter reporter);
 
   Session& open();
   void close(const Session& session);
@@ -40,24 +41,44 @@ class Service {
  private:
   bool take_turn(Session& session, Time now);
   bool send_next(Time now);
-  bool offer(Session& session, const Request& request, const SendRequest& send, Time now);
+  /// Returns whether the send has had its turn, after which it is no longer the current request.
+  bool offer(Session& session, const SendRequest& send, Time now);
   void tell_progress(Session& session);
-  template <typename AnyDelivery>
-  void publish(const AnyDelivery& delivery, Time now);
+
+  // In service_events.cpp.
+  void publish(const Delivery& delivery, Time now);
+  void publish(const OrderedDelivery& delivery, Time now);
   void publish(const Gap& gap, Time now);
   void publish(const Receipt& receipt, Time) { receipts_.deliver(receipt); }
+  template <typename AnyDelivery>
+  void give_to_subscribers(const AnyDelivery& delivery, Time now);
+  void take_store_changes(Time now);
   void confirm(const Message& message, Time now);
 
-  // Each returns whether it answered. If not, the request waits.
-  bool carry_out(Session& session, const Request& request, const Refusal& refusal, Time);
-  bool carry_out(Session& session, const Request& request, const SendRequest& send, Time now);
-  bool carry_out(Session& session, const Request& request, const SubscribeRequest& wish, Time now);
-  bool carry_out(Session& session, const Request& request, const UnsubscribeRequest& wish, Time);
-  bool carry_out(Session& session, const Request& request, const ReportRequest& report, Time now);
-  bool carry_out(Session& session, const Request& request, const SurveyRequest& survey, Time now);
-  bool carry_out(Session& session, const Request& request, const IgnoreRequest& ignore, Time);
+  // Each returns whether it answered. If not, the request waits, perhaps as another kind.
+  static bool answer(Session& session, const Request& request, std::string_view fields = "{}");
+  bool refuse(Session& session, const Request& request, const Refusal& refusal);
+  bool carry_out(Session& session, Request& request, const Refusal& refusal, Time);
+  bool carry_out(Session& session, Request& request, const SendRequest& send, Time now);
+  bool carry_out(Session& session, Request& request, const UnwrittenSend& send, Time);
+  bool carry_out(Session& session, Request& request, const SubscribeRequest& wish, Time now);
+  bool carry_out(Session& session, Request& request, const UnsubscribeRequest& wish, Time);
+  bool carry_out(Session& session, Request& request, const ReportRequest& report, Time now);
+  bool carry_out(Session& session, Request& request, const SurveyRequest& survey, Time now);
+  bool carry_out(Session& session, Request& request, const IgnoreRequest& ignore, Time);
+
+  // In service_files.cpp.
+  bool carry_out(Session& session, Request& request, const PutRequest& put, Time now);
+  bool carry_out(Session& session, Request& request, PutPieceRequest& piece, Time);
+  bool carry_out(Session& session, Request& request, const FilesRequest& wish, Time);
+  bool carry_out(Session& session, Request& request, const GetPieceRequest& get, Time now);
+  bool finish_piece(Session& session, const Request& request, const FilePart& piece);
+  void tell_files(Session& session);
+  void confirm_files(Time now);
 
   Engine& engine_;
+  Keeper& keeper_;
+  Files files_;
   Survey survey_;
   Counts& counts_;
   Reporter reporter_;

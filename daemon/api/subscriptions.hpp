@@ -21,6 +21,7 @@ class Subscriptions {
   void remove(const std::optional<std::string>& topic);
 
   bool any() const { return !topics_.empty(); }
+  bool is_ordered() const { return ordered_ == true; }
   bool has_topic(const std::string& topic) const;
   std::size_t topic_count() const { return topics_.size(); }
   void add_topics_to(Interests& interests) const;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <poll.h>
+
 #include "daemon/api/reports.hpp"
 #include "daemon/api/service.hpp"
 
@@ -7,6 +9,12 @@ namespace rldp::daemon {
 
 /// A lone node's service on virtual time, with its clients' sockets played by hand.
 struct ServiceRig {
+  /// Each `life` is a start of the node, with an id of its own.
+  explicit ServiceRig(OpenedState state = {}, std::uint64_t life = 1, Time start = usual_start)
+      : now(start),
+        engine({.name = "pi", .seed = seed_from(life), .state = state.engine_config()}, now),
+        keeper(engine, std::move(state), now) {}
+
   /// Takes turns as the daemon does, until nothing more can be done now.
   void settle() {
     for (bool more = true; more;) {
@@ -14,6 +22,12 @@ struct ServiceRig {
       more = service.serve(now);
       while (link_has_room && engine.poll_frame(now)) more = true;
       while (const auto event = engine.poll_event()) more |= service.handle(*event, now);
+      keeper.start_tasks(now);
+      if (more || !disk_answers || keeper.is_idle()) continue;
+      pollfd disk{.fd = keeper.fd(), .events = POLLIN};
+      ::poll(&disk, 1, -1);
+      keeper.finish_tasks(now);
+      more = true;
     }
   }
 
@@ -45,11 +59,14 @@ struct ServiceRig {
     return bytes;
   }
 
-  Time now{std::chrono::hours(1)};
+  static constexpr Time usual_start{std::chrono::hours(1)};
+  Time now;
+  bool disk_answers = true;
   bool link_has_room = true;
   Counts counts;
-  Engine engine{{.name = "pi", .seed = seed_from(1)}, now};
-  Service service{engine, "pi", counts, [this](const ReportRequest& request, Time) {
+  Engine engine;
+  Keeper keeper;
+  Service service{engine, keeper, "pi", counts, [this](const ReportRequest& request, Time) {
                     return stats_json(engine.stats(), counts, {}, request.describe);
                   }};
 };

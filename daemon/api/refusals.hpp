@@ -1,0 +1,13 @@
+#pragma once
+
+// Why a send is refused, with the cure.
+
+#include "daemon/api/request.hpp"
+
+namespace rldp::daemon {
+
+Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit);
+/// For a request that needs a store, at a node that has none.
+Refusal no_state(const Keeper& keeper);
+
+}  // namespace rldp::daemon

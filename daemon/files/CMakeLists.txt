@@ -1,0 +1,1 @@
+rldp_library(rldp_files USES rldp_state)
