@@ -46,4 +46,12 @@ Refusal no_state(const Keeper& keeper) {
           "--state FOLDER"};
 }
 
+Refusal not_stored(const Keeper& keeper, Time read_at) {
+  if (!keeper.has_failed_since(read_at)) {
+    return {"expired", "its lifetime ended before it was on disk; give it a longer one"};
+  }
+  return {"disk_error",
+          "the message was not stored, though nodes in range may have it: " + keeper.last_fault()};
+}
+
 }  // namespace rldp::daemon

@@ -9,5 +9,7 @@ namespace rldp::daemon {
 Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit);
 /// For a request that needs a store, at a node that has none.
 Refusal no_state(const Keeper& keeper);
+/// For a durable message that was read at that time, and went out, but is not on disk.
+Refusal not_stored(const Keeper& keeper, Time read_at);
 
 }  // namespace rldp::daemon

@@ -183,13 +183,10 @@ bool Service::carry_out(Session& session, Request& request, const SendRequest& s
 bool Service::carry_out(Session& session, Request& request, const UnwrittenSend& send, Time) {
   const MessageId id{engine_.id(), send.seq};
   if (keeper_.is_writing(id)) return false;
-  // One that is unknown without a failure has been written, and has expired since.
-  if (!keeper_.find(id) && keeper_.has_failed_since(request.read_at)) {
+  if (!keeper_.find(id)) {
     if (session.progress && session.progress->seq == send.seq) session.progress.reset();
     session.early_receipts.clear();
-    return refuse(session, request,
-                  {"disk_error", "the message was not stored, though nodes in range may have it: " +
-                                     keeper_.last_fault()});
+    return refuse(session, request, not_stored(keeper_, request.read_at));
   }
   if (send.piece) return finish_piece(session, request, *send.piece);
   answer(session, request, send.reply);

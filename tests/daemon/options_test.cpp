@@ -187,7 +187,7 @@ TEST_F(SocketOptions, AHeldValueIsNeitherRepeatedNorFollowedByAnOlderOne) {
 TEST(Reports, StatusNamesWhatHoldsTheNetworkBack) {
   const auto status = nlohmann::json::parse(status_json(
       {.interfaces = {{.name = "wlan0", .air = InterfaceReport{.rate = 5.5e6, .air_busy = 0.25}}},
-       .network = {{{NodeId{0xabcdULL << 48}, "old"}}, true}}));
+       .network = {.outdated = {{NodeId{0xabcdULL << 48}, "old"}}, .crowded = true}}));
   EXPECT_EQ(status["outdated"].dump(), R"([{"name":"old","node":"abcd000000000000"}])");
   EXPECT_EQ(status["crowded"], true);
   EXPECT_THAT(status["warnings"].get<std::vector<std::string>>(),
