@@ -1,11 +1,9 @@
 #include "daemon/api/receipts.hpp"
 
-#include <fmt/format.h>
-
 #include <string>
 #include <utility>
 
-#include "lib/client/text.hpp"
+#include "lib/client/lines.hpp"
 
 namespace rldp::daemon {
 
@@ -24,11 +22,8 @@ void ReceiptRoutes::remove(const Session& sender) {
 void ReceiptRoutes::deliver(const Receipt& receipt) {
   const auto sender = senders_.find(receipt.seq);
   if (sender == senders_.end()) return;
-  std::string line = fmt::format(R"({{"event":"receipt","seq":{},"source":)", receipt.seq);
-  append_json_string(line, receipt.source);
-  line += fmt::format(R"(,"node":"{}","subscribers":{}}})", to_string(receipt.node),
-                      receipt.subscribers);
-  line += '\n';
+  std::string line = client::event_line(
+      client::Receipt{receipt.seq, receipt.source, to_string(receipt.node), receipt.subscribers});
   Session& session = *sender->second;
   if (session.is_unanswered(receipt.seq)) return session.early_receipts.push_back(std::move(line));
   session.unsent_lines.add_reply(std::move(line));

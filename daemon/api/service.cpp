@@ -117,9 +117,7 @@ bool Service::offer(Session& session, const SendRequest& send, Time now) {
                                        send.options, now - request.read_at);
   if (sent.status == SendStatus::busy) return false;
   if (sent.status != SendStatus::accepted) {
-    refuse(session, request,
-           sent.status == SendStatus::no_state ? no_state(keeper_)
-                                               : explain(sent.status, send, limit()));
+    refuse(session, request, explain(sent.status, send, limit()));
     session.current.reset();
     return true;
   }
@@ -169,6 +167,9 @@ bool Service::refuse(Session& session, const Request& request, const Refusal& re
 
 // Until it expires, it waits for send_next().
 bool Service::carry_out(Session& session, Request& request, const SendRequest& send, Time now) {
+  if (send.options.durable && engine_.has_all_options() && !keeper_.has_store()) {
+    return refuse(session, request, no_state(keeper_));
+  }
   // The disk may have been mended since it failed, so it is tried again for each request.
   if (send.options.durable && keeper_.is_failing()) {
     if (keeper_.has_failed_since(request.read_at)) {

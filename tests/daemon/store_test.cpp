@@ -28,8 +28,8 @@ class StateStore : public testing::Test {
   }
 
   KeptMessage durable(Sequence seq, const std::string& data = "data") const {
-    auto message = std::make_shared<Message>(
-        Message{NodeId{~0ULL}, seq, "far", Channel::application, "notes", to_bytes(as_bytes(data))});
+    auto message = std::make_shared<Message>(Message{
+        NodeId{~0ULL}, seq, "far", Channel::application, "notes", to_bytes(as_bytes(data))});
     message->options = {.lifetime = 1h, .durable = true, .is_kept = true};
     message->born = now;
     return {message, data.size()};
@@ -132,7 +132,8 @@ TEST_F(StateStore, ACursorIsNeverUsedAgain) {
   std::filesystem::remove_all(folder);
   start();
   EXPECT_THAT(keep(durable(3)).cursor, testing::Not(testing::AnyOf(first, second)));
-  for (const Cursor foreign : {second, max_cursor}) EXPECT_THAT(listed_after(foreign), ElementsAre(3));
+  for (const Cursor foreign : {second, max_cursor})
+    EXPECT_THAT(listed_after(foreign), ElementsAre(3));
 }
 
 TEST_F(StateStore, WhatHasExpiredHereIsNotListedAgainWhenANeighbourStillHasIt) {

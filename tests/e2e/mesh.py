@@ -132,6 +132,7 @@ class Node(Host):
         self.port = f"port{number}"
         self.socket = mesh.folder / self.name / "rldp.sock"
         self.log = mesh.folder / f"{self.name}.log"
+        self.state = mesh.folder / f"{self.name}.state"
         self.key_file = mesh.folder / f"{self.name}.key"
         self.key_file.touch(mode=0o600)
         self.key_file.write_text(mesh.key)
@@ -161,6 +162,14 @@ class Node(Host):
         wait_for(self._listens, f"{self.name} to start")
         self.control = self.connect()
         return self
+
+    def start_keeping(self, *flags: str, env: Iterable[str] = ()) -> "Node":
+        """Starts it with its state folder."""
+        return self.start("--state", str(self.state), *flags, env=env)
+
+    def await_kept(self, count: int) -> None:
+        wait_for(lambda: self.ask("status")["state"]["messages"] >= count,
+                 f"{self.name} to keep {count} messages")
 
     def _listens(self) -> bool:
         assert self.daemon.poll() is None, self.log.read_text()
