@@ -75,8 +75,10 @@ void prepare_process() {
   // A core file would hold the keys.
   const rlimit no_core{};
   ::setrlimit(RLIMIT_CORE, &no_core);
+#ifdef __GLIBC__
   // Left to itself, glibc raises this threshold and then keeps the memory of large messages.
   ::mallopt(M_MMAP_THRESHOLD, 256 << 10);
+#endif
 }
 
 void run(const CommandLine& command) {

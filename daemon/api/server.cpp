@@ -62,9 +62,11 @@ void Server::Client::write() {
   for (int call = 0; call < calls_a_turn && !unsent_lines.empty(); ++call) {
     std::array<std::string_view, pieces_a_call> pieces;
     std::array<iovec, pieces_a_call> buffers;
-    const msghdr header{.msg_iov = buffers.data(),
-                        .msg_iovlen = unsent_lines.peek(pieces, monotonic_now())};
-    for (std::size_t i = 0; i < header.msg_iovlen; ++i) {
+    const std::size_t filled = unsent_lines.peek(pieces, monotonic_now());
+    msghdr header{};
+    header.msg_iov = buffers.data();
+    header.msg_iovlen = static_cast<decltype(header.msg_iovlen)>(filled);  // An int in musl.
+    for (std::size_t i = 0; i < filled; ++i) {
       buffers[i] = {const_cast<char*>(pieces[i].data()), pieces[i].size()};
     }
     const ssize_t count = ::sendmsg(watch_.fd(), &header, MSG_NOSIGNAL);
