@@ -1,5 +1,3 @@
-find_package(CLI11 REQUIRED GLOBAL)
-
 foreach(folder os state files api links tunnel)
   add_subdirectory(${folder})
 endforeach()
