@@ -139,7 +139,7 @@ void Keeper::note_stored(StoredMessage stored, bool is_from_earlier_run) {
   Entry& entry = entries_[kept.message->id()];
   entry.cursor = stored.cursor;
   entry.bytes = kept.data_bytes + kept.message->topic.size();
-  entry.is_repeat = stored.is_repeat;
+  entry.is_repeat = stored.is_repeat || is_from_earlier_run;
   last_cursor_ = std::max(last_cursor_, stored.cursor);
   if (kept.is_given_up) return;
   if (kept.data_bytes > max_held_data_bytes) kept.message = without_data(*kept.message);

@@ -49,6 +49,7 @@ class Keeper {
     /// Absent until it is on disk.
     std::optional<Cursor> cursor;
     std::size_t bytes = 0;
+    /// This node has had it before, so a Delivery of it is no news.
     bool is_repeat = false;
     bool is_given_up = false;
   };
