@@ -25,6 +25,13 @@ struct Context {
   MemoryLimit memory;
 };
 
+struct StrandedReceipts {
+  NodeId source{};
+  std::vector<Receipt> receipts;
+  /// One is for a kept message, whose source may be away for long.
+  bool is_for_kept = false;
+};
+
 /// The seam between the engine and a way of broadcasting: whether to relay, whom to name, and what
 /// to mix. The engine sees to neighbours, sealing, fragments and whole messages.
 class Algorithm {
@@ -57,7 +64,7 @@ class Algorithm {
   /// Sends our receipt back to the message's source.
   virtual void confirm(const Message& /*message*/, Receipt /*receipt*/, Time /*now*/) {}
   /// Receipts for which it has found no way.
-  virtual std::optional<wire::ReceiptBundle> poll_stranded() { return std::nullopt; }
+  virtual std::optional<StrandedReceipts> poll_stranded() { return std::nullopt; }
   /// Whether a way is known from us to some node of each of these audiences.
   virtual bool has_ways_to(const Audience& /*audience*/) const { return false; }
 

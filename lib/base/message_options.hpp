@@ -36,6 +36,9 @@ struct MessageOptions {
   bool is_kept = false;
   Audience audience;
 
+  /// Whether the stores answer for it once its packets have gone.
+  bool is_in_stores() const { return latest || is_kept; }
+
   friend bool operator==(const MessageOptions&, const MessageOptions&) = default;
 };
 

@@ -38,12 +38,15 @@ Engine::Layers::Layers(EngineConfig config, Time now)
       inbox_(short_id(id_), now, stats_, memory_),
       outbox_(id_, name_),
       latest_(id_, inbox_, neighborhood_, random_, stats_, memory_, now),
+      kept_({id_, inbox_, outbox_, neighborhood_, random_, stats_}, config.state, catch_up_,
+            memory_, now),
       handover_(short_id(id_), neighborhood_, now),
       swept_at_(now) {
   if (!config.algorithm) config.algorithm = find_mode(mode_names[0]).value_or(nullptr);
   algorithm_ = config.algorithm({short_id(id_), neighborhood_, inbox_, random_, stats_, air_,
                                  config.catch_up, config.first_count, memory_});
   inbox_.membership() = {id_, name_};
+  if (config.state) latest_.set_earlier_lives(config.state->earlier_lives);
   outlets_.set_mode(algorithm_->mode());
 }
 
@@ -89,7 +92,9 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now, Duration w
   }
   own.outlets_.handle(*body, short_id(opened->sender), port, now);
   own.latest_.handle(*body, short_id(opened->sender), now - waited, now);
+  own.kept_.handle(*body, short_id(opened->sender), now - waited, now);
   own.algorithm_->handle(*body, short_id(opened->sender), now);
+  own.collect_events();
 }
 
 void Engine::Layers::sweep(Time now) {
@@ -100,6 +105,7 @@ void Engine::Layers::sweep(Time now) {
   if (outlets_.refresh(now)) hello_timer_.hurry(neighborhood_.table().size(), now);
   inbox_.expire(now);
   algorithm_->expire(now);
+  kept_.expire([this](const Audience& audience) { return algorithm_->has_ways_to(audience); }, now);
 }
 
 void Engine::handle_time(Time now) {
@@ -127,7 +133,42 @@ std::optional<HostNote> Engine::poll_note() {
 }
 
 std::optional<Event> Engine::poll_event() {
-  return layers_->latest_.poll_event();
+  Layers& own = *layers_;
+  own.collect_events();
+  if (own.events_.empty()) return std::nullopt;
+  Event event = std::move(own.events_.front());
+  own.events_.pop_front();
+  return event;
+}
+
+void Engine::Layers::collect_events() {
+  for (;;) {
+    if (auto added = kept_.poll_event()) {
+      events_.push_back(std::move(*added));
+      continue;
+    }
+    auto event = latest_.poll_event();
+    if (!event) return;
+    if (kept_.passes(*event)) events_.push_back(std::move(*event));
+  }
+}
+
+std::optional<StoreTask> Engine::poll_store_task() {
+  layers_->collect_events();
+  return layers_->kept_.poll_task();
+}
+
+void Engine::restore(KeptMessage kept, Time now) {
+  if (has_all_options()) layers_->kept_.restore(std::move(kept), now);
+}
+
+void Engine::handle_loaded(MessageId id, std::optional<Bytes> data, Time now) {
+  layers_->kept_.handle_loaded(id, std::move(data), now);
+  layers_->fetch_due();
+}
+
+void Engine::handle_unkept(MessageId id, Time now) {
+  layers_->kept_.handle_unkept(id, now);
 }
 
 Time Engine::deadline(InterfaceMask with_room) const {

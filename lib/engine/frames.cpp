@@ -57,8 +57,9 @@ Time Engine::Layers::frame_deadline(InterfaceMask with_room) const {
 }
 
 Time Engine::Layers::data_deadline() const {
-  const Time due =
-      notes_to_send_.empty() ? std::min(algorithm_->deadline(), latest_.deadline()) : long_ago;
+  const Time due = notes_to_send_.empty()
+                       ? std::min({algorithm_->deadline(), latest_.deadline(), kept_.deadline()})
+                       : long_ago;
   return std::max(std::min(due, outlets_.answer_deadline()), data_allowed_at());
 }
 
@@ -79,7 +80,7 @@ void Engine::Layers::send_data(Time now) {
   post(body, envelope, false, now);
 }
 
-/// The latest values' notes take turns with the algorithm's frames, so that neither starves.
+/// The stores' notes take turns with the algorithm's frames, so that neither starves.
 bool Engine::Layers::compose(wire::Body& body, std::size_t room, Time now) {
   const auto poll_algorithm = [&] {
     if (algorithm_->deadline() > now) return false;
@@ -89,7 +90,7 @@ bool Engine::Layers::compose(wire::Body& body, std::size_t room, Time now) {
   };
   const bool algorithm_first = std::exchange(sent_value_note_, false);
   if (algorithm_first && poll_algorithm()) return true;
-  sent_value_note_ = latest_.poll(body, room, now);
+  sent_value_note_ = latest_.poll(body, room, now) || kept_.poll(body, room, now);
   return sent_value_note_ || (!algorithm_first && poll_algorithm());
 }
 

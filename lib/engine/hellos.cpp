@@ -15,8 +15,8 @@ void Engine::Layers::handle_hello(NodeId sender, wire::Hello hello, const Port& 
   if ((starting || outcome.is_urgent) && (outcome.newly_proven || outcome.needs_echo)) {
     hello_timer_.hurry(neighborhood_.table().size(), now);
   }
-  // Latest values wait for whoever meets us, so our hellos are repeated until it is a neighbour.
-  if (is_stranger && latest_.is_in_use()) {
+  // Stores wait for whoever meets us, so our hellos are repeated until it is a neighbour.
+  if (is_stranger && (latest_.is_in_use() || kept_.is_in_use())) {
     greeted_ = sender;
     hello_timer_.announce(neighborhood_.table().size(), now);
   } else if (greeted_ == sender && !outcome.needs_echo && !outcome.newly_proven) {
@@ -55,6 +55,7 @@ void Engine::Layers::send_hello(Time now) {
   // The adverts of a node that leaves are the last chance to learn of a loss.
   if (is_leaving_ || neighborhood_.has_urgent_handshake(now)) hello_timer_.retry(now);
   latest_.extend_hello(body, now);
+  kept_.extend_hello(body, now);
   const auto envelope = neighborhood_.envelope(true, link_.key_hints(), mtu_, now);
 
   // A digest is worth a second fragment, where the links alone fill the first.

@@ -7,6 +7,7 @@
 #include "lib/algorithms/algorithm.hpp"
 #include "lib/engine/engine.hpp"
 #include "lib/engine/handover.hpp"
+#include "lib/latest/kept_messages.hpp"
 #include "lib/latest/latest_values.hpp"
 #include "lib/neighbors/hello_timer.hpp"
 
@@ -26,8 +27,10 @@ class Engine::Layers {
   bool can_send(std::size_t bytes, Priority priority, Time now) const;
   SendStatus check(Channel channel, std::string_view topic, std::size_t data_bytes,
                    const MessageOptions& options, Time now);
-  SendResult send(Channel channel, std::string_view topic, ByteView data,
-                  const MessageOptions& options, Time born, Time now);
+  SendResult send(Channel channel, std::string_view topic, ByteView data, MessageOptions options,
+                  Time born, Time now);
+  /// Takes the events through the stores, which may leave tasks and work.
+  void collect_events();
   void fetch_due();
   void send_due(Time now);
   void cut_pieces(Time now);
@@ -61,6 +64,7 @@ class Engine::Layers {
   Inbox inbox_;
   Outbox outbox_;
   latest::LatestValues latest_;
+  latest::KeptMessages kept_;
   Handover handover_;
   std::unique_ptr<Algorithm> algorithm_;
 
@@ -75,8 +79,10 @@ class Engine::Layers {
   /// large ones were under way.
   std::array<bool, priorities.size()> was_busy_{};
   std::size_t large_count_ = 0;
-  /// The next message of the engine's own.
-  std::optional<Message> due_;
+  /// The next messages of the engine's own: one with receipts, and one with kept data.
+  std::array<std::optional<Message>, 2> due_;
+  /// The host drains these after every call.
+  std::deque<Event> events_;
   Bytes body_bytes_;
   std::deque<Bytes> notes_to_send_;
   std::deque<HostNote> notes_heard_;

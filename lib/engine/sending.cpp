@@ -11,6 +11,12 @@ namespace {
 /// What a held message must have left, or half of its lifetime. A host's queue would otherwise give
 /// only messages that are about to expire, and none would arrive.
 constexpr Duration least_life_left = std::chrono::milliseconds(200);
+constexpr Duration kept_receipt_lifetime = std::chrono::hours(1);
+
+std::size_t bytes_of(const Message& message) {
+  return message.topic.size() + message.data.size() +
+         wire::envelope_bytes(message.channel, message.options.audience.to.size());
+}
 
 }  // namespace
 
@@ -34,7 +40,11 @@ void Engine::Layers::note_what_is_held_back(Time now) {
 
 Time Engine::Layers::sending_deadline() const {
   if (outbox_.large_count() < large_count_) return long_ago;
-  Time earliest = due_ ? algorithm_->ready_at(Lane::messages, due_->options.priority) : never;
+  Time earliest = never;
+  for (const auto& due : due_) {
+    if (due && outbox_.has_room_for(bytes_of(*due), due->options.priority))
+      earliest = std::min(earliest, algorithm_->ready_at(Lane::messages, due->options.priority));
+  }
   for (const Priority priority : priorities) {
     if (was_busy_.at(static_cast<std::size_t>(priority)))
       earliest = std::min(earliest, algorithm_->ready_at(Lane::messages, priority));
@@ -67,18 +77,25 @@ SendStatus Engine::Layers::check(Channel channel, std::string_view topic, std::s
     return SendStatus::too_large;
   }
   if (options.latest && !latest_.has_room_for_own(topic, now)) return SendStatus::store_full;
+  if (options.durable &&
+      !kept_.has_room_for_own({.topic = std::string(topic), .options = options}, data_bytes, now))
+    return SendStatus::store_full;
   return can_send(bytes, options.priority, now) ? SendStatus::accepted : SendStatus::busy;
 }
 
 SendResult Engine::Layers::send(Channel channel, std::string_view topic, ByteView data,
-                                const MessageOptions& options, Time born, Time now) {
+                                MessageOptions options, Time born, Time now) {
   const SendStatus status = check(channel, topic, data.size(), options, now);
   if (status != SendStatus::accepted) return {status};
+  const bool shows_receipts = options.receipts;
+  options.receipts |=
+      channel != Channel::store && latest::KeptMessages::waits_for_receipts(options, data.size());
   const auto message = outbox_.number(channel, topic, data, options, born);
   algorithm_->originate(outbox_.first_packet(message, now), now);
   inbox_.deliver_own(message);
   latest_.keep_own(message);
-  handover_.note_accepted(now);
+  kept_.keep_own(message, shows_receipts, now);
+  if (channel != Channel::store) handover_.note_accepted(now);
   return {SendStatus::accepted, message->seq};
 }
 
@@ -92,8 +109,12 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   if (options.latest && (options.durable || !options.audience.to.empty()))
     return {SendStatus::conflicting_options};
   if (options.latest && !options.lifetime) options.lifetime = default_latest_lifetime;
-  // A node may subscribe later, and stores are alike at all nodes.
-  if (options.latest || options.durable) options.audience.interest.reset();
+  if (options.durable && !own.kept_.has_disk()) return {SendStatus::no_state};
+  if (options.durable && !options.lifetime) options.lifetime = max_lifetime;
+  options.is_kept = options.durable || (has_all_options() && !options.latest &&
+                                        options.lifetime.value_or(Duration{}) > own.catch_up_);
+  // Stores are alike at all nodes, and a node may subscribe while they keep the message.
+  if (options.is_in_stores()) options.audience.interest.reset();
   if (options.lifetime &&
       *options.lifetime - waited < std::min(*options.lifetime / 2, least_life_left)) {
     return {SendStatus::expired};
@@ -105,25 +126,31 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
 }
 
 void Engine::Layers::fetch_due() {
-  if (due_) return;
-  if (const auto stranded = algorithm_->poll_stranded()) {
-    due_ = Message{.channel = Channel::control,
-                   .topic = std::string(receipts_topic),
-                   .options = {.audience = {{addressee_of(to_string(stranded->source))}}}};
-    wire::Writer out(due_->data);
-    out.fixed(stranded->source);
-    wire::write_receipts(out, stranded->receipts);
-  }
+  auto& [with_receipts, with_data] = due_;
+  if (!with_data) with_data = kept_.poll_data_message();
+  const auto stranded = with_receipts ? std::nullopt : algorithm_->poll_stranded();
+  if (!stranded) return;
+  Message message{.channel = Channel::control,
+                  .topic = std::string(receipts_topic),
+                  .options = {.is_kept = stranded->is_for_kept,
+                              .audience = {{addressee_of(to_string(stranded->source))}}}};
+  if (stranded->is_for_kept) message.options.lifetime = kept_receipt_lifetime;
+  wire::Writer out(message.data);
+  out.fixed(stranded->source);
+  wire::write_receipts(out, stranded->receipts);
+  with_receipts = std::move(message);
 }
 
 void Engine::Layers::send_due(Time now) {
-  for (fetch_due(); due_; fetch_due()) {
-    if (send(due_->channel, due_->topic, due_->data, due_->options, now, now).status ==
-        SendStatus::busy) {
-      return;
-    }
-    due_.reset();
+  fetch_due();
+  for (auto& due : due_) {
+    if (!due) continue;
+    const SendResult sent = send(due->channel, due->topic, due->data, due->options, now, now);
+    if (sent.status == SendStatus::busy) continue;
+    if (due->channel == Channel::store) kept_.note_data_sent(*due, sent.seq);
+    due.reset();
   }
+  fetch_due();
 }
 
 bool Engine::has_all_options() const {
@@ -144,12 +171,5 @@ void Engine::confirm(const Message& message, unsigned subscribers, Time now) {
   own.algorithm_->confirm(message, {message.seq, own.id_, own.name_, subscribers}, now);
   own.fetch_due();
 }
-
-std::optional<StoreTask> Engine::poll_store_task() {
-  return std::nullopt;
-}
-void Engine::restore(KeptMessage, Time) {}
-void Engine::handle_loaded(MessageId, std::optional<Bytes>, Time) {}
-void Engine::handle_unkept(MessageId, Time) {}
 
 }  // namespace rldp

@@ -8,7 +8,7 @@ namespace {
 /// An answer is often full after the first range, and the rest of the query then wasted.
 constexpr std::size_t max_query_bytes = 400;
 
-Holding holding_of(const ValueStore& store, KeyRange range) {
+Holding holding_of(const StoreIndex& store, KeyRange range) {
   Holding::List list;
   for (const auto& [key, entry] : store.within(range)) {
     if (list.size() < max_listed) {
@@ -30,7 +30,7 @@ std::uint16_t differences(const Holding::Parts& ours, const Holding::Parts& thei
 
 class AnswerWriter {
  public:
-  AnswerWriter(const ValueStore& store, std::size_t room) : store_(store), room_(room) {}
+  AnswerWriter(const StoreIndex& store, std::size_t room) : store_(store), room_(room) {}
 
   /// Returns whether all of it fitted.
   bool add(const Holding& holding) {
@@ -54,7 +54,11 @@ class AnswerWriter {
                                        [tag = tag_of(key)](auto each) { return each.tag == tag; });
       const bool is_listed = theirs != list.end();
       if (is_listed && theirs->seq >= entry.seq) continue;
-      if (entry.is_settled) {
+      if (entry.is_settled && entry.value->options.is_kept) {
+        const KeptMessage kept{entry.value, entry.data_bytes, true, true, entry.is_given_up};
+        if (!take_room(size_bound(kept))) return false;
+        answer_.kept.push_back(kept);
+      } else if (entry.is_settled) {
         if (!take_room(size_bound(*entry.value))) return false;
         answer_.values.push_back(entry.value);
       } else if (is_listed && !entry.value) {
@@ -71,7 +75,7 @@ class AnswerWriter {
     return true;
   }
 
-  const ValueStore& store_;
+  const StoreIndex& store_;
   std::size_t room_;
   std::size_t used_ = note_overhead_bytes;
   ValueAnswer answer_;
@@ -79,7 +83,7 @@ class AnswerWriter {
 
 }  // namespace
 
-std::vector<Holding> describe(const ValueStore& store, const std::deque<KeyRange>& ranges,
+std::vector<Holding> describe(const StoreIndex& store, const std::deque<KeyRange>& ranges,
                               std::size_t room) {
   std::vector<Holding> holdings;
   std::size_t used = note_overhead_bytes;
@@ -93,7 +97,7 @@ std::vector<Holding> describe(const ValueStore& store, const std::deque<KeyRange
   return holdings;
 }
 
-ValueAnswer compare(const ValueStore& store, const std::vector<Holding>& holdings,
+ValueAnswer compare(const StoreIndex& store, const std::vector<Holding>& holdings,
                     std::size_t room) {
   AnswerWriter writer(store, room);
   for (const Holding& holding : holdings) {

@@ -27,7 +27,7 @@ constexpr Duration fetching_pause = milliseconds(150);
 
 }  // namespace
 
-Fetcher::Fetcher(const ValueStore& store, const Neighborhood& neighborhood, Random& random)
+Fetcher::Fetcher(const StoreIndex& store, const Neighborhood& neighborhood, Random& random)
     : store_(store), neighborhood_(neighborhood), random_(random), interval_(min_interval) {}
 
 Duration Fetcher::draw_turn() {
@@ -42,7 +42,7 @@ void Fetcher::count_frame(ShortId from, Time now) {
   peer.heard_at = now;
 }
 
-void Fetcher::hear(ShortId from, StoreSummary summary, bool is_fetching, Time now) {
+bool Fetcher::hear(ShortId from, StoreSummary summary, bool is_fetching, Time now) {
   if (!peers_.contains(from)) {
     std::erase_if(peers_, [&](auto& each) { return !neighborhood_.table().contains(each.first); });
   }
@@ -57,6 +57,7 @@ void Fetcher::hear(ShortId from, StoreSummary summary, bool is_fetching, Time no
     peer.due_at = now + draw_turn() + (is_fetching ? fetching_pause : Duration{});
   }
   plan();
+  return peer.changed_at == now;
 }
 
 Time Fetcher::turn_of(const Peer& peer) const {
@@ -137,11 +138,11 @@ void Fetcher::end_round(const Round& round, Time now) {
   plan();
 }
 
-bool Fetcher::all_agree(Time now) const {
+bool Fetcher::all_agree(wire::Abilities needed, Time now) const {
   const auto& table = neighborhood_.table();
   return std::all_of(table.begin(), table.end(), [&](const auto& entry) {
     const auto& [id, neighbor] = entry;
-    if (neighbor.is_outdated() || !neighbor.is_present(now)) return true;
+    if ((neighbor.hello.abilities & needed) == 0 || !neighbor.is_present(now)) return true;
     const auto peer = peers_.find(id);
     return peer != peers_.end() && peer->second.summary.root == store_.root();
   });

@@ -15,12 +15,13 @@ namespace rldp::latest {
 /// its interval doubles with each, until catching up brings something.
 class Fetcher {
  public:
-  Fetcher(const ValueStore& store, const Neighborhood& neighborhood, Random& random);
+  Fetcher(const StoreIndex& store, const Neighborhood& neighborhood, Random& random);
 
   /// Any frame, which shows that its sender has not been away.
   void count_frame(ShortId from, Time now);
   /// `is_fetching`: the summary came with a query, so it is about to change.
-  void hear(ShortId from, StoreSummary summary, bool is_fetching, Time now);
+  /// Returns whether the neighbour is new or revised.
+  bool hear(ShortId from, StoreSummary summary, bool is_fetching, Time now);
   /// An answer to this node, and whether the store has gained by it.
   void handle(const ValueAnswer& answer, ShortId from, bool gained, Time now);
 
@@ -31,7 +32,7 @@ class Fetcher {
   /// Whether the round under way is with a neighbour that is new, back or revised.
   bool is_catching_up() const { return round_ && round_->is_catching_up; }
   /// Whether every neighbour that could take values has shown the same root as ours.
-  bool all_agree(Time now) const;
+  bool all_agree(wire::Abilities needed, Time now) const;
   /// A random wait that keeps apart the neighbours who would all react to one frame.
   Duration draw_turn();
 
@@ -69,7 +70,7 @@ class Fetcher {
   void begin_round(Time now);
   void end_round(const Round& round, Time now);
 
-  const ValueStore& store_;
+  const StoreIndex& store_;
   const Neighborhood& neighborhood_;
   Random& random_;
   /// No more than the table of neighbours holds.

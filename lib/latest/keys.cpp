@@ -14,6 +14,14 @@ TopicKey key_of(NodeId source, std::string_view topic) {
   return hash_of(bytes);
 }
 
+TopicKey key_of(MessageId id) {
+  Bytes bytes;
+  wire::Writer out(bytes);
+  out.fixed(id.node);
+  out.fixed(id.seq);
+  return hash_of(bytes);
+}
+
 Fingerprint fingerprint_of(TopicKey key, Sequence seq) {
   Bytes bytes;
   wire::Writer out(bytes);

@@ -8,12 +8,13 @@
 
 namespace rldp::latest {
 
-/// A hash of a source and a topic, which have one latest value.
+/// A hash of a source and a topic, which have one latest value, or of a kept message's id.
 using TopicKey = std::uint64_t;
 /// Stands for a set of values. That of a union is the exclusive or of its parts'.
 using Fingerprint = std::uint32_t;
 
 TopicKey key_of(NodeId source, std::string_view topic);
+TopicKey key_of(MessageId id);
 Fingerprint fingerprint_of(TopicKey key, Sequence seq);
 
 /// The keys that begin with certain hexadecimal digits.

@@ -2,17 +2,11 @@
 
 #include <algorithm>
 
-#include "lib/latest/comparison.hpp"
-
 namespace rldp::latest {
 namespace {
 
-constexpr std::size_t max_waiting_queries = 16;
 /// A value that comes later than this was not just mended late, so our neighbours may lack it too.
 constexpr Duration mending_time = std::chrono::seconds(4);
-constexpr unsigned announcements_of_a_revision = 4;
-constexpr Duration announcement_gap = std::chrono::milliseconds(80);
-
 }  // namespace
 
 LatestValues::LatestValues(NodeId self, Inbox& inbox, const Neighborhood& neighborhood,
@@ -23,7 +17,7 @@ LatestValues::LatestValues(NodeId self, Inbox& inbox, const Neighborhood& neighb
       neighborhood_(neighborhood),
       stats_(stats),
       store_(self, limit),
-      fetcher_(store_, neighborhood, random) {
+      exchange_(short_id(self), wire::NoteKind::latest, store_, neighborhood, random, stats) {
   store_.advance(now);
 }
 
@@ -35,7 +29,27 @@ bool LatestValues::has_room_for_own(std::string_view topic, Time now) {
 }
 
 void LatestValues::keep_own(const Value& message) {
-  if (is_value(*message)) keep(message);
+  if (!is_value(*message)) return;
+  const ValueStore::Entry* before = store_.find(*message);
+  const bool is_first = before == nullptr || !before->value;
+  keep(message);
+  for (std::size_t life = 0; is_first && life < earlier_lives_.size(); ++life)
+    retire_if_replaced(earlier_lives_[life], message->topic);
+}
+
+// A clone of our card has our earlier lives too, but another name, and one of them may still run.
+bool LatestValues::retire_if_replaced(NodeId life, const std::string& topic) {
+  if (!contains(earlier_lives_, life)) return false;
+  const ValueStore::Entry* ours = store_.find({.node = self_, .topic = topic});
+  const ValueStore::Entry* earlier = store_.find({.node = life, .topic = topic});
+  if (ours == nullptr || earlier == nullptr || !ours->value || !earlier->value ||
+      earlier->value->source != ours->value->source ||
+      earlier->value->born > started_ + flight_time ||
+      !store_.retire(key_of(life, topic), earlier->seq + 1)) {
+    return false;
+  }
+  exchange_.revise(store_.now());
+  return true;
 }
 
 ValueStore::Entry* LatestValues::keep(const Value& value) {
@@ -43,7 +57,8 @@ ValueStore::Entry* LatestValues::keep(const Value& value) {
   ValueStore::Entry* entry = store_.put(value);
   stats_.dropped_over_limit += store_.pushed_out() - pushed_out;
   if (entry == nullptr) return nullptr;
-  if (entry->is_settled && store_.now() - value->born > mending_time) revise(store_.now());
+  if (entry->is_settled && store_.now() - value->born > mending_time)
+    exchange_.revise(store_.now());
   return entry;
 }
 
@@ -89,28 +104,10 @@ bool LatestValues::passes(OrderedDelivery& delivery) const {
 
 void LatestValues::handle(const wire::Body& body, ShortId from, Time arrived, Time now) {
   store_.advance(now);
-  fetcher_.count_frame(from, now);
-  for (const wire::Note& carried : body.notes) {
-    if (carried.kind != wire::NoteKind::latest) continue;
-    auto note = parse_note(carried.bytes, from, arrived);
-    if (!note) {
-      ++stats_.dropped_malformed;
-      continue;
-    }
-    auto* query = std::get_if<ValueQuery>(&note->content);
-    const auto* answer = std::get_if<ValueAnswer>(&note->content);
-    const bool gained = answer != nullptr && take_answer(*answer, now);
-    fetcher_.hear(from, note->summary, query != nullptr, now);
-    if (answer != nullptr && answer->asker == short_id(self_)) {
-      fetcher_.handle(*answer, from, gained, now);
-    }
-    if (query != nullptr && query->addressee == short_id(self_)) {
-      std::erase_if(queries_, [&](const auto& waiting) { return waiting.first == from; });
-      if (queries_.size() < max_waiting_queries) {
-        queries_.emplace_back(from, std::move(query->holdings));
-      }
-    }
-  }
+  exchange_.handle(body, from, arrived, now, [this](const ValueNote& note) {
+    const auto* answer = std::get_if<ValueAnswer>(&note.content);
+    return answer != nullptr && take_answer(*answer, store_.now());
+  });
 }
 
 bool LatestValues::take_answer(const ValueAnswer& answer, Time now) {
@@ -118,7 +115,7 @@ bool LatestValues::take_answer(const ValueAnswer& answer, Time now) {
   for (const Tombstone& tombstone : answer.tombstones) {
     gained |= store_.retire(tombstone.key, tombstone.seq);
   }
-  if (gained) revise(now);
+  if (gained) exchange_.revise(now);
   for (const Value& value : answer.values) gained |= take_fetched(value, now);
   return gained;
 }
@@ -128,9 +125,10 @@ bool LatestValues::take_fetched(const Value& value, Time now) {
   ValueStore::Entry* entry =
       value->node == self_ || store_.would_drop(*value) ? nullptr : keep(value);
   if (entry == nullptr || !entry->value) return false;
+  if (retire_if_replaced(value->node, value->topic)) return true;
   ++stats_.values_fetched;
   inbox_.excuse(*value, now);
-  if (fetcher_.is_catching_up()) revise(now);
+  if (exchange_.is_catching_up()) exchange_.revise(now);
   const bool predates_start = value->born < started_;
   const bool came_as_message =
       !predates_start && neighborhood_.is_mixed(now) &&
@@ -143,64 +141,15 @@ bool LatestValues::take_fetched(const Value& value, Time now) {
   return true;
 }
 
-void LatestValues::revise(Time now) {
-  if (!revision_was_told_) return;
-  ++revision_;
-  revision_was_told_ = false;
-  announcements_left_ = announcements_of_a_revision;
-  next_announcement_ = now + fetcher_.draw_turn();
-}
-
-Time LatestValues::announce_at() const {
-  if (announcements_left_ == 0 || fetcher_.is_fetching()) return never;
-  return std::max(next_announcement_, announcements_.ready_at());
-}
-
-bool LatestValues::take_announcement(Time now) {
-  if (announce_at() > now) return false;
-  if (revision_was_told_ && fetcher_.all_agree(now)) {
-    announcements_left_ = 0;
-    return false;
-  }
-  --announcements_left_;
-  announcements_.take(now);
-  next_announcement_ = now + announcement_gap + fetcher_.draw_turn();
-  return true;
-}
-
-void LatestValues::add_note(wire::Body& body, ValueNote note, Time now) {
-  note.summary = {store_.root(), revision_};
-  revision_was_told_ = true;
-  body.notes.push_back({wire::NoteKind::latest, encode_note(note, now)});
-}
-
 void LatestValues::extend_hello(wire::Body& body, Time now) {
   store_.advance(now);
-  if (!store_.empty()) add_note(body, {}, now);
-}
-
-Time LatestValues::deadline() const {
-  return queries_.empty() ? std::min(fetcher_.deadline(), announce_at()) : long_ago;
+  exchange_.extend_hello(body, now);
 }
 
 bool LatestValues::poll(wire::Body& body, std::size_t room, Time now) {
   if (deadline() > now) return false;
   store_.advance(now);
-  room -= wire::size_bound(wire::Note{.kind = wire::NoteKind::latest});
-  ValueNote note;
-  if (!queries_.empty()) {
-    ValueAnswer answer = compare(store_, queries_.front().second, room);
-    answer.asker = queries_.front().first;
-    queries_.pop_front();
-    note.content = std::move(answer);
-  } else if (auto query = fetcher_.poll(room, now)) {
-    note.content = std::move(*query);
-  } else if (!take_announcement(now)) {
-    return false;
-  }
-  ++stats_.value_notes_sent;
-  add_note(body, std::move(note), now);
-  return true;
+  return exchange_.poll(body, room, now);
 }
 
 }  // namespace rldp::latest

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "lib/base/stats.hpp"
-#include "lib/latest/fetcher.hpp"
+#include "lib/latest/exchange.hpp"
+#include "lib/latest/value_store.hpp"
 #include "lib/messages/inbox.hpp"
 
 namespace rldp::latest {
@@ -14,6 +15,8 @@ class LatestValues {
   LatestValues(NodeId self, Inbox& inbox, const Neighborhood& neighborhood, Random& random,
                Stats& stats, MemoryLimit limit, Time now);
 
+  /// Our values replace those that these had on the same topics.
+  void set_earlier_lives(std::vector<NodeId> lives) { earlier_lives_ = std::move(lives); }
   bool has_room_for_own(std::string_view topic, Time now);
   /// Takes any message that this node sends.
   void keep_own(const Value& message);
@@ -27,7 +30,7 @@ class LatestValues {
   void handle(const wire::Body& body, ShortId from, Time arrived, Time now);
   void extend_hello(wire::Body& body, Time now);
   /// When poll() next has something to do.
-  Time deadline() const;
+  Time deadline() const { return exchange_.deadline(); }
   /// Adds a note to an empty body, and returns whether it did.
   bool poll(wire::Body& body, std::size_t room, Time now);
 
@@ -37,10 +40,7 @@ class LatestValues {
   ValueStore::Entry* keep(const Value& value);
   bool take_answer(const ValueAnswer& answer, Time now);
   bool take_fetched(const Value& value, Time now);
-  void revise(Time now);
-  Time announce_at() const;
-  bool take_announcement(Time now);
-  void add_note(wire::Body& body, ValueNote note, Time now);
+  bool retire_if_replaced(NodeId life, const std::string& topic);
 
   NodeId self_;
   Time started_;
@@ -48,15 +48,8 @@ class LatestValues {
   const Neighborhood& neighborhood_;
   Stats& stats_;
   ValueStore store_;
-  Fetcher fetcher_;
-  std::uint8_t revision_ = 0;
-  bool revision_was_told_ = true;
-  /// A new revision is announced between hellos, a few times in case of loss.
-  unsigned announcements_left_ = 0;
-  Time next_announcement_;
-  TokenBucket announcements_{2, 6};
-  /// The neighbours' queries, one of each.
-  std::deque<std::pair<ShortId, std::vector<Holding>>> queries_;
+  Exchange exchange_;
+  std::vector<NodeId> earlier_lives_;
   /// The host drains these after every call.
   std::deque<Event> events_;
 };

@@ -3,6 +3,7 @@
 #include "lib/base/limits.hpp"
 #include "lib/wire/body.hpp"
 #include "lib/wire/fields.hpp"
+#include "lib/wire/list_codec.hpp"
 
 namespace rldp::latest {
 namespace {
@@ -10,7 +11,19 @@ namespace {
 using wire::Reader;
 using wire::Writer;
 
-enum ContentType : std::uint8_t { query_type = 1, answer_type };
+enum ContentType : std::uint8_t {
+  query_type = 1,
+  answer_type,
+  kept_answer_type,
+  request_type,
+  reply_type
+};
+enum KeptFlag : std::uint8_t {
+  kept_durable = 1,
+  kept_receipts = 2,
+  kept_given_up = 4,
+  kept_with_data = 8
+};
 /// Stands in the place of a list's length.
 constexpr std::uint8_t parts_follow = 0xFF;
 
@@ -82,8 +95,57 @@ Value read_value(Reader& in, ShortId from, Time now) {
   return std::make_shared<Message>(std::move(value));
 }
 
+bool has_data_in_note(const KeptMessage& kept) {
+  return kept.data_bytes <= max_held_data_bytes && kept.message->data.size() == kept.data_bytes &&
+         !kept.is_given_up;
+}
+
+void write_kept(Writer& out, const KeptMessage& kept, Time now) {
+  const Message& message = *kept.message;
+  const MessageOptions& options = message.options;
+  out.fixed(message.node);
+  out.varint(message.seq);
+  out.fixed((options.durable ? kept_durable : 0) | (options.receipts ? kept_receipts : 0) |
+                (kept.is_given_up ? kept_given_up : 0) |
+                (has_data_in_note(kept) ? kept_with_data : 0),
+            1);
+  out.fixed(message.channel);
+  out.fixed(options.priority);
+  out.varint(wire::whole_ms(message.expiry() - message.born));
+  out.varint(wire::whole_ms(now - message.born));
+  out.text(message.source);
+  out.text(message.topic);
+  wire::write_ids(out, options.audience.to);
+  out.varint(kept.data_bytes);
+  if (has_data_in_note(kept)) out.bytes(message.data);
+}
+
+KeptMessage read_kept(Reader& in, ShortId from, Time now) {
+  Message message{.node = in.fixed<NodeId>(), .seq = in.varint(wire::max_sequence), .via = from};
+  const auto flags = in.fixed<std::uint8_t>();
+  message.channel = in.fixed<Channel>();
+  const auto priority = in.varint(static_cast<std::uint8_t>(Priority::low));
+  const Duration lifetime = wire::read_age(in);
+  message.options = {.lifetime = lifetime,
+                     .priority = static_cast<Priority>(priority),
+                     .receipts = (flags & kept_receipts) != 0,
+                     .durable = (flags & kept_durable) != 0,
+                     .is_kept = true};
+  message.born = now - wire::read_age(in);
+  message.source = in.text(max_name_bytes);
+  message.topic = in.text(max_topic_bytes);
+  wire::read_ids(in, max_addressees, message.options.audience.to);
+  const bool has_data = (flags & kept_with_data) != 0;
+  const std::size_t bytes = in.varint(has_data ? max_held_data_bytes : max_message_bytes);
+  if (has_data) message.data = to_bytes(in.bytes(bytes));
+  in.require(message.seq != 0 && lifetime <= max_lifetime);
+  return {.message = std::make_shared<Message>(std::move(message)),
+          .data_bytes = bytes,
+          .is_given_up = (flags & kept_given_up) != 0};
+}
+
 void write_answer(Writer& out, const ValueAnswer& answer, Time now) {
-  out.fixed(answer_type);
+  out.fixed(answer.kept.empty() ? answer_type : kept_answer_type);
   out.fixed(answer.asker);
   out.varint(answer.verdicts.size());
   for (const RangeVerdict& verdict : answer.verdicts) {
@@ -96,9 +158,10 @@ void write_answer(Writer& out, const ValueAnswer& answer, Time now) {
     out.varint(tombstone.seq);
   }
   for (const Value& value : answer.values) write_value(out, *value, now);
+  for (const KeptMessage& kept : answer.kept) write_kept(out, kept, now);
 }
 
-ValueAnswer read_answer(Reader& in, ShortId from, Time now) {
+ValueAnswer read_answer(Reader& in, bool holds_kept, ShortId from, Time now) {
   ValueAnswer answer{.asker = in.fixed<ShortId>()};
   answer.verdicts.resize(in.varint(max_query_ranges));
   for (RangeVerdict& verdict : answer.verdicts) {
@@ -109,6 +172,7 @@ ValueAnswer read_answer(Reader& in, ShortId from, Time now) {
   for (Tombstone& tombstone : answer.tombstones) {
     tombstone = {in.fixed<TopicKey>(), in.varint(wire::max_sequence)};
   }
+  while (holds_kept && !in.empty()) answer.kept.push_back(read_kept(in, from, now));
   while (!in.empty()) answer.values.push_back(read_value(in, from, now));
   return answer;
 }
@@ -121,8 +185,8 @@ std::size_t text_and_data_bytes(const Message& value) {
 
 bool is_value(const Message& message) {
   const MessageOptions& options = message.options;
-  return options.latest && options.lifetime && *options.lifetime <= max_lifetime &&
-         message.channel == Channel::application &&
+  return options.latest && !options.is_kept && options.audience.to.empty() && options.lifetime &&
+         *options.lifetime <= max_lifetime && message.channel == Channel::application &&
          text_and_data_bytes(message) <= wire::max_packet_bytes;
 }
 
@@ -133,6 +197,16 @@ Bytes encode_note(const ValueNote& note, Time now) {
   out.fixed(note.summary.revision);
   if (const auto* query = std::get_if<ValueQuery>(&note.content)) write_query(out, *query);
   if (const auto* answer = std::get_if<ValueAnswer>(&note.content)) write_answer(out, *answer, now);
+  if (const auto* request = std::get_if<DataRequest>(&note.content)) {
+    out.fixed(request_type);
+    out.fixed(request->addressee);
+    wire::write_ids(out, request->keys);
+  }
+  if (const auto* reply = std::get_if<DataReply>(&note.content)) {
+    out.fixed(reply_type);
+    out.fixed(reply->asker);
+    if (reply->key) out.fixed(*reply->key);
+  }
   return bytes;
 }
 
@@ -142,7 +216,16 @@ std::optional<ValueNote> parse_note(ByteView bytes, ShortId from, Time now) {
   // What a later version puts here is passed over.
   const std::uint8_t type = in.empty() ? std::uint8_t{0} : in.fixed<std::uint8_t>();
   if (type == query_type) note.content = read_query(in);
-  if (type == answer_type) note.content = read_answer(in, from, now);
+  if (type == answer_type || type == kept_answer_type)
+    note.content = read_answer(in, type == kept_answer_type, from, now);
+  if (type == request_type) {
+    auto& request = note.content.emplace<DataRequest>(DataRequest{in.fixed<ShortId>()});
+    wire::read_ids(in, max_requested_keys, request.keys);
+  }
+  if (type == reply_type) {
+    auto& reply = note.content.emplace<DataReply>(DataReply{in.fixed<ShortId>()});
+    if (!in.empty()) reply.key = in.fixed<TopicKey>();
+  }
   if (!in.ok()) return std::nullopt;
   return note;
 }
@@ -153,6 +236,14 @@ std::size_t size_bound(const Holding& holding) {
   if (list == nullptr) return bytes + sizeof(Holding::Parts);
   for (const Listed& listed : *list) bytes += sizeof listed.tag + wire::varint_bytes(listed.seq);
   return bytes;
+}
+
+std::size_t size_bound(const KeptMessage& kept) {
+  // The flags, the channel, the count of addressees and a longer length.
+  constexpr std::size_t more_bytes = 5;
+  const Message& message = *kept.message;
+  return size_bound(message) - (has_data_in_note(kept) ? 0 : message.data.size()) + more_bytes +
+         sizeof(Addressee) * message.options.audience.to.size();
 }
 
 std::size_t size_bound(const Message& value) {

@@ -1,11 +1,12 @@
 #pragma once
 
-// What neighbours tell each other of their latest values. docs/notes.md gives the bytes.
+// What neighbours tell each other of their stores. docs/notes.md gives the bytes.
 
 #include <optional>
 #include <variant>
 
-#include "lib/latest/value_store.hpp"
+#include "lib/latest/keeping.hpp"
+#include "lib/latest/store_index.hpp"
 
 namespace rldp::latest {
 
@@ -54,11 +55,27 @@ struct ValueAnswer {
   std::vector<RangeVerdict> verdicts;
   std::vector<Tombstone> tombstones;
   std::vector<Value> values;
+  /// A message that is long or given up has no data here.
+  std::vector<KeptMessage> kept;
+};
+
+inline constexpr std::size_t max_requested_keys = 24;
+
+/// "Send me the data of the first of these kept messages that you have."
+struct DataRequest {
+  ShortId addressee{};
+  std::vector<TopicKey> keys;
+};
+
+/// Names the message whose data is coming, or none if the sender has none of them.
+struct DataReply {
+  ShortId asker{};
+  std::optional<TopicKey> key;
 };
 
 struct ValueNote {
   StoreSummary summary;
-  std::variant<std::monostate, ValueQuery, ValueAnswer> content;
+  std::variant<std::monostate, ValueQuery, ValueAnswer, DataRequest, DataReply> content;
 };
 
 /// Whether a message can be kept and passed on as a latest value.
@@ -75,5 +92,6 @@ inline constexpr std::size_t verdict_bytes = 7;
 inline constexpr std::size_t tombstone_bytes = 17;
 std::size_t size_bound(const Holding& holding);
 std::size_t size_bound(const Message& value);
+std::size_t size_bound(const KeptMessage& kept);
 
 }  // namespace rldp::latest

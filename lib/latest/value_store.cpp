@@ -6,7 +6,6 @@
 
 namespace rldp::latest {
 namespace {
-constexpr std::size_t max_past_roots = 64;
 /// No source numbers more, so a tombstone that is further ahead is false.
 constexpr double most_messages_a_second = 1e6;
 
@@ -114,12 +113,6 @@ void ValueStore::enter(TopicKey key, Entry& entry) {
   values_.emplace(entry.changes_at, key);
 }
 
-void ValueStore::toggle(Fingerprint fingerprint) {
-  if (past_roots_.size() == max_past_roots) past_roots_.pop_front();
-  past_roots_.emplace_back(root_, now_);
-  root_ ^= fingerprint;
-}
-
 void ValueStore::forget_first_tombstone() {
   entries_.erase(tombstones_.begin()->second);
   tombstones_.erase(tombstones_.begin());
@@ -131,31 +124,12 @@ const ValueStore::Entry* ValueStore::find(const Message& message) const {
   return found == entries_.end() ? nullptr : &found->second;
 }
 
-ValueStore::Span ValueStore::within(KeyRange range) const {
-  return {entries_.lower_bound(range.first()), entries_.upper_bound(range.last())};
-}
-
 std::vector<Value> ValueStore::values(Time now) const {
   std::vector<Value> alive;
   for (const auto& [key, entry] : entries_) {
     if (entry.value && entry.value->expiry() > now) alive.push_back(entry.value);
   }
   return alive;
-}
-
-bool ValueStore::had_root(Fingerprint root) const {
-  return root == root_ ||
-         std::any_of(past_roots_.begin(), past_roots_.end(), [&](const auto& past) {
-           return past.first == root && now_ - past.second < flight_time;
-         });
-}
-
-std::array<Fingerprint, KeyRange::parts> ValueStore::fingerprints(KeyRange range) const {
-  std::array<Fingerprint, KeyRange::parts> parts{};
-  for (const auto& [key, entry] : within(range)) {
-    if (entry.is_settled) parts.at(range.part_of(key)) ^= entry.fingerprint;
-  }
-  return parts;
 }
 
 }  // namespace rldp::latest

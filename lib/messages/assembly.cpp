@@ -80,6 +80,16 @@ Time Assembly::oldest_born(ShortId source) const {
   return never;
 }
 
+Time Assembly::last_progress(ShortId source) const {
+  const StreamId stream = stream_of(source, Lane::messages);
+  Time last = long_ago;
+  for (auto entry = messages_.lower_bound({stream, 0});
+       entry != messages_.end() && entry->first.stream == stream; ++entry) {
+    last = std::max(last, entry->second.last_progress);
+  }
+  return last;
+}
+
 std::shared_ptr<const Message> Assembly::add(const wire::Packet& part, const Arrival& arrival,
                                              Time now) {
   const auto entry = messages_.try_emplace(message_id(part)).first;

@@ -42,6 +42,8 @@ class Assembly {
   std::vector<PacketId> broken_by(ShortId source, const Stamp& lost, Time now) const;
   /// When the oldest of a source's messages was sent, of those whose manifest has come.
   Time oldest_born(ShortId source) const;
+  /// When a part of any of a source's unfinished messages last came.
+  Time last_progress(ShortId source) const;
 
  private:
   struct Piece {

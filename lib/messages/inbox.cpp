@@ -185,7 +185,7 @@ void Inbox::deliver_own(const std::shared_ptr<const Message>& message) {
 
 void Inbox::deliver(Stream& stream, std::shared_ptr<const Message> message, bool in_turn) {
   if (take_receipts_in(*message)) return;
-  ++stats_.messages_delivered;
+  if (message->channel != Channel::store) ++stats_.messages_delivered;
   events_.emplace_back(Delivery{.message = message, .out_of_turn = !in_turn});
   if (!in_turn) return;
   if (stream.waiting.empty() && message->seq <= stream.ledger.settled()) {
@@ -271,12 +271,20 @@ bool Inbox::has(PacketId id) const {
          (known != nullptr && known->has(id.seq) && !known->is_errand(id.seq));
 }
 
-bool Inbox::is_coming(MessageId id) const {
+std::optional<bool> Inbox::awaits(MessageId id) const {
+  const Ledger* known = ledger(stream_of(short_id(id.node), Lane::messages));
+  if (known == nullptr || known->newest() < id.seq) return std::nullopt;
+  return known->awaits(id.seq);
+}
+
+bool Inbox::is_assembling(MessageId id) const {
   const auto found = streams_.find(stream_of(short_id(id.node), Lane::messages));
-  if (found == streams_.end()) return false;
-  const Stream& stream = found->second;
-  return stream.waiting.reserved(id.seq) != nullptr ||
-         (id.seq > stream.before_start.seq && stream.ledger.awaits_any({id.seq, id.seq}));
+  return found != streams_.end() && found->second.waiting.reserved(id.seq) != nullptr &&
+         has_data_coming_from(short_id(id.node), now_);
+}
+
+bool Inbox::has_data_coming_from(ShortId node, Time now) const {
+  return now - assembly_.last_progress(node) < dead_silence;
 }
 
 std::optional<wire::Source> Inbox::source_of(StreamId stream) const {

@@ -62,6 +62,8 @@ class Inbox {
   /// Takes every message that this node sends, and delivers it if it is of its audience.
   void deliver_own(const std::shared_ptr<const Message>& message);
   void take_receipt(Receipt receipt);
+  /// Returns whether the message held receipts, and so is not to be delivered.
+  bool take_receipts_in(const Message& message);
 
   /// When handle_time() has a hole to stop waiting for.
   Time deadline() const { return awaits_expired_ ? never : perishing_.deadline(); }
@@ -74,8 +76,12 @@ class Inbox {
   bool has(PacketId id) const;
   /// Whether some of the stream's packets are not for everyone.
   bool has_audiences(StreamId id) const;
-  /// Whether the message may yet arrive by itself.
-  bool is_coming(MessageId id) const;
+  /// Nothing, if no packet so new is known.
+  std::optional<bool> awaits(MessageId id) const;
+  /// Whether the manifest of a large message has come, and its pieces still do.
+  bool is_assembling(MessageId id) const;
+  /// Whether pieces from this node are coming for us.
+  bool has_data_coming_from(ShortId node, Time now) const;
   /// Packets sent before this time are of no use. Pieces are, for as long as their message moves.
   Time horizon(Lane lane, Time now) const {
     return lane == Lane::pieces ? started_ : std::max(started_, now - patience_);
@@ -125,8 +131,6 @@ class Inbox {
   /// Returns whether the packet was an errand.
   static bool finish_errand(Stream& stream, Sequence seq, Time now);
   bool is_ours(const wire::Packet& packet, const wire::Marks& marks) const;
-  /// Returns whether the message held receipts, and so is not to be delivered.
-  bool take_receipts_in(const Message& message);
   void take_message(Stream& stream, const wire::Packet& packet, const Arrival& arrival,
                     bool in_turn);
   void assemble(const wire::Packet& part, const Arrival& arrival);

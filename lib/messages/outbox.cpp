@@ -67,8 +67,8 @@ OwnPacket Outbox::finish(const wire::Packet& packet, const Message& message, Tim
                 options_for_next(lane_of_kind(packet.kind), message, now), options.audience.keys()};
   if (message.channel == Channel::control) own.flooding = OwnPacket::Flooding::always;
   if (message.channel == Channel::store ||
-      (options.is_kept && packet.kind != wire::PacketKind::whole)) {
-    own.flooding = OwnPacket::Flooding::not_at_all;
+      (options.is_kept && packet.kind == wire::PacketKind::piece)) {
+    own.flooding = OwnPacket::Flooding::not_for_doubt;
   }
   return own;
 }

@@ -17,7 +17,7 @@ struct OwnPacket {
   wire::Options options;
   /// Whom it is for, and what happens while the way to them is in doubt.
   std::vector<AudienceKey> keys{everyone_key};
-  enum class Flooding : std::uint8_t { when_in_doubt, always, not_at_all };
+  enum class Flooding : std::uint8_t { when_in_doubt, always, not_for_doubt };
   Flooding flooding = Flooding::when_in_doubt;
 };
 

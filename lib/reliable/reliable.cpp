@@ -60,13 +60,14 @@ void Reliable::add_marks(OwnPacket& packet, Time now) {
   const bool is_for_all = packet.keys[0] == everyone_key;
   bool floods = packet.flooding == Flooding::always || context_.neighborhood.has_older_node(now);
   if (!floods && (!is_for_all || options.receipts)) {
-    floods =
-        !ways_.announce(packet.keys, held_until, now) && packet.flooding == Flooding::when_in_doubt;
+    const Ways::Knowledge known = ways_.announce(packet.keys, held_until, now);
+    floods = known == Ways::Knowledge::past_bounds ||
+             (known == Ways::Knowledge::in_doubt && packet.flooding == Flooding::when_in_doubt);
   }
   if (floods && !is_for_all) packet.keys.push_back(flooded_key);
   // After that, the store of kept messages and latest values answers for one.
   const Time expires =
-      std::min(packet.options.expiry(now), options.latest || options.is_kept ? held_until : never);
+      std::min(packet.options.expiry(now), options.is_in_stores() ? held_until : never);
   const wire::Marks marks = mark_books_.at(static_cast<std::size_t>(lane_of(packet.id.stream)))
                                 .add(packet.id.seq, packet.keys, expires, now);
   packet.options.add_marks(marks);

@@ -27,7 +27,7 @@ class Reliable : public Algorithm {
   void expire(Time now) override;
   void handle_interests() override { ways_.note_interests(); }
   void confirm(const Message& message, Receipt receipt, Time now) override;
-  std::optional<wire::ReceiptBundle> poll_stranded() override { return returns_.poll_stranded(); }
+  std::optional<StrandedReceipts> poll_stranded() override { return returns_.poll_stranded(); }
   bool has_ways_to(const Audience& audience) const override;
   wire::NodeList own_relays(Time now) const override;
   std::vector<GenerationReport> generations() const override;

@@ -38,7 +38,8 @@ Stamp Replies::lost_through(const wire::Nack& nack, const Store::Window& window,
   for (std::size_t left = max_packets_looked_at;
        old != window.packets.end() && old->second.born < too_old; ++old) {
     const auto& [seq, packet] = *old;
-    if (!store_.is_alive(packet, now) || packet.options.message.latest) perished.insert(seq);
+    if (!store_.is_alive(packet, now) || packet.options.message.is_in_stores())
+      perished.insert(seq);
     if (const auto run = Store::expired_run_before(seq, packet, now)) perished.insert(*run);
     if (seq > lost.seq) lost = {seq, packet.born};
     if (--left == 0) break;
@@ -153,6 +154,12 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
       // These come first, or the asker would take the packets of other audiences for lost.
       if (reply.squelch.seq != 0 && window->marked.seq != 0)
         adverts.push_back({{stream, window->marked.seq}, now - window->marked.born, window->marks});
+      const auto next = window->packets.upper_bound(reply.squelch.seq);
+      if (reply.squelch.seq != 0 && next != window->packets.end()) {
+        wire::Advert first{
+            {stream, next->first}, now - next->second.born, next->second.options.marks()};
+        if (!first.marks.empty()) adverts.push_back(std::move(first));
+      }
       for (const Stamp& stamp : window->history.stamps()) {
         if (stamp.seq >= reply.asked_from && stamp.seq < reply.squelch.seq)
           adverts.push_back({{stream, stamp.seq}, now - stamp.born});

@@ -47,6 +47,7 @@ void Returns::add_own(const Message& message, Receipt receipt, Time now) {
           context_.random.up_to(price_.request_time() * 4);
   }
   add(message.node, {std::move(receipt)}, due, now);
+  queues_.at(message.node).is_for_kept |= message.options.is_kept;
   if (context_.neighborhood.has_older_node(now) && !ways_.parent(source)) {
     strand(message.node, queues_.at(message.node));
     queues_.erase(message.node);
@@ -94,7 +95,7 @@ void Returns::strand(NodeId source, Queue& queue) {
   std::size_t bytes = max_bundle_bytes;
   for (Receipt& receipt : queue.receipts) {
     if (bytes >= max_bundle_bytes) {
-      stranded_.push_back({source});
+      stranded_.push_back({.source = source, .is_for_kept = queue.is_for_kept});
       bytes = 0;
     }
     bytes += wire::size_bound(receipt);
@@ -103,9 +104,9 @@ void Returns::strand(NodeId source, Queue& queue) {
   queue.receipts.clear();
 }
 
-std::optional<wire::ReceiptBundle> Returns::poll_stranded() {
+std::optional<StrandedReceipts> Returns::poll_stranded() {
   if (stranded_.empty()) return std::nullopt;
-  wire::ReceiptBundle bundle = std::move(stranded_.front());
+  StrandedReceipts bundle = std::move(stranded_.front());
   stranded_.pop_front();
   count_ -= bundle.receipts.size();
   return bundle;

@@ -20,7 +20,7 @@ class Returns {
   void add_own(const Message& message, Receipt receipt, Time now);
   void hear(const wire::Body& body, ShortId from, Time now);
   void expire(Time now);
-  std::optional<wire::ReceiptBundle> poll_stranded();
+  std::optional<StrandedReceipts> poll_stranded();
 
   Time deadline() const;
   /// Returns the bytes taken.
@@ -36,6 +36,7 @@ class Returns {
     std::size_t offered = 0;
     std::uint8_t token = 0;
     unsigned tries = 0;
+    bool is_for_kept = false;
   };
 
   void add(NodeId source, std::vector<Receipt> receipts, Time due, Time now);
@@ -55,7 +56,7 @@ class Returns {
   std::map<std::pair<ShortId, std::uint8_t>, Time> taken_;
   std::vector<wire::BundleTaken> owed_;
   Time owed_at_ = never;
-  std::deque<wire::ReceiptBundle> stranded_;
+  std::deque<StrandedReceipts> stranded_;
 };
 
 }  // namespace rldp::reliable

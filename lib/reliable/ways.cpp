@@ -58,15 +58,15 @@ const Ways::Told* Ways::find(ShortId source, ShortId neighbor) const {
   return found == way->neighbors.end() ? nullptr : &found->second;
 }
 
-bool Ways::announce(std::span<const AudienceKey> keys, Time until, Time now) {
+Ways::Knowledge Ways::announce(std::span<const AudienceKey> keys, Time until, Time now) {
   Way& way = ways_[context_.self];
   way.own.source = context_.self;
   way.until = until;
-  bool is_known = ways_.size() <= max_ways / 2;
+  Knowledge worst = ways_.size() <= max_ways / 2 ? Knowledge::sure : Knowledge::past_bounds;
   for (const AudienceKey key : keys) {
     if (key == everyone_key) continue;
     if (!uses_.contains(key)) {
-      if (uses_.size() == wire::max_way_keys) return false;
+      if (uses_.size() == wire::max_way_keys) return Knowledge::past_bounds;
       uses_[key].since = now;
       way.own.wants.push_back({key});
       way.told_at = long_ago;
@@ -75,11 +75,13 @@ bool Ways::announce(std::span<const AudienceKey> keys, Time until, Time now) {
     Use& use = uses_[key];
     use.until = until;
     const unsigned members = members_of(way.own.wants, key);
-    is_known = is_known && members <= tuning::largest_pruned_audience &&
-               (kind_of(key) == KeyKind::name ? members > 0 || context_.inbox.membership().has(key)
-                                              : now - use.since >= tuning::joining_time);
+    const bool is_sure = kind_of(key) == KeyKind::name
+                             ? members > 0 || context_.inbox.membership().has(key)
+                             : now - use.since >= tuning::joining_time;
+    if (!is_sure) worst = std::max(worst, Knowledge::in_doubt);
+    if (members > tuning::largest_pruned_audience) worst = Knowledge::past_bounds;
   }
-  return is_known;
+  return worst;
 }
 
 bool Ways::has_members(AudienceKey key) const {

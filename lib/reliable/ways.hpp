@@ -20,12 +20,14 @@ class Ways {
     bool forwards = false;
   };
 
+  enum class Knowledge : std::uint8_t { sure, in_doubt, past_bounds };
+
   Ways(const Context& context, const Price& price)
       : context_(context), price_(price), unanswered_(context.neighborhood) {}
 
-  /// We send a packet for these audiences, or one that wants receipts. Returns whether the ways to
-  /// all of them are known.
-  bool announce(std::span<const AudienceKey> keys, Time until, Time now);
+  /// We send a packet for these audiences, or one that wants receipts. Returns what is known of
+  /// the ways to them.
+  Knowledge announce(std::span<const AudienceKey> keys, Time until, Time now);
   bool has_members(AudienceKey key) const;
   void hear(const wire::Way& told, ShortId from, Time now);
   /// A node that is not our parent has had to bring us a packet that was made at `born`.

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <map>
+#include <set>
 
 #include "emulation/media/sim/simulator.hpp"
 #include "lib/wire/body.hpp"
@@ -19,7 +20,8 @@ using namespace std::chrono_literals;
 using lab::NodeIndex;
 
 /// A simulated network that checks every event: a message that is wrong, comes twice, out of order,
-/// after its lifetime or beside a gap that names it fails the test, whatever else the test asks.
+/// after its lifetime, to a node that it does not name or beside a gap that names it fails the
+/// test, whatever else the test asks.
 class Mesh : public lab::Simulator {
  public:
   using MessageId = std::pair<NodeId, Sequence>;
@@ -30,6 +32,8 @@ class Mesh : public lab::Simulator {
     std::vector<MessageId> in_order;
     std::map<NodeId, Sequence> last_in_order;
     std::vector<Gap> gaps;
+    /// Who has confirmed each of its messages.
+    std::map<Sequence, std::set<NodeId>> receipts;
 
     bool is_in_gap(MessageId id) const;
   };
@@ -42,6 +46,8 @@ class Mesh : public lab::Simulator {
   Duration age_error = 10ms;
   /// A faulty node can cause a gap that the true source later undoes.
   bool has_faulty_node = false;
+  /// Past the bounds of marks, or beside an older node, a gap may name only others' messages.
+  bool checks_whom_gaps_are_for = false;
   /// Each adds nodes, linked only to each other, and returns the first one's index.
   NodeIndex add_chain(std::size_t count, const lab::LinkModel& link = {});
   NodeIndex add_cluster(std::size_t count, const lab::LinkModel& link = {});
@@ -55,6 +61,12 @@ class Mesh : public lab::Simulator {
   /// Sends now, if the node can take it.
   bool offer(NodeIndex node, std::size_t bytes = 100, const MessageOptions& options = {});
 
+  /// Has the node subscribe to the topic of all that is posted, or stop.
+  void listen(NodeIndex node, bool listens = true);
+  static MessageOptions only_listeners(MessageOptions options = {});
+  static MessageOptions to(const std::vector<NodeIndex>& nodes, MessageOptions options = {});
+  bool is_for(NodeIndex node, const Message& message);
+
   /// A node that the simulator does not run has sent this.
   void note_sent(const std::shared_ptr<const Message>& message);
 
@@ -66,7 +78,7 @@ class Mesh : public lab::Simulator {
   /// The share of sent() that a node got within this time of being posted. A test may pick by size.
   double share_within(NodeIndex node, Duration limit, std::optional<std::size_t> bytes = {});
   void forget_sent() { sent_.clear(); }
-  /// Whether every running node has all of sent(), and nothing waits to be sent.
+  /// Whether every running node has all of sent() that is for it, and nothing waits to be sent.
   bool all_arrived();
   bool all_arrive_within(Duration limit);
   /// Forgets all that was sent and heard, to keep a long run's memory level.
@@ -79,10 +91,15 @@ class Mesh : public lab::Simulator {
  private:
   Bytes draw_payload(std::size_t bytes);
   void check(NodeIndex node, const Event& event);
+  void check_delivery(NodeIndex node, const Delivery& delivery);
+  void check_receipt(NodeIndex node, const Receipt& receipt);
+  void check_whom_it_is_for(NodeIndex node, const Gap& gap);
   Heard& life_of(NodeIndex node);
 
   testing::ScopedTrace trace_;
   Random payloads_;
+  std::set<NodeIndex> listeners_;
+  std::set<std::pair<NodeIndex, MessageId>> durable_delivered_;
   std::map<NodeId, Heard> lives_;
   std::map<MessageId, Time> sent_;
   std::map<MessageId, std::shared_ptr<const Message>> originals_;

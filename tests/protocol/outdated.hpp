@@ -27,6 +27,25 @@ class Outdated : public reliable::Reliable {
   const Neighborhood& neighborhood_;
 };
 
+/// The same for version 0.2.
+class Older : public reliable::Reliable {
+ public:
+  using Reliable::Reliable;
+
+  void extend_hello(wire::Body& body, std::size_t room, Time now) override {
+    Reliable::extend_hello(body, room, now);
+    body.ways.clear();
+    if (!body.hello) return;
+    body.hello->abilities = wire::extensible;
+    body.hello->older_sightings.clear();
+  }
+};
+
+inline EngineConfig older(EngineConfig config = {}) {
+  config.algorithm = [](const Context& context) { return std::make_unique<Older>(context); };
+  return config;
+}
+
 inline EngineConfig outdated(EngineConfig config = {}) {
   config.algorithm = [](const Context& context) { return std::make_unique<Outdated>(context); };
   return config;

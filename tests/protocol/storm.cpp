@@ -6,11 +6,14 @@ Storm::Storm(std::string_view mode, std::uint64_t seed)
     : mesh_(mode, seed),
       random_(seed_from(seed, 1)),
       is_steady_(seed % 2 == 0),
-      has_small_stores_(seed % 3 == 0) {
+      has_small_stores_(seed % 3 == 0),
+      has_audiences_(mode == "reliable" && seed % 4 < 2),
+      has_disks_(mode == "reliable" && seed % 5 < 2) {
   mesh_.config.first_count = 0xFFFFFFFF - random_.below(100);
   if (has_small_stores_) mesh_.config.memory = {MemoryLimit::least_mib};
   for (std::size_t count = 3 + random_.below(10); count > 0; --count) add_node();
   for (NodeIndex node = 0; node < mesh_.size(); ++node) {
+    if (node % 3 == 0) mesh_.listen(node);
     if (random_.chance(0.1)) mesh_.set_mtu(node, min_mtu + random_.below(1000));
     for (int link = 0; link < 3; ++link) change_link(node);
   }
@@ -19,6 +22,7 @@ Storm::Storm(std::string_view mode, std::uint64_t seed)
 }
 
 void Storm::rage() {
+  mesh_.checks_whom_gaps_are_for = !guest_;
   for (int step = 0; step < 200; ++step) {
     const NodeIndex node = any_node();
     const double draw = random_.unit();
@@ -29,7 +33,7 @@ void Storm::rage() {
                        random_.chance(0.3) ? std::nullopt : std::optional(random_.unit() / 2));
       guest_->offer(any_size(), any_options());
     } else if (mesh_.running(node) && !mesh_.frozen(node)) {
-      mesh_.offer(node, any_size(), any_options());
+      mesh_.offer(node, any_size(), with_any_audience(any_options()));
     }
     run_for(random_.up_to(random_.chance(0.005) ? 60s : 200ms));
   }
@@ -86,17 +90,31 @@ void Storm::expect_recovery() {
         << "the guest lacks a message";
   run_for(longest_catch_up + 25s);
   expect_each_delivered_in_a_gap_or_expired();
+  if (has_disks_) expect_each_durable_message_on_disk();
+}
+
+// Whatever has restarted since, as the mesh sees to it that no life delivers one again.
+void Storm::expect_each_durable_message_on_disk() {
+  for (const auto& [id, sent_at] : sent_in_storm_) {
+    const Message& message = mesh_.original(id);
+    if (!message.options.durable || message.expiry() <= mesh_.now() + 1s) continue;
+    for (NodeIndex node = 0; node < mesh_.size(); ++node) {
+      EXPECT_TRUE(!mesh_.is_for(node, message) || mesh_.disk(node).kept().contains(message.id()))
+          << "node " << node << " lacks message " << id.second << " of " << message.source;
+    }
+  }
 }
 
 bool Storm::is_known(Mesh::MessageId id) {
   for (NodeIndex node = 0; node < mesh_.size(); ++node) {
-    if (mesh_.heard(node).delivered.contains(id)) return true;
+    if (mesh_.heard(node).delivered.contains(id) || mesh_.id_of(node) == id.first) return true;
   }
   return false;
 }
 
 bool Storm::is_due(NodeIndex node, Mesh::MessageId id) {
-  return sent_in_storm_.at(id) >= started_[node] && mesh_.original(id).expiry() > mesh_.now();
+  return sent_in_storm_.at(id) >= started_[node] && mesh_.original(id).expiry() > mesh_.now() &&
+         mesh_.is_for(node, mesh_.original(id));
 }
 
 // A hole that no one can fill is awaited for the catch-up time, as its holder may yet return.
@@ -106,7 +124,9 @@ void Storm::expect_ordered_subscribers_up_to_date() {
     std::set<NodeId> awaited;
     for (const auto& [id, sent_at] : sent_in_storm_) {
       if (!is_known(id)) awaited.insert(id.first);
-      if (awaited.contains(id.first) || !is_due(node, id)) continue;
+      // One that the stores keep may come later, and then has no place in the order.
+      if (awaited.contains(id.first) || !is_due(node, id) || mesh_.original(id).options.is_kept)
+        continue;
       EXPECT_TRUE(contains(heard.in_order, id) || heard.is_in_gap(id))
           << "node " << node << " still waits for message " << id.second << " of "
           << mesh_.original(id).source << ", of " << mesh_.original(id).data.size() << " bytes and "
@@ -133,6 +153,7 @@ void Storm::run_for(Duration time) {
 
 void Storm::add_node() {
   mesh_.config.catch_up = std::array{5s, 30s, 30s, longest_catch_up}.at(random_.below(4));
+  if (has_disks_) mesh_.config.state = StateConfig{.quota_bytes = 1U << 30};
   const NodeIndex node = mesh_.add_node(mesh_.config);
   started_.push_back(mesh_.now());
   mesh_.set_interface(node, any_interface());
@@ -161,6 +182,17 @@ MessageOptions Storm::any_options() {
     options.lifetime = 1ms * (1 + random_.below(longest_ms));
   }
   return options;
+}
+
+// A few audiences, since a source's marks hold only so many.
+MessageOptions Storm::with_any_audience(MessageOptions options) {
+  options.durable = has_disks_ && random_.chance(0.2);
+  if (!has_audiences_) return options;
+  options.receipts = random_.chance(0.3);
+  const double draw = random_.unit();
+  if (draw < 0.25) return Mesh::only_listeners(options);
+  if (draw < 0.5) return Mesh::to({1}, options);
+  return draw < 0.6 ? Mesh::to({1, 2}, options) : options;
 }
 
 std::size_t Storm::any_size() {

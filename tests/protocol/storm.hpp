@@ -42,12 +42,14 @@ class Storm {
   void heal();
   void expect_ordered_subscribers_up_to_date();
   void expect_each_delivered_in_a_gap_or_expired();
+  void expect_each_durable_message_on_disk();
   /// A message that no running node has got leaves no trace, or only a hole that none can fill.
   bool is_known(Mesh::MessageId id);
   bool is_due(NodeIndex node, Mesh::MessageId id);
 
   lab::SimulatedInterface any_interface();
   MessageOptions any_options();
+  MessageOptions with_any_audience(MessageOptions options);
   lab::Attachment any_way(NodeIndex node) { return ways_[node][random_.below(ways_[node].size())]; }
   NodeIndex any_node() { return static_cast<NodeIndex>(random_.below(mesh_.size())); }
   std::size_t any_size();
@@ -59,6 +61,8 @@ class Storm {
   /// Without long jitter, hidden queues or very slow interfaces.
   bool is_steady_;
   bool has_small_stores_;
+  bool has_audiences_;
+  bool has_disks_;
   std::unique_ptr<Guest> guest_;
   std::vector<std::vector<lab::Attachment>> ways_;
   std::vector<Time> started_;

@@ -44,6 +44,7 @@ class Simulator {
 
   /// Tells the engine, in later lives too.
   void set_interests(NodeIndex node, const Interests& interests);
+  Duration catch_up_of(NodeIndex node) const { return nodes_[node].config.catch_up; }
   const SimulatedDisk& disk(NodeIndex node) const { return nodes_[node].disk; }
 
   void stop(NodeIndex node);
