@@ -2,28 +2,27 @@
 
 #include <sodium.h>
 
-#include <bit>
-#include <cstring>
+#include <boost/endian/conversion.hpp>
 
 namespace rldp {
 
-static_assert(std::endian::native == std::endian::little, "seeds would replay differently");
-
+// Numbers are little-endian here, so that a seed replays alike on every processor.
 Seed seed_from(std::uint64_t run, std::uint64_t stream) {
   Seed seed{};
-  std::memcpy(seed.data(), &run, sizeof run);
-  std::memcpy(seed.data() + sizeof run, &stream, sizeof stream);
+  boost::endian::store_little_u64(seed.data(), run);
+  boost::endian::store_little_u64(seed.data() + sizeof run, stream);
   return seed;
 }
 
 std::uint64_t Random::bits() {
   if (used_ == buffer_.size()) {
+    const std::uint64_t nonce = boost::endian::native_to_little(refills_);
     crypto_stream_chacha20(reinterpret_cast<unsigned char*>(buffer_.data()), sizeof buffer_,
-                           reinterpret_cast<const unsigned char*>(&refills_), seed_.data());
+                           reinterpret_cast<const unsigned char*>(&nonce), seed_.data());
     ++refills_;
     used_ = 0;
   }
-  return buffer_[used_++];
+  return boost::endian::little_to_native(buffer_[used_++]);
 }
 
 }  // namespace rldp

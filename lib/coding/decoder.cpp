@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <boost/endian/conversion.hpp>
 #include <cassert>
 #include <cstring>
 
@@ -19,12 +20,9 @@ void copy_padded(ByteView from, std::uint8_t* to, std::size_t length) {
 
 // Coefficients are searched a word at a time, which their padding allows.
 constexpr std::size_t word_bytes = 8;
-static_assert(std::endian::native == std::endian::little);
 
 std::uint64_t word_at(const std::uint8_t* bytes) {
-  std::uint64_t word = 0;
-  std::memcpy(&word, bytes, word_bytes);
-  return word;
+  return boost::endian::load_little_u64(bytes);
 }
 
 std::optional<std::uint8_t> first_nonzero(const std::uint8_t* bytes, std::size_t length) {

@@ -170,6 +170,7 @@ bool KeptMessages::take_fetched(const KeptMessage& kept) {
         store_.would_forget(message)) {
       return false;
     }
+    parts_.inbox.introduce({message.node, message.source});
     const bool came_as_message =
         message.born >= started_ && parts_.neighborhood.is_mixed(store_.now()) &&
         parts_.inbox.has({stream_of(short_id(message.node), Lane::messages), message.seq});

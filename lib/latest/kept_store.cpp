@@ -203,10 +203,10 @@ void KeptStore::make_room() {
 }
 
 std::optional<StoreTask> KeptStore::poll_task() {
-  if (tasks_.empty()) return std::nullopt;
-  StoreTask task = std::move(tasks_.front());
-  tasks_.pop_front();
-  return task;
+  if (tasks_polled_ < tasks_.size()) return std::move(tasks_[tasks_polled_++]);
+  tasks_polled_ = 0;
+  tasks_.clear();
+  return std::nullopt;
 }
 
 }  // namespace rldp::latest

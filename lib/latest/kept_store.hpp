@@ -67,7 +67,10 @@ class KeptStore : public StoreIndex {
   /// Pushes out what is over the bounds. Records may go.
   void make_room();
 
-  void add_task(StoreTask task) { tasks_.push_back(std::move(task)); }
+  template <typename Task>
+  void add_task(Task task) {
+    tasks_.emplace_back(std::move(task));
+  }
   std::optional<StoreTask> poll_task();
 
  private:
@@ -98,6 +101,7 @@ class KeptStore : public StoreIndex {
   Time newest_forgotten_ = long_ago;
   /// The host drains these after every call.
   std::deque<StoreTask> tasks_;
+  std::size_t tasks_polled_ = 0;
 };
 
 }  // namespace rldp::latest

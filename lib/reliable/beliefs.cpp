@@ -206,7 +206,8 @@ void Beliefs::expect_relays(OpenPacket& packet, const wire::NodeList& relays, bo
     const auto relay = view().find(id);
     if (relay && !contains(packet.carriers, id) &&
         !(packet.pruned_for && ways_.unanswered().is_lost(id)))
-      packet.belief.expect(view(), *relay, until, counts_on_them);
+      packet.belief.expect(view(), *relay, until + context_.neighborhood.timing_of(id).round_trip(),
+                           counts_on_them);
     until += times(price_.frame_time(packet.bytes), tuning::slot_frames);
   }
 }

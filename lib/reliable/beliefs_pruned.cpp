@@ -64,7 +64,7 @@ wire::NodeList Beliefs::name_children(PacketId id, OpenPacket& packet, Time now)
   wire::NodeList named;
   for (const auto& [child, forwards] : children) {
     const bool is_due =
-        now - unanswered.checked_at(child) > times(packet.whole_budget, tuning::check_share);
+        unanswered.is_due(child, times(packet.whole_budget, tuning::check_share), turnaround, now);
     if (!may_lack(child) || !(forwards || (checks_leaves && is_due) || unanswered.is_lost(child) ||
                               contains(packet.belief.silent_relays(), child))) {
       continue;

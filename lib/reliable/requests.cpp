@@ -73,7 +73,8 @@ void Requests::plan_retry(const wire::Nack& nack, Pending& pending, Time now) {
   pending.asked_count = length_of(nack.ranges);
   pending.asked_through = nack.ranges.back().last;
   const Duration answer =
-      price_.request_time() + price_.turnaround(pending.traffic_class, pending.packet_bytes) +
+      context_.neighborhood.timing_of(nack.addressee).round_trip() + price_.request_time() +
+      price_.turnaround(pending.traffic_class, pending.packet_bytes) +
       price_.coding_time(pending.traffic_class, pending.budget, pending.asked_count) +
       std::min(pending.budget / 8,
                times(price_.frame_time(pending.packet_bytes),
@@ -114,11 +115,13 @@ void Requests::update(PacketId id, const MessageOptions* options, ShortId shown_
   const bool is_answer = arrived && id.seq <= pending.asked_through;
   const bool has_moved_on =
       std::exchange(pending.settled, ledger->lacks_none_through()) != ledger->lacks_none_through();
+  pending.reordering = std::min(budget / 2, context_.neighborhood.timing_of(shown_by).reordering());
+  pending.overdue_through = pending.overdue.follow(ledger->newest(), pending.reordering, now);
   if (is_new || budget < pending.budget) {
     pending.traffic_class = traffic_class;
     pending.budget = budget;
     pending.packet_bytes = lane_of(id.stream) == Lane::pieces ? wire::piece_bytes : 200;
-    plan(pending, now);
+    plan(pending, now + pending.reordering);
   }
   if (has_moved_on) {
     if (pending.settled >= pending.squelched_through.seq) pending.squelched_at = never;
@@ -223,6 +226,7 @@ std::vector<wire::SequenceRange> Requests::wanted_ranges(StreamId stream,
   std::size_t count = 0;
   for (const auto& hole : ledger.lacking()) {
     for (Sequence seq = hole.first; seq <= hole.last; ++seq) {
+      if (seq > pending.overdue_through && !ledger.is_errand(seq)) return ranges;
       if (count++ == max_wanted) {
         // The marks of a hole's last packet may show that the rest are for others.
         if (context_.inbox.has_audiences(stream) && hole.last > seq)
@@ -268,6 +272,7 @@ std::size_t Requests::write(wire::Body& body, std::size_t room, Time now) {
     }
     ++entry;
     if (pending.rides_from > now) continue;
+    pending.overdue_through = pending.overdue.follow(ledger->newest(), pending.reordering, now);
     wire::Nack nack{.horizon = now - context_.inbox.wanted_since(stream, now),
                     .stream = stream,
                     .ranges = wanted_ranges(stream, pending)};

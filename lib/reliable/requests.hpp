@@ -46,6 +46,10 @@ class Requests {
     /// How many of those should have brought an answer, had the packet been there.
     double in_vain = 0;
     Sequence settled = 0;
+    /// On a link that reorders frames, a packet is asked for only once it is this late.
+    Duration reordering{};
+    TrailingMark overdue;
+    Sequence overdue_through = 0;
     Sequence asked_through = 0;
     Sequence asked_count = 0;
     /// The chance that a neighbour would give what we ask, for those of which something is known.

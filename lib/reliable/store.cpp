@@ -82,7 +82,8 @@ void Store::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Option
   if (id.seq < window.history.newest().seq && contradict(stamp, window.history.newest()))
     window.history = {};
   if (std::next(entry) == window.packets.end()) window.changed_at = now;
-  if (!is_latest) note_outliving(window, stamp, expires);
+  const Time of_use_until = entry->second.options.message.is_kept ? now + retention_ : never;
+  if (!is_latest) note_outliving(window, stamp, std::min(expires, of_use_until));
   if (id.seq < window.marked.seq && contradict(stamp, window.marked)) window.marked = {};
   if (is_latest) replace_earlier(window, topic, id.seq);
   keep_message_of(id, entry->second, now);

@@ -44,9 +44,10 @@ Time Unanswered::lost_since(ShortId neighbor) const {
              : found->second.lost_at;
 }
 
-Time Unanswered::checked_at(ShortId neighbor) const {
+bool Unanswered::is_due(ShortId neighbor, Duration interval, Duration turnaround, Time now) const {
   const auto found = silences_.find(neighbor);
-  return std::max(heard_at(neighbor), found == silences_.end() ? long_ago : found->second.asked_at);
+  return now - heard_at(neighbor) > interval &&
+         (found == silences_.end() || now - found->second.asked_at >= turnaround);
 }
 
 void Unanswered::expire() {

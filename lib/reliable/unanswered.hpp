@@ -20,8 +20,8 @@ class Unanswered {
   /// Since when loss has no longer explained its silence, or `never`.
   Time lost_since(ShortId neighbor) const;
   bool is_lost(ShortId neighbor) const { return lost_since(neighbor) != never; }
-  /// When it was last heard or asked.
-  Time checked_at(ShortId neighbor) const;
+  /// Whether it has been silent for this long, and no answer is still to be expected.
+  bool is_due(ShortId neighbor, Duration interval, Duration turnaround, Time now) const;
   void expire();
 
  private:
