@@ -186,17 +186,16 @@ class Examination {
     for (const Json& interface : status.at("interfaces")) {
       const auto condition = text_at(interface, "state");
       any_up |= condition == "up";
-      if (text_at(interface, "name") == udp_link_name) {
-        // It has no device to examine, and its faults are among the warnings.
-        udp_condition_ = condition;
-        continue;
-      }
-      auto state = radio::read_state(text_at(interface, "name"));
+      const auto name = text_at(interface, "name");
       const auto problem = interface.value("problem", "");
-      std::erase(others, state.name);
+      std::erase(others, name);
       const auto known = findings_.size();
-      // A daemon in another network namespace has interfaces that cannot be seen from here.
-      if (state.index != 0 || condition == "missing") examine(std::move(state), network);
+      if (name == udp_link_name) {
+        udp_condition_ = condition;  // It has no device to examine.
+      } else if (auto state = radio::read_state(name); state.index != 0 || condition == "missing") {
+        // A daemon in another network namespace has interfaces that cannot be seen from here.
+        examine(std::move(state), network);
+      }
       if (condition == "up") continue;
       std::erase(warnings, problem);
       // Only the daemon knows why the driver would not let it join.

@@ -9,6 +9,8 @@ OWN = {"name": "base", "node": "00" * 8}
 ROBOT = {"name": "robot", "node": "aa" * 8}
 TWIN = {"name": "robot", "node": "bb" * 8}
 DRONE = {"name": "drone\x1b", "node": "cc" * 8}
+STATUS = {**OWN, "version": "", "mode": "", "kernel": "", "keys": 1, "uptime_s": 1, "neighbors": 0,
+          "clients": 1, "interfaces": [], "warnings": []}
 #: Ample where every receipt comes, since the wait then ends early.
 LONG, SHORT = "60", "0.2"
 
@@ -109,9 +111,8 @@ class Reports(ScriptedTest):
         self.assertEqual([json.loads(line) for line in done.stdout.splitlines()], [gap, message])
 
     def test_status_and_doctor_show_the_state_folder(self):
-        facts = {**OWN, "version": "", "mode": "", "kernel": "", "keys": 1, "uptime_s": 1,
-                 "neighbors": 0, "clients": 1, "interfaces": [], "warnings": [],
-                 "state": {"folder": "/state", "used_bytes": 2048, "quota_bytes": 1 << 30}}
+        state = {"folder": "/state", "used_bytes": 2048, "quota_bytes": 1 << 30}
+        facts = {**STATUS, "state": state}
         path = self.serve(lambda _: None, ALL_FEATURES, facts=facts)
         for command in ("status", "doctor"):
             shown = self.ctl(path, command).stdout
@@ -120,6 +121,13 @@ class Reports(ScriptedTest):
         self.assertEqual(report["state"], facts["state"])
         del facts["state"]
         self.assertRegex(self.ctl(path, "status").stdout, "state +none.*--state")
+
+    def test_doctor_takes_the_daemons_word_for_a_link_over_udp(self):
+        problem = "cannot listen on UDP; choose another port"
+        link = {"name": "udp", "state": "unusable", "problem": problem}
+        facts = {**STATUS, "interfaces": [link], "warnings": [problem]}
+        done = self.ctl(self.serve(lambda _: None, facts=facts), "doctor")
+        self.assertRegex(done.stdout, "udp +unusable\n\nproblem: cannot listen on UDP\n.*port\n$")
 
 
 if __name__ == "__main__":
