@@ -36,11 +36,8 @@ class Confirmed(MeshTest):
 class Kept(MeshTest):
     def setUp(self) -> None:
         super().setUp()
-        self.near, self.far = map(self.start, self.mesh.line(2))
+        self.near, self.far = (node.start_keeping() for node in self.mesh.line(2))
         self.mesh.await_line()
-
-    def start(self, node):
-        return node.start("--state", str(self.mesh.folder / f"{node.name}-state"))
 
     def test_listen_goes_on_after_a_restart(self) -> None:
         def listen(after):
@@ -50,7 +47,7 @@ class Kept(MeshTest):
         first = listen(0)
         self.far.kill()
         self.near.ctl("send", "--durable", "second")
-        self.start(self.far)
+        self.far.start_keeping()
         self.assertEqual((first["text"], listen(first["cursor"])["text"]), ("first", "second"))
 
     def test_a_file_crosses_once_however_often_it_is_put_and_got(self) -> None:

@@ -9,12 +9,9 @@ from mesh import PATIENCE_S, MeshTest, main
 class Keeping(MeshTest):
     def setUp(self):
         super().setUp()
-        nodes = [self.start(node) for node in self.mesh.line(2)]
+        nodes = [node.start_keeping() for node in self.mesh.line(2)]
         self.mesh.await_line()
         self.near, self.far = (self.enterContext(rldp.connect(node.socket)) for node in nodes)
-
-    def start(self, node):
-        return node.start("--state", str(self.mesh.folder / f"{node.name}-state"))
 
     def test_a_message_for_one_node_is_confirmed(self):
         commands = self.far.subscribe("command")
@@ -34,11 +31,11 @@ class Keeping(MeshTest):
         far = self.mesh.nodes[1]
         far.kill()
         far.socket, socket = far.socket.with_name("elsewhere.sock"), far.socket
-        far.start("--state", str(self.mesh.folder / "n1-state"), "--socket", str(far.socket))
+        far.start_keeping("--socket", str(far.socket))
         send_until_stored("while it was away")
         far.kill()
         far.socket = socket
-        self.start(far)
+        far.start_keeping()
         with self.assertLogs("rldp"):
             self.assertEqual(findings.receive(PATIENCE_S).text, "while it was away")
         self.near.send("t", "afterwards", durable=True)
@@ -53,7 +50,7 @@ class Keeping(MeshTest):
             self.assertEqual(stored[-1], rldp.Progress(seq, size, size))
             self.assertEqual(self.near.next_receipt(seq, PATIENCE_S).source, "n1")
             self.mesh.nodes[1].kill()
-            self.start(self.mesh.nodes[1])
+            self.mesh.nodes[1].start_keeping()
             file = downloads.receive(PATIENCE_S)
             self.assertEqual((file.name, file.source, file.is_new), (name, "n0", True))
             self.assertEqual(file.path.read_bytes(), source.read_bytes())
