@@ -20,11 +20,7 @@ Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit) {
             R"("to", "only_subscribers", "receipts" and "durable" need the mode reliable; run )"
             "every node in that mode, or leave the option out"};
   }
-  if (status == SendStatus::store_full && send.options.durable) {
-    return {"store_full",
-            "the store is at its quota, and holds nothing that may give way; raise --state-quota, "
-            "or use shorter lifetimes"};
-  }
+  if (status == SendStatus::store_full && !send.options.latest) return at_quota();
   if (status == SendStatus::store_full) {
     return {"store_full",
             "the store of latest values is full; use fewer topics or shorter lifetimes. A topic "
@@ -37,6 +33,12 @@ Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit) {
           "and this has " +
               std::to_string(send.topic.size() + send.data.size()) +
               "; spread it over topics, or send it without \"latest\""};
+}
+
+Refusal at_quota() {
+  return {"store_full",
+          "the store is full, and holds nothing that may give way; use shorter lifetimes, or raise "
+          "--state-quota and --memory"};
 }
 
 Refusal no_state(const Keeper& keeper) {

@@ -7,6 +7,7 @@
 namespace rldp::daemon {
 
 Refusal explain(SendStatus status, const SendRequest& send, MemoryLimit limit);
+Refusal at_quota();
 /// For a request that needs a store, at a node that has none.
 Refusal no_state(const Keeper& keeper);
 /// For a durable message that was read at that time, and went out, but is not on disk.

@@ -184,10 +184,10 @@ bool Service::carry_out(Session& session, Request& request, const SendRequest& s
 bool Service::carry_out(Session& session, Request& request, const UnwrittenSend& send, Time) {
   const MessageId id{engine_.id(), send.seq};
   if (keeper_.is_writing(id)) return false;
-  if (!keeper_.find(id)) {
+  if (const Keeper::Entry* entry = keeper_.find(id); !entry || entry->is_given_up) {
     if (session.progress && session.progress->seq == send.seq) session.progress.reset();
     session.early_receipts.clear();
-    return refuse(session, request, not_stored(keeper_, request.read_at));
+    return refuse(session, request, entry ? at_quota() : not_stored(keeper_, request.read_at));
   }
   if (send.piece) return finish_piece(session, request, *send.piece);
   answer(session, request, send.reply);

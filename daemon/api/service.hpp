@@ -51,7 +51,8 @@ class Service {
   void publish(const Gap& gap, Time now);
   void publish(const Receipt& receipt, Time) { receipts_.deliver(receipt); }
   template <typename AnyDelivery>
-  void give_to_subscribers(const AnyDelivery& delivery, Time now);
+  void give_to_subscribers(const AnyDelivery& delivery, bool only_ordered, Time now);
+  void take_arrivals();
   void take_store_changes(Time now);
   void confirm(const Message& message, Time now);
 

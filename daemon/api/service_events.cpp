@@ -10,6 +10,7 @@ namespace rldp::daemon {
 
 bool Service::handle(const Event& event, Time now) {
   keeper_.start_tasks(now);
+  take_arrivals();
   std::visit([&](const auto& each) { publish(each, now); }, event);
   const auto* delivery = std::get_if<Delivery>(&event);
   if (!delivery || delivery->message->channel != Channel::control) return false;
@@ -17,28 +18,34 @@ bool Service::handle(const Event& event, Time now) {
   return true;
 }
 
+// Cursors must rise for a subscriber to resume by them, so the store sets this order.
+void Service::take_arrivals() {
+  while (const auto message = keeper_.poll_arrival()) {
+    for (Session& session : sessions_) {
+      if (!session.subscriptions.has_topic(message->topic)) continue;
+      session.subscriptions.is_ordered() ? session.feed.expect(message->id())
+                                         : session.feed.add_durable(message);
+    }
+  }
+}
+
 void Service::publish(const Delivery& delivery, Time now) {
   const Message& message = *delivery.message;
   if (message.channel != Channel::application) return;
   if (!message.options.durable || !keeper_.has_store()) confirm(message, now);
-  if (message.options.durable && !delivery.out_of_turn && !delivery.predates_start) {
-    for (Session& session : sessions_) {
-      const Subscriptions& wishes = session.subscriptions;
-      if (wishes.is_ordered() && wishes.has_topic(message.topic)) session.feed.expect(message.id());
-    }
-  }
-  give_to_subscribers(delivery, now);
+  give_to_subscribers(delivery, keeper_.has_arrived(message.id()), now);
 }
 
 void Service::publish(const OrderedDelivery& delivery, Time now) {
-  if (delivery.message->channel == Channel::application) give_to_subscribers(delivery, now);
+  if (delivery.message->channel == Channel::application) give_to_subscribers(delivery, true, now);
 }
 
 template <typename AnyDelivery>
-void Service::give_to_subscribers(const AnyDelivery& delivery, Time now) {
+void Service::give_to_subscribers(const AnyDelivery& delivery, bool only_ordered, Time now) {
   const Message& message = *delivery.message;
   std::shared_ptr<const Line> line;
   for (Session& session : sessions_) {
+    if (only_ordered && !session.subscriptions.is_ordered()) continue;
     if (!session.subscriptions.wants(delivery)) continue;
     if (message.options.durable && keeper_.has_store()) {
       session.feed.add_durable(delivery.message);
@@ -60,6 +67,7 @@ void Service::publish(const Gap& gap, Time now) {
 }
 
 void Service::take_store_changes(Time now) {
+  take_arrivals();
   while (const auto change = keeper_.poll_change()) {
     if (const auto* removed = std::get_if<Keeper::Removed>(&*change)) files_.handle(*removed);
     const auto* added = std::get_if<Keeper::Added>(&*change);

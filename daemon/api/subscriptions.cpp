@@ -66,14 +66,14 @@ bool Subscriptions::wants(const Delivery& delivery) const {
   const Message& message = *delivery.message;
   // Whoever follows current values gets those too that have no place in their source's order.
   const bool has_no_place = delivery.predates_start || delivery.out_of_turn;
-  if (has_no_place && message.options.durable) return has_topic(message.topic);
+  if (has_no_place && message.options.is_kept) return has_topic(message.topic);
   const bool follows = has_no_place && message.options.latest && follows_current(message.topic);
   return (follows || (ordered_ == false && !delivery.predates_start)) && is_news(message);
 }
 
 bool Subscriptions::wants(const OrderedDelivery& delivery) {
   const Message& message = *delivery.message;
-  if (delivery.was_out_of_turn && (message.options.durable || follows_current(message.topic))) {
+  if (delivery.was_out_of_turn && (message.options.is_kept || follows_current(message.topic))) {
     return false;
   }
   return ordered_ == true && is_news(message) && is_in_turn(delivery);

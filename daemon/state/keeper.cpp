@@ -55,6 +55,11 @@ void Keeper::start(Keep keep, Time now) {
   const MessageId id = keep.kept.message->id();
   const std::size_t bytes = keep.kept.message->data.size() + bytes_per_message;
   if (is_behind() && id.node != engine_.id()) return engine_.handle_unkept(id, now);
+  const bool is_news = keep.is_news || (id.node == engine_.id() && keep.kept.is_for_us);
+  if (is_news && keep.kept.message->channel == Channel::application) {
+    undelivered_.insert(id);
+    arrivals_.push_back(keep.kept.message);
+  }
   unwritten_bytes_ += bytes;
   entries_[id] = {.is_given_up = keep.kept.is_given_up};
   auto stored = std::make_shared<StoredMessage>();
@@ -83,11 +88,12 @@ void Keeper::start(Discard discard, Time now) {
         "the store is at its quota, and gives up durable messages; raise --state-quota, or send "
         "them with shorter lifetimes");
   }
-  const auto work = [discard](Store& store) {
-    discard.has_expired ? store.expire(discard.id) : store.give_up(discard.id);
+  const auto work = [discard, now](Store& store) {
+    discard.has_expired ? store.expire(discard.id, now) : store.give_up(discard.id);
   };
   const auto finish = [this, discard](const DiskJob&, Time) {
     changes_.emplace_back(Removed{discard.id});
+    if (discard.has_expired) undelivered_.erase(discard.id);
     const auto entry = entries_.find(discard.id);
     if (entry == entries_.end() || !entry->second.cursor) return;
     entry->second.is_given_up = true;
@@ -108,8 +114,9 @@ void Keeper::start(Load load, Time now) {
 void Keeper::save_clock(Time now) {
   next_save_ = now + clock_save_interval;
   if (!worker_ || std::exchange(is_saving_clock_, true)) return;
-  const auto work = [has_failed = is_failing_](Store& store) {
+  const auto work = [has_failed = is_failing_, now](Store& store) {
     if (has_failed) store.require_room();
+    store.sweep(now);
   };
   const auto finish = [this](const DiskJob& job, Time then) {
     is_saving_clock_ = false;
@@ -165,6 +172,13 @@ void Keeper::note_write(const std::optional<DiskFault>& fault, Time now) {
   fault_ = describe(*fault, folder_.value_or(""));
   failed_at_ = now;
   if (!std::exchange(is_failing_, true)) log(LogLevel::error, fault_);
+}
+
+std::shared_ptr<const Message> Keeper::poll_arrival() {
+  if (arrivals_.empty()) return nullptr;
+  auto message = std::move(arrivals_.front());
+  arrivals_.pop_front();
+  return message;
 }
 
 std::optional<Keeper::Change> Keeper::poll_change() {

@@ -7,6 +7,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <variant>
 
@@ -68,6 +69,11 @@ class Keeper {
 
   /// Takes the engine's tasks. Call it before handling any of the engine's events.
   void start_tasks(Time now);
+  /// The new messages for this node's programs, in the order of the cursors that they will have.
+  /// Their Deliveries may come later, and in another order.
+  std::shared_ptr<const Message> poll_arrival();
+  /// Whether poll_arrival() has given this message. Ask once, at its Delivery.
+  bool has_arrived(MessageId id) { return undelivered_.erase(id) > 0; }
   /// Readable when finish_tasks() has work. Negative without a store.
   int fd() const { return worker_ ? worker_->fd() : -1; }
   void finish_tasks(Time now);
@@ -123,6 +129,8 @@ class Keeper {
   Time failed_at_ = long_ago;
   /// One for each message that the engine keeps, so its bounds hold here too.
   std::map<MessageId, Entry> entries_;
+  std::set<MessageId> undelivered_;
+  std::deque<std::shared_ptr<const Message>> arrivals_;
   std::deque<Change> changes_;
   Cursor last_cursor_;
   std::size_t jobs_ = 0;

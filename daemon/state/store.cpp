@@ -30,7 +30,9 @@ constexpr const char* tables = R"(
   CREATE TABLE lives(number INTEGER PRIMARY KEY, node INTEGER);
   CREATE TABLE messages(cursor INTEGER PRIMARY KEY, node INTEGER, seq INTEGER, topic BLOB,
                         born_us INTEGER, expires_us INTEGER, is_listed INTEGER,
-                        is_passed_on INTEGER, is_given_up INTEGER, record BLOB, UNIQUE(node, seq));
+                        is_passed_on INTEGER, is_given_up INTEGER, is_forgotten INTEGER,
+                        record BLOB, UNIQUE(node, seq));
+  CREATE INDEX forgotten ON messages(expires_us) WHERE is_forgotten;
   CREATE TABLE payloads(cursor INTEGER PRIMARY KEY, checksum INTEGER, data BLOB);
   CREATE TABLE expired(number INTEGER PRIMARY KEY, node INTEGER, seq INTEGER, UNIQUE(node, seq));
   CREATE TRIGGER expiry AFTER DELETE ON messages BEGIN
@@ -123,7 +125,7 @@ StoreContents Store::open(Time now) {
   while (lives.step()) contents.earlier_lives.push_back(static_cast<NodeId>(lives.number(0)));
   Statement rows = database().query(
       "SELECT cursor, born_us, is_passed_on, is_given_up, record FROM messages "
-      "WHERE expires_us > ? ORDER BY cursor",
+      "WHERE expires_us > ? AND NOT is_forgotten ORDER BY cursor",
       clock_at(now));
   while (rows.step()) contents.messages.push_back(read_row(rows, max_held_data_bytes));
   return contents;
@@ -189,7 +191,7 @@ StoredMessage Store::keep(const KeptMessage& kept) {
   const Time expiry = message.born + message.options.lifetime.value_or(max_lifetime);
   file.run(
       "UPDATE messages SET born_us = ?, expires_us = ?, is_passed_on = ?, is_given_up = 0, "
-      "record = ? WHERE cursor = ?",
+      "is_forgotten = 0, record = ? WHERE cursor = ?",
       clock_at(message.born), clock_at(expiry), column(kept.is_passed_on), write_record(kept),
       stored.cursor);
   file.run("REPLACE INTO payloads VALUES(?, ?, ?)", stored.cursor, checksum_of(message.data),
@@ -208,8 +210,18 @@ void Store::give_up(MessageId id) {
   database().run("DELETE FROM payloads WHERE cursor = ?", cursor);
 }
 
-void Store::expire(MessageId id) {
-  database().run("DELETE FROM messages WHERE cursor = ?", cursor_of(id));
+void Store::expire(MessageId id, Time now) {
+  const Cursor cursor = cursor_of(id);
+  database().run(
+      "DELETE FROM messages WHERE cursor = ? AND NOT (is_given_up AND is_listed AND expires_us > "
+      "?)",
+      cursor, clock_at(now));
+  database().run("UPDATE messages SET is_forgotten = 1 WHERE cursor = ?", cursor);
+}
+
+void Store::sweep(Time now) {
+  database().run("DELETE FROM messages WHERE is_forgotten AND (expires_us <= ? OR cursor <= ?)",
+                 clock_at(now), highest_cursor_ - max_forgotten_span);
   database().run("DELETE FROM expired WHERE number <= (SELECT max(number) FROM expired) - ?",
                  max_expired_ids);
 }

@@ -50,6 +50,8 @@ class Store {
   static constexpr std::size_t max_lives = 256;
   /// Expired messages whose ids are remembered, in case a node with a slower clock offers them.
   static constexpr std::int64_t max_expired_ids = 65536;
+  /// How far back, in cursors, a message that the engine has forgotten still gives a gap.
+  static constexpr Cursor max_forgotten_span = 262144;
   static constexpr std::size_t max_page_messages = 256;
 
   /// `boot` names the run of the machine that times count from.
@@ -68,7 +70,10 @@ class Store {
   StoredMessage keep(const KeptMessage& kept);
   void rest(MessageId id);
   void give_up(MessageId id);
-  void expire(MessageId id);
+  /// The engine has forgotten it. One that was given up stays listed until its lifetime ends.
+  void expire(MessageId id, Time now);
+  /// Keeps what is remembered of messages that have gone within its bounds.
+  void sweep(Time now);
 
   std::optional<Bytes> load(MessageId id);
   /// A page ends once it has `most_bytes` of data. Another store's cursor gives all from the start.

@@ -35,6 +35,8 @@ struct KeptMessage {
 /// Write this durable message. The task comes before the message's Delivery.
 struct Keep {
   KeptMessage kept;
+  /// Whether a Delivery of it is still to come.
+  bool is_news = false;
 };
 
 /// Store that it is no longer passed on.

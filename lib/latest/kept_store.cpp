@@ -135,8 +135,9 @@ void KeptStore::fill(Record& record, const Value& whole) {
   leave(record);
   const bool is_written = goes_to_disk(*whole);
   if (is_written)
-    add_task(Keep{
-        {whole, whole->data.size(), record.is_for_us, record.is_passed_on || record.is_unsent}});
+    add_task(
+        Keep{{whole, whole->data.size(), record.is_for_us, record.is_passed_on || record.is_unsent},
+             record.is_for_us && !record.was_delivered});
   if (!is_written || whole->data.size() <= max_held_data_bytes) {
     expiries_.erase({record.message->expiry(), whole->id()});
     expiries_.emplace(whole->expiry(), whole->id());

@@ -124,7 +124,7 @@ TEST_F(StateStore, TheLastLivesAreRemembered) {
 TEST_F(StateStore, ACursorIsNeverUsedAgain) {
   start();
   const Cursor first = keep(durable(1)).cursor;
-  write([&](Store& store) { store.expire(durable(1).message->id()); });
+  write([&](Store& store) { store.expire(durable(1).message->id(), now); });
   start();
   const Cursor second = keep(durable(2)).cursor;
   EXPECT_GT(second, first);
@@ -139,7 +139,7 @@ TEST_F(StateStore, ACursorIsNeverUsedAgain) {
 TEST_F(StateStore, WhatHasExpiredHereIsNotListedAgainWhenANeighbourStillHasIt) {
   start();
   EXPECT_FALSE(keep(durable(1)).is_repeat);
-  write([&](Store& store) { store.expire(durable(1).message->id()); });
+  write([&](Store& store) { store.expire(durable(1).message->id(), now); });
   EXPECT_TRUE(keep(durable(1)).is_repeat);
   EXPECT_THAT(listed_after(0), IsEmpty());
 }
@@ -154,6 +154,21 @@ TEST_F(StateStore, WhatIsGivenUpKeepsItsPlaceAndFreesTheDisk) {
   EXPECT_EQ(state.store->load(large.message->id()), std::nullopt);
   EXPECT_THAT(listed_after(0), ElementsAre(1));
   EXPECT_LT(std::filesystem::file_size(file), 100'000);
+}
+
+TEST_F(StateStore, WhatTheEngineHasNoRoomToRememberIsStillAGap) {
+  start();
+  const MessageId id = keep(durable(1)).kept.message->id();
+  write([&](Store& store) {
+    store.give_up(id);
+    store.expire(id, now);
+    store.sweep(now);
+  });
+  start();
+  EXPECT_THAT(state.contents.messages, IsEmpty());
+  EXPECT_THAT(listed_after(0), ElementsAre(1));
+  write([&](Store& store) { store.sweep(now + 2h); });
+  EXPECT_THAT(listed_after(0), IsEmpty());
 }
 
 TEST_F(StateStore, ASecondDaemonIsRefused) {
