@@ -62,7 +62,7 @@ class Algorithm {
   /// These are for an algorithm that has audiences. The first follows a change of membership.
   virtual void handle_interests() {}
   /// Sends our receipt back to the message's source.
-  virtual void confirm(const Message& /*message*/, Receipt /*receipt*/, Time /*now*/) {}
+  virtual void confirm(const Message& /*message*/, const Receipt& /*receipt*/, Time /*now*/) {}
   /// Receipts for which it has found no way.
   virtual std::optional<StrandedReceipts> poll_stranded() { return std::nullopt; }
   /// Whether a way is known from us to some node of each of these audiences.

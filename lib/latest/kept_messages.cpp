@@ -41,7 +41,7 @@ KeptMessages::KeptMessages(const Parts& parts, const std::optional<StateConfig>&
 void KeptMessages::restore(KeptMessage kept, Time now) {
   store_.advance(now);
   const MessageId id = kept.message->id();
-  if (store_.find(id) != nullptr) return;
+  if (store_.find(id) != nullptr || store_.has_expired(id)) return;
   auto message = std::make_shared<Message>(*kept.message);
   message->options.is_kept = message->options.durable = true;
   message->options.lifetime = message->options.lifetime.value_or(max_lifetime);
@@ -85,7 +85,8 @@ bool KeptMessages::passes(const Event& event) {
   if (const auto* ordered = std::get_if<OrderedDelivery>(&event)) {
     const Record* record = store_.find(ordered->message->id());
     return ordered->message->channel != Channel::store &&
-           (record == nullptr || !record->was_out_of_turn);
+           (record == nullptr ? !store_.has_expired(ordered->message->id())
+                              : !record->was_out_of_turn);
   }
   if (const auto* receipt = std::get_if<Receipt>(&event)) return passes(*receipt);
   split(std::get<Gap>(event));
@@ -101,6 +102,7 @@ bool KeptMessages::passes(const Delivery& delivery) {
   }
   // One that has crossed an outdated node looks like any message.
   Record* record = store_.find(whole->id());
+  if (record == nullptr && store_.has_expired(whole->id())) return false;
   if (record == nullptr && !is_keepable(*whole)) return true;
   if (record == nullptr) {
     record = &store_.add(
@@ -155,6 +157,7 @@ bool KeptMessages::take(const ValueNote& note, ShortId from) {
   const auto* answer = std::get_if<ValueAnswer>(&note.content);
   if (answer == nullptr) return false;
   bool gained = false;
+  for (const Tombstone& tombstone : answer->tombstones) gained |= store_.expire(tombstone.key);
   for (const KeptMessage& kept : answer->kept) gained |= take_fetched(kept);
   if (gained) exchange_.revise(store_.now());
   return gained;
@@ -167,7 +170,7 @@ bool KeptMessages::take_fetched(const KeptMessage& kept) {
   const bool is_news = record == nullptr || !record->is_passed_on;
   if (record == nullptr) {
     if (message.node == parts_.self || message.expiry() <= store_.now() || !is_keepable(message) ||
-        store_.would_forget(message)) {
+        store_.has_expired(message.id()) || store_.would_forget(message)) {
       return false;
     }
     parts_.inbox.introduce({message.node, message.source});

@@ -10,8 +10,12 @@ constexpr std::size_t usual_max_records = 32768;
 constexpr std::size_t usual_memory_quota = std::size_t{24} << 20;
 /// What a message takes of a quota beside its topic and data.
 constexpr std::size_t record_overhead = 200;
-/// All kept messages are listed with this number, as none replaces another.
-constexpr Sequence only_version = 1;
+/// None replaces another, so a kept message is listed with the first number, and its tombstone with
+/// the second.
+constexpr Sequence alive_version = 1;
+constexpr Sequence expired_version = 2;
+/// Without a disk, ages differ only by the time in transit.
+constexpr Duration short_tombstone_time = std::chrono::seconds(30);
 
 std::uint64_t cost_of(const Message& fields, std::size_t data_bytes) {
   return std::uint64_t{record_overhead} + fields.topic.size() + data_bytes;
@@ -45,7 +49,10 @@ KeptStore::KeptStore(std::optional<std::uint64_t> disk_quota, MemoryLimit limit,
 
 void KeptStore::advance(Time now) {
   now_ = now;
-  while (!expiries_.empty() && expiries_.begin()->first <= now) forget(expiries_.begin()->second);
+  while (!expiries_.empty() && expiries_.begin()->first <= now) bury(expiries_.begin()->second);
+  while (!tombstones_.empty() &&
+         (tombstones_.begin()->first <= now || tombstones_.size() > max_records_))
+    entries_.erase(tombstones_.extract(tombstones_.begin()).value().second);
   while (!in_flight_.empty() && in_flight_.begin()->first <= now) {
     const MessageId id = in_flight_.extract(in_flight_.begin()).value().second;
     if (const Record* record = find(id)) list(*record);
@@ -59,7 +66,26 @@ KeptStore::Record* KeptStore::find(MessageId id) {
 
 KeptStore::Record* KeptStore::find(TopicKey key) {
   const auto found = entries_.find(key);
-  return found == entries_.end() ? nullptr : find(found->second.value->id());
+  return found == entries_.end() || !found->second.value ? nullptr
+                                                         : find(found->second.value->id());
+}
+
+bool KeptStore::has_expired(MessageId id) const {
+  const auto found = tombstones_.empty() ? entries_.end() : entries_.find(key_of(id));
+  return found != entries_.end() && !found->second.value;
+}
+
+bool KeptStore::expire(TopicKey key) {
+  const Record* record = find(key);
+  if (record != nullptr) bury(record->message->id());
+  return record != nullptr;
+}
+
+void KeptStore::bury(MessageId id) {
+  const bool is_durable = records_.at(id).message->options.durable;
+  forget(id);
+  entries_[key_of(id)] = {.seq = expired_version};
+  tombstones_.emplace(now_ + (is_durable ? max_lifetime : short_tombstone_time), key_of(id));
 }
 
 bool KeptStore::has_room_for_own(const Message& fields, std::size_t data_bytes) const {
@@ -82,7 +108,7 @@ void KeptStore::list(const Record& record) {
   const Message& message = *record.message;
   const TopicKey key = key_of(message.id());
   Entry& entry = entries_[key];
-  entry.seq = only_version;
+  entry.seq = alive_version;
   entry.value = record.message;
   entry.data_bytes = record.data_bytes;
   entry.is_given_up =
@@ -93,7 +119,7 @@ void KeptStore::list(const Record& record) {
     return;
   }
   entry.is_settled = true;
-  entry.fingerprint = fingerprint_of(key, only_version);
+  entry.fingerprint = fingerprint_of(key, alive_version);
   toggle(entry.fingerprint);
 }
 

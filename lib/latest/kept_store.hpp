@@ -50,6 +50,11 @@ class KeptStore : public StoreIndex {
   const Records& records() const { return records_; }
   Record* find(MessageId id);
   Record* find(TopicKey key);
+  /// Nodes err towards taking a message for younger than it is. So one that has expired here leaves
+  /// a tombstone for a while, and ends at the neighbours that are shown it.
+  bool has_expired(MessageId id) const;
+  /// Returns whether it was still kept.
+  bool expire(TopicKey key);
   const Wanted& wanted() const { return wanted_; }
   bool goes_to_disk(const Message& message) const { return has_disk_ && message.options.durable; }
   /// Whether it would fit beside our unsent messages, for which nothing pushes out another.
@@ -89,6 +94,7 @@ class KeptStore : public StoreIndex {
   void enter(const Record& record);
   void list(const Record& record);
   void forget(MessageId id);
+  void bury(MessageId id);
 
   bool has_disk_;
   std::size_t max_records_;
@@ -98,6 +104,7 @@ class KeptStore : public StoreIndex {
   std::array<Account, 2> accounts_;
   std::set<std::pair<Time, MessageId>> expiries_;
   std::set<std::pair<Time, MessageId>> in_flight_;
+  std::set<std::pair<Time, TopicKey>> tombstones_;
   Time newest_forgotten_ = long_ago;
   /// The host drains these after every call.
   std::deque<StoreTask> tasks_;

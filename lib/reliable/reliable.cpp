@@ -74,8 +74,8 @@ void Reliable::add_marks(OwnPacket& packet, Time now) {
   store_.note_marks(packet.id, now, marks, now);
 }
 
-void Reliable::confirm(const Message& message, Receipt receipt, Time now) {
-  returns_.add_own(message, std::move(receipt), now);
+void Reliable::confirm(const Message& message, const Receipt& receipt, Time now) {
+  returns_.add_own(message, receipt, now);
 }
 
 bool Reliable::has_ways_to(const Audience& audience) const {

@@ -26,7 +26,7 @@ class Reliable : public Algorithm {
   void extend_hello(wire::Body& body, std::size_t room, Time now) override;
   void expire(Time now) override;
   void handle_interests() override { ways_.note_interests(); }
-  void confirm(const Message& message, Receipt receipt, Time now) override;
+  void confirm(const Message& message, const Receipt& receipt, Time now) override;
   std::optional<StrandedReceipts> poll_stranded() override { return returns_.poll_stranded(); }
   bool has_ways_to(const Audience& audience) const override;
   wire::NodeList own_relays(Time now) const override;

@@ -96,6 +96,10 @@ inline constexpr double parent_loyalty = 0.5;
 inline constexpr double shared_way = 0.7;
 /// A new topic or group goes to every node for this long, while its listeners join.
 inline constexpr Duration joining_time = milliseconds(300);
+/// Only packets show that a way still holds. For this long after a neighbour came or went along it,
+/// it is trusted for only this long after the last one.
+inline constexpr Duration motion_memory = milliseconds(15000);
+inline constexpr Duration trust_in_motion = milliseconds(120);
 /// An audience of more nodes is cheaper to serve by flooding.
 inline constexpr unsigned largest_pruned_audience = 12;
 /// A child that passes nothing on is asked to answer once in this share of the budget.

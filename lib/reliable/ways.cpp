@@ -21,6 +21,8 @@ constexpr unsigned max_asks = 16;
 constexpr std::size_t stand_ins_named = 2;
 /// Of the ways that it wants nothing along, a hello tells of about this many.
 constexpr double idle_ways_a_hello = 12;
+/// A node that has started has heard all of its neighbours by then.
+constexpr Duration meeting_time = std::chrono::seconds(3);
 constexpr Duration retelling_time = std::chrono::milliseconds(500);
 constexpr wire::TrafficClass way_class = wire::traffic_class(Priority::high, Lane::messages);
 
@@ -78,7 +80,9 @@ Ways::Knowledge Ways::announce(std::span<const AudienceKey> keys, Time until, Ti
     const bool is_sure = kind_of(key) == KeyKind::name
                              ? members > 0 || context_.inbox.membership().has(key)
                              : now - use.since >= tuning::joining_time;
-    if (!is_sure) worst = std::max(worst, Knowledge::in_doubt);
+    const Duration unchecked_for = now - std::exchange(use.sent_at, now);
+    if (!is_sure || (way.own.is_moving && unchecked_for > tuning::trust_in_motion))
+      worst = std::max(worst, Knowledge::in_doubt);
     if (members > tuning::largest_pruned_audience) worst = Knowledge::past_bounds;
   }
   return worst;
@@ -109,7 +113,8 @@ void Ways::hear(const wire::Way& told, ShortId from, Time now) {
       told.cost >= way.own.cost) {
     return;
   }
-  Told& entry = way.neighbors[from] = {told.cost, told.parent, told.forwards, told.wants, now};
+  Told& entry = way.neighbors[from] = {told.cost,      told.parent, told.forwards,
+                                       told.is_moving, told.wants,  now};
   std::erase_if(entry.wants, [](const wire::Want& want) { return want.members == 0; });
   if (is_ours && told.asks && !contains(way.own.answered, from) &&
       way.own.answered.size() < wire::max_answered) {
@@ -168,6 +173,7 @@ bool Ways::is_child(ShortId neighbor, const Told& told, Time now) const {
 bool Ways::count_members(Way& way, Time now) const {
   bool has_first = false;
   way.own.forwards = false;
+  way.own.is_moving = now - moved_at_ < tuning::motion_memory;
   for (wire::Want& want : way.own.wants) {
     unsigned members =
         way.own.source != context_.self && context_.inbox.membership().has(want.key) ? 1 : 0;
@@ -176,6 +182,7 @@ bool Ways::count_members(Way& way, Time now) const {
       if (behind == 0 || !is_child(id, told, now)) continue;
       members += behind;
       way.own.forwards = true;
+      way.own.is_moving |= told.is_moving;
     }
     has_first = has_first || (want.members == 0 && members > 0);
     want.members = static_cast<std::uint8_t>(std::min(members, 255U));
@@ -197,8 +204,20 @@ void Ways::update(Way& way, Time now, std::optional<ShortId> preferred) {
   }
 }
 
+// The table is read rather than the view, which is dear to build in a crowd.
+void Ways::watch_for_motion(Time now) {
+  std::vector<ShortId> present;
+  for (const auto& [id, neighbor] : context_.neighborhood.table()) {
+    if (neighbor.is_present(now)) present.push_back(id);
+  }
+  if (!present.empty()) first_neighbor_at_ = std::min(first_neighbor_at_, now);
+  if (present != neighbors_ && now - first_neighbor_at_ > meeting_time) moved_at_ = now;
+  neighbors_ = std::move(present);
+}
+
 void Ways::expire(Time now) {
   is_stale_ = false;
+  watch_for_motion(now);
   unanswered_.expire();
   std::erase_if(ways_, [&](const auto& entry) { return entry.second.until <= now; });
   const bool has_fewer =

@@ -60,6 +60,7 @@ class Ways {
     double cost = 0;
     std::optional<ShortId> parent;
     bool forwards = false;
+    bool is_moving = false;
     /// The audiences that it has members of.
     std::vector<wire::Want> wants;
     Time heard;
@@ -81,6 +82,7 @@ class Ways {
   struct Use {
     Time since;
     Time until;
+    Time sent_at = long_ago;
   };
 
   const Way* find(ShortId source) const;
@@ -90,6 +92,7 @@ class Ways {
   void choose_parent(Way& way, std::optional<ShortId> preferred, Time now) const;
   /// Returns whether an audience has its first member here.
   bool count_members(Way& way, Time now) const;
+  void watch_for_motion(Time now);
   Duration draw_wait(Time now) const;
   bool goes_with(const wire::Body& body, const Way& way, Time now) const;
   void note_told(Way& way, Time now);
@@ -100,6 +103,9 @@ class Ways {
   std::map<ShortId, Way> ways_;
   std::map<AudienceKey, Use> uses_;
   bool is_stale_ = false;
+  std::vector<ShortId> neighbors_;
+  Time first_neighbor_at_ = never;
+  Time moved_at_ = long_ago;
 };
 
 }  // namespace rldp::reliable

@@ -10,7 +10,7 @@ namespace rldp::wire {
 namespace {
 
 enum class Item : std::uint8_t { advert_marks = 1, way, bundle, taken };
-enum WayFlag : std::uint8_t { has_parent = 1, way_forwards = 2, way_asks = 4 };
+enum WayFlag : std::uint8_t { has_parent = 1, way_forwards = 2, way_asks = 4, way_moves = 8 };
 
 constexpr double cost_steps = 8;
 constexpr Duration left_step = std::chrono::milliseconds(250);
@@ -35,9 +35,9 @@ void write_way(Writer& out, const Way& way) {
     out.fixed(want.key);
     out.fixed(want.members);
   });
-  out.fixed(
-      (way.parent ? has_parent : 0) | (way.forwards ? way_forwards : 0) | (way.asks ? way_asks : 0),
-      1);
+  out.fixed((way.parent ? has_parent : 0) | (way.forwards ? way_forwards : 0) |
+                (way.asks ? way_asks : 0) | (way.is_moving ? way_moves : 0),
+            1);
   if (way.parent) out.fixed(*way.parent);
   if (!way.answered.empty()) write_ids(out, way.answered);
 }
@@ -52,6 +52,7 @@ Way read_way(Reader& in) {
   });
   const auto flags = in.fixed<std::uint8_t>();
   way.forwards = (flags & way_forwards) != 0;
+  way.is_moving = (flags & way_moves) != 0;
   way.asks = (flags & way_asks) != 0;
   if ((flags & has_parent) != 0) way.parent = in.fixed<ShortId>();
   if (!in.empty()) read_ids(in, max_answered, way.answered);

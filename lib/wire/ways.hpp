@@ -34,6 +34,8 @@ struct Way {
   std::optional<ShortId> parent;
   /// It is a parent itself.
   bool forwards = false;
+  /// Neighbours have lately come or gone, here or behind it.
+  bool is_moving = false;
   /// It waits for its parent's answer.
   bool asks = false;
   NodeList answered;

@@ -157,6 +157,23 @@ TEST_F(Keeping, AMessageLeavesTheDiskWithItsLifetime) {
   EXPECT_TRUE(mesh.disk(0).kept().empty() && mesh.disk(1).kept().empty());
 }
 
+TEST_F(Keeping, ANodeThatLostCountOfItsAgeDoesNotBringBackAnExpiredMessage) {
+  mesh.add_chain(2);
+  mesh.warm_up();
+  send(0, 1, 10, {.lifetime = 20s, .durable = true});
+  mesh.run_for(1s);
+  KeptMessage kept = mesh.disk(1).kept().begin()->second;
+  mesh.run_for(100s);
+  auto younger = std::make_shared<Message>(*kept.message);
+  younger->born = mesh.now() - 2s;
+  kept.message = younger;
+  mesh.connect(1, mesh.add_chain(1));
+  mesh.engine(2).restore(kept, mesh.now());
+  mesh.run_for(5s);
+  EXPECT_EQ(mesh.total_stats().kept_fetched, 0);
+  EXPECT_EQ(mesh.count(1), 1);
+}
+
 TEST_F(Keeping, ALongLifetimeOutlastsAnAbsenceButNotARestart) {
   mesh.config.state.reset();
   mesh.add_chain(4);
