@@ -142,7 +142,7 @@ std::string map_svg(const SummaryRow& row) {
   const RunResult& run = row.runs.front();
   const Network network(job.scenario, job.seed);
   const std::vector<NodeIndex> sources = Traffic(job.scenario, job.seed).sources();
-  const Links links = network.links_at(Time{job.scenario.lead_in()});
+  const Links links = network.all_links_at(Time{job.scenario.lead_in()});
   Paths paths = paths_of(network, job.scenario, links);
   const double height = fit_to_picture(paths);
   const double radius = std::clamp(50 / std::sqrt(static_cast<double>(network.size())), 1.5, 8.0);

@@ -140,11 +140,13 @@ std::string report_html(const std::vector<SummaryRow>& rows) {
   for (const std::string& warning : warnings_of(rows)) page.warning(warning);
 
   page.heading("Delivery");
-  page.paragraph(fmt::format(
-      "The share of (message, node) pairs delivered within {}, among nodes that had a path from "
-      "the source when it sent. Delays are of the pairs that were delivered. Figures are means "
-      "over the runs, with 95% intervals where there are several.",
-      deadline_text(rows)));
+  page.paragraph(
+      fmt::format("The share of (message, node) pairs delivered within {}, among the nodes that it "
+                  "was meant for. "
+                  "Unless a message is durable, only nodes that had a path from its source count. "
+                  "Delays are of the pairs that were delivered. Figures are means "
+                  "over the runs, with 95% intervals where there are several.",
+                  deadline_text(rows)));
   page.table(delivery_table(rows));
   add_timeliness(page, rows);
   add_followed_messages(page, rows);
