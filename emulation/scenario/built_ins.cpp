@@ -193,7 +193,7 @@ void add_the_keepers(std::vector<BuiltIn>& all) {
   set_radio(map, RadioKind::ofdm);
   map.flows = {durable_flow("file", {0}, 0, 40'000'000)};
   map.flows[0].count = 1;
-  map.events = {{65s, Action::restart, {1}}};
+  map.events = {{20s, Action::restart, {1}}};
   map.duration = 1s;
   map.drain = 599s;
   map.deadline = 600s;
