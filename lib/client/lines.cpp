@@ -233,12 +233,16 @@ std::vector<std::string> parse_features(std::string_view status) try {
   reject_stranger();
 }
 
-std::string parse_piece(std::string_view reply) try {
-  auto piece = from_base64(nlohmann::json::parse(reply).at("data").get_ref<std::string&>());
+std::string parse_piece(std::string_view reply) {
+  // It has been parsed once already, and base64 has no escapes.
+  constexpr std::string_view key = R"("data":)";
+  const std::size_t place = reply.find(key);
+  const std::size_t quote = place == reply.npos ? place : reply.find('"', place + key.size());
+  if (quote == reply.npos) reject_stranger();
+  reply.remove_prefix(quote + 1);
+  auto piece = from_base64(reply.substr(0, reply.find('"')));
   if (!piece) reject_stranger();
   return std::move(*piece);
-} catch (const nlohmann::json::exception&) {
-  reject_stranger();
 }
 
 }  // namespace rldp::client
