@@ -68,6 +68,22 @@ TEST_F(Durable, AReceiptNeverComesBeforeTheReplyThatExplainsIt) {
   EXPECT_EQ(heard[1]["event"], "receipt");
 }
 
+TEST_F(Durable, CursorsRiseWhateverTheOrderOfDeliveriesOrElseSayWhereToResume) {
+  Session& plain = open({{"op", "subscribe"}});
+  Session& ordered = open({{"op", "subscribe"}, {"ordered", true}});
+  for (const char* text : {"first", "second"}) {
+    rig->engine.send(Channel::application, "", as_bytes(text), rig->now, {.durable = true});
+  }
+  std::vector<Event> polled;
+  while (const auto event = rig->engine.poll_event()) polled.insert(polled.begin(), *event);
+  for (const Event& event : polled) rig->service.handle(event, rig->now);
+  EXPECT_THAT(events(plain), ElementsAre("first", "second"));
+  const auto heard = lines(ordered);
+  ASSERT_EQ(heard.size(), 3);
+  EXPECT_EQ(heard[1].value("resume_after", Cursor{}), heard[2]["cursor"].get<Cursor>() - 1);
+  EXPECT_FALSE(heard[2].contains("resume_after"));
+}
+
 TEST_F(Durable, ASubscriberResumesAcrossARestart) {
   Session& first = open({{"op", "subscribe"}, {"topic", "notes"}});
   send(note("seen"));
