@@ -8,6 +8,8 @@ rldpd - broadcast messages to every node of a Wi-Fi ad hoc or mesh network
 
 *rldpd* *--interface* _IF_ [*--key-file* _FILE_ | *--open*] [_OPTION_...]
 
+*rldpd* [*--udp* [_ADDRESS_:]_PORT_] [*--peer* _HOST_:_PORT_]... [_OPTION_...]
+
 # DESCRIPTION
 
 *rldpd* takes messages from programs on its Unix socket, and delivers them to
@@ -15,8 +17,9 @@ the programs on every other node, across several hops. Its frames have the
 EtherType 0x88B5, so no IP address is needed. They are broadcast or, on a radio
 where that takes less air, copied to each neighbour.
 
-It stays in the foreground and logs to standard error. It needs CAP_NET_RAW, and
-for *--join*, *--rate* and *--tun* also CAP_NET_ADMIN. It waits for an interface
+It stays in the foreground and logs to standard error. It needs CAP_NET_RAW for
+*--interface*, and CAP_NET_ADMIN for *--join*, *--rate* and *--tun*. Links over
+UDP need no privilege. It waits for an interface
 that is missing, down or without a carrier, and *rldpctl status* says why.
 
 # OPTIONS
@@ -27,6 +30,20 @@ option overrides the file.
 *-i*, *--interface* _IF_
 	Broadcast on this wireless or wired interface. Repeat it for up to 16. Its MTU
 	must be at least 256. Each sends at its own pace.
+
+*--udp* [_ADDRESS_:]_PORT_
+	Let peers link to this node over UDP; see *UDP*. Without an address it listens
+	on all, in IPv4 and IPv6. An IPv6 address goes in brackets.
+
+*--peer* _HOST_:_PORT_
+	Link to a node that listens there. Repeat it for up to 32. The host is a name or
+	an address. Only one end of a link needs to name the other.
+
+*--link-mbps* [_LINK_=]_N_
+	The speed of a link that the daemon cannot measure, such as an IP radio behind
+	an Ethernet port, from 0.01 to 10000 Mbit/s. _LINK_ is an interface, or *udp*.
+	Without it, the speed holds for each link whose driver tells none. The daemon
+	then sends no faster, and can tell how full the link is.
 
 *-k*, *--key-file* _FILE_
 	The network's key; see *KEYS*. The default is _/etc/rldp/key_. Give it twice
@@ -141,11 +158,26 @@ To change the key of a running network without losing a message, add the new key
 as the first line on every node, and reload. When every node has it, remove the
 old key and reload again.
 
+# UDP
+
+All peers together are one link, which *rldpctl status* calls *udp*, and which
+counts as one of the 16 interfaces. A peer must hold the network's key. The link
+passes a NAT if the end that listens can be reached, and follows a peer whose
+address changes.
+
+The service may not use IP until you allow it:
+
+```
+install -D /usr/share/rldp/udp.conf /etc/systemd/system/rldpd.service.d/udp.conf
+systemctl daemon-reload
+systemctl restart rldpd
+```
+
 # SIGNALS
 
 *SIGHUP*
-	Reads the keys again, but not the settings. If they are bad, the old keys stay
-	in use. *systemctl reload rldpd* sends it.
+	Reads the keys and the file's peers again, but no other setting. If they are
+	bad, the old ones stay in use. *systemctl reload rldpd* sends it.
 
 *SIGTERM*, *SIGINT*
 	Close and remove the socket at once. The daemon then hands on the messages that

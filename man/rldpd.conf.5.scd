@@ -12,7 +12,8 @@ _/etc/rldp/rldpd.conf_ is in TOML. Each setting is named after an option of
 
 An unknown setting, a bad value or one that would have no effect is an error.
 *rldpd --check* finds it, and gives the line. A relative path starts at the
-file's own folder. Changes take effect when the daemon is restarted.
+file's own folder. Changes take effect when the daemon is restarted, and those
+to *peer* also when it is reloaded.
 
 # SETTINGS
 
@@ -21,7 +22,16 @@ file's own folder. Changes take effect when the daemon is restarted.
 :[ *Default*
 |  interface
 :  text, or a list
-:  none: it is required
+:  none: it, udp or peer is required
+|  udp
+:  a port, or "address:port"
+:  none
+|  peer
+:  "host:port", or a list
+:  none
+|  link-mbps
+:  Mbit/s, "link=Mbit/s", or a list
+:  none
 |  key-file
 :  a path, or a list of two
 :  "/etc/rldp/key"

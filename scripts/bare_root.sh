@@ -70,5 +70,5 @@ try_packages() {
     out=$(as_user mktemp -d)
     as_user rldp-lab demo --out "$out"
     as_user python3 -c "import rldp, rldp.aio"
-    apt-get purge -y -qq --auto-remove rldp rldp-lab librldp-dev python3-rldp >/dev/null'
+    apt-get purge -y -qq --auto-remove rldp rldp-lab librldp1 librldp-dev python3-rldp >/dev/null'
 }

@@ -1,15 +1,17 @@
 #!/usr/bin/env bash
 # package.sh [ARCH [PACKAGE...]] makes Debian packages in build/packages, or in RLDP_PACKAGES: all
-# unless some are named, and for this machine unless ARCH is arm64 or armhf.
+# unless some are named, and for this machine unless ARCH is arm64 or armhf. See
+# package-static.sh for "package.sh static".
 set -euo pipefail
+[[ ${1-} != static ]] || exec scripts/package-static.sh "${@:2}"
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 # shellcheck source=scripts/cross.sh
 source scripts/cross.sh
 umask 022
 
-declare -A targets_of=([rldp]="rldpd rldpctl" [rldp-lab]=rldp-lab [librldp-dev]=rldp_client
-  [python3-rldp]='')
+declare -A targets_of=([rldp]="rldpd rldpctl" [rldp-lab]=rldp-lab [librldp1]=rldp_c
+  [librldp-dev]="rldp_client rldp_c" [python3-rldp]='')
 
 command -v dpkg >/dev/null || fail "packages are made on Debian; elsewhere, use cmake --install"
 arch=${1:-$(dpkg --print-architecture)}

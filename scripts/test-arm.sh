@@ -44,10 +44,10 @@ build_for() {
   dpkg-deb --extract build/packages/rldp_*_"$1".deb "$scratch/$1"
 }
 
-build_for armhf rldp rldp-lab librldp-dev
+build_for armhf rldp rldp-lab librldp1 librldp-dev
 check armhf cortex-a7 neon
 check armhf cortex-r5f portable # Like the first Pi Zero, it has VFP and no NEON.
 
 # The lab takes longest to compile, and 32 bits are the harder case for it.
-build_for arm64 rldp librldp-dev
+build_for arm64 rldp librldp1 librldp-dev
 check arm64 cortex-a53 neon

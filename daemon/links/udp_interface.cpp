@@ -24,8 +24,9 @@ constexpr Duration route_lifetime = std::chrono::seconds(15);
 constexpr Duration review_interval = std::chrono::seconds(1);
 
 constexpr std::string_view no_ip_sockets =
-    "this process may not use IP; for the service, run: systemctl edit rldpd, and add the lines "
-    "that rldpd(8) gives under UDP";
+    "this process may not use IP; to let the service do so, run: install -D "
+    "/usr/share/rldp/udp.conf /etc/systemd/system/rldpd.service.d/udp.conf && systemctl "
+    "daemon-reload && systemctl restart rldpd";
 
 /// A locally administered address, by which the engine and `neighbors` know the peer.
 MacAddress address_of(PeerId peer) {
