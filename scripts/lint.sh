@@ -11,7 +11,8 @@ sources() { find . -path './build*' -prune -o -path ./.git -prune -o -type f "$@
 lint_shell() {
   need shellcheck
   say shellcheck
-  sources \( -name '*.sh' -o -name '*.bash' -o -name run -o -path '*/debian/*.p*' \) |
+  sources \( -name '*.sh' -o -name '*.bash' -o -name run -o -path '*/debian/*.p*' \
+    -o -path '*/openwrt/*' \) |
     xargs -0 shellcheck --external-sources
 }
 
