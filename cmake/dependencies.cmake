@@ -8,6 +8,8 @@ if(STATIC_ROOT)
   foreach(library Boost::headers CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
     add_library(${library} INTERFACE IMPORTED)
   endforeach()
+  # Boost 1.74 does not see that libc++ has dropped std::result_of.
+  target_compile_definitions(Boost::headers INTERFACE BOOST_ASIO_HAS_STD_INVOKE_RESULT)
 else()
   find_package(Boost 1.74 CONFIG REQUIRED)
   find_package(CLI11 REQUIRED)

@@ -15,7 +15,7 @@ add_compile_options(-fstack-protector-strong -fno-semantic-interposition -fno-pl
                     -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
                     $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 add_compile_definitions(_GLIBCXX_ASSERTIONS _FILE_OFFSET_BITS=64)
-add_link_options(LINKER:-z,relro,-z,now,--as-needed)
+add_link_options(LINKER:-z,relro,-z,now $<$<NOT:$<BOOL:${STATIC_ROOT}>>:LINKER:--as-needed>)
 # What may be shipped has fmt compiled in, as its library's name changes with each Debian release.
 if(CMAKE_BUILD_TYPE STREQUAL Release)
   add_compile_definitions(FMT_HEADER_ONLY)

@@ -63,15 +63,20 @@ fetch_static_sources() {
   touch "$sources/complete"
 }
 
-# write_static_tools ROOT gives zig the names and the one word that build systems expect.
+# write_static_tools ROOT gives zig the names that build systems expect. Its last flags override a
+# target's own, as the programs must fit a router's flash.
 write_static_tools() {
-  local tool flags
+  local tool first last
   mkdir -p "$1/bin"
   for tool in cc c++ ar ranlib; do
-    flags=
-    [[ $tool != c* ]] || flags="-target $target -mcpu=$processor -g0 -fno-sanitize=undefined -UNDEBUG"
-    printf '#!/bin/sh\nZIG_GLOBAL_CACHE_DIR="%s" ZIG_LOCAL_CACHE_DIR="%s" exec "%s" %s %s "$@"\n' \
-      "$static/cache" "$static/cache" "$zig" "$tool" "$flags" | install /dev/stdin "$1/bin/$tool"
+    first='' last=''
+    [[ $tool != c* ]] || first="-target $target -mcpu=$processor -g0 -fno-sanitize=undefined"
+    [[ $tool != c++ ]] || last="-Os -UNDEBUG -Qunused-arguments"
+    install /dev/stdin "$1/bin/$tool" <<END
+#!/bin/sh
+export ZIG_GLOBAL_CACHE_DIR="$static/cache" ZIG_LOCAL_CACHE_DIR="$static/cache"
+exec "$zig" $tool $first "\$@" $last
+END
   done
 }
 
@@ -159,7 +164,7 @@ configure_static() {
   build_static_root "$root"
   configure "build/static/$1" --toolchain "$PWD/packaging/static/toolchain.cmake" \
     -DSTATIC_ROOT="$root" -DSTATIC_EMULATOR="$emulator" -DRLDP_LAB=OFF \
-    -DRLDP_C_LIBRARY=OFF "${@:2}"
+    -DRLDP_C_LIBRARY=OFF -DRLDP_WERROR=OFF "${@:2}"
 }
 
 # build_static_gtest ARCH adds GoogleTest to the root, for configure_static to find.

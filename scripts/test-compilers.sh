@@ -29,7 +29,8 @@ check_oldest() {
   need_conda oldest cmake=3.22 fmt=8.1 nlohmann_json=3.10.5
   mkdir -p "$old/headers"
   ln -sf "$old"/include/{fmt,nlohmann} "$old/headers"
-  PATH=$old/bin:$PATH configure build/compilers/oldest "${plain[@]}" -DCMAKE_CXX_COMPILER=g++-11
+  PATH=$old/bin:$PATH configure build/compilers/oldest "${plain[@]}" -DCMAKE_CXX_COMPILER=g++-11 \
+    -DCMAKE_SKIP_RPATH=ON
   replay build/compilers/oldest "g++-11 -isystem $old/headers"
 }
 

@@ -123,7 +123,8 @@ class FarSites(UdpTest):
             node.start("--state", str(self.mesh.folder / f"{node.name}.state"), *flags)
         self.mesh.await_line()
         kinds = {"plain": {}, "urgent": {"priority": "high", "lifetime_ms": 60_000},
-                 "value": {"latest": True}, "chosen": {"only_subscribers": True}}
+                 "value": {"latest": True}, "chosen": {"only_subscribers": True},
+                 "kept": {"durable": True}}
         for sender, receiver in ((near, far), (far, near)):
             subscribers: dict[str, Client] = {topic: receiver.subscribe(topic=topic)
                                               for topic in (*kinds, "named")}

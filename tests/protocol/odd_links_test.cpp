@@ -80,7 +80,7 @@ TEST(OddLinks, OneThatOnlyReordersReadsAsCleanAndCarriesLittleMore) {
     EXPECT_GT(mesh.neighbor(1, 0).value().quality_in, 0.95);
     mesh.post(0, 1'000'000);
     EXPECT_TRUE(mesh.all_arrive_within(10s));
-    EXPECT_LT(cost_of(mesh, 2e6), 1.6) << "with an MTU of " << mtu;
+    EXPECT_LT(cost_of(mesh, 2e6), 1.25) << "with an MTU of " << mtu;
   }
 }
 
@@ -92,6 +92,17 @@ TEST(OddLinks, LossIsStillMendedOnOneThatReorders) {
   EXPECT_NEAR(mesh.neighbor(1, 0).value().quality_in, 0.9, 0.08);
   EXPECT_TRUE(mesh.all_arrive_within(3s));
   EXPECT_GT(mesh.share_within(1, 600ms), 0.97);
+}
+
+TEST(OddLinks, ALongRoundTripCostsNeitherSpeedNorRepeats) {
+  Mesh mesh;
+  mesh.add_chain(3, {.loss = 0.05, .delay = 300ms});
+  for (const NodeIndex node : {0, 1, 2}) make_path(mesh, node, 20e6, false);
+  mesh.run_for(10s);
+  mesh.post_many(0, 500, 20ms, 1000);
+  mesh.post(0, 2'000'000);
+  EXPECT_TRUE(mesh.all_arrive_within(15s));
+  EXPECT_LT(cost_of(mesh, 2 * 2.5e6), 1.5);
 }
 
 TEST(OddLinks, APathOfUnknownSpeedIsNotFlooded) {
