@@ -85,7 +85,7 @@ END
 static_library() {
   local root=$1 name=$2 flags=$3
   mkdir "$name"
-  # shellcheck disable=SC2016
+  # shellcheck disable=SC2016,SC2154
   printf '%s\n' "${@:4}" | xargs -d '\n' -n 1 -P "$jobs" sh -c \
     '"$0" -w -ffunction-sections -fdata-sections $1 -c "$3" -o "$2/$(echo "$3" | cksum | tr " " -).o"' \
     "$root/bin/cc" "$flags" "$name"
