@@ -222,6 +222,7 @@ void KeptMessages::deliver_fetched(Record& record, const Value& whole) {
 void KeptMessages::deliver_out_of_turn(Record& record, const Value& whole) {
   if (!record.is_for_us || std::exchange(record.was_delivered, true)) return;
   record.was_out_of_turn = true;
+  parts_.inbox.stop_awaiting(whole->id(), store_.now());
   if (parts_.inbox.take_receipts_in(*whole)) return;
   ++parts_.stats.messages_delivered;
   events_.emplace_back(Delivery{.message = whole, .out_of_turn = true});

@@ -101,7 +101,7 @@ void Inbox::take_message(Stream& stream, const wire::Packet& packet, const Arriv
     deliver(stream, std::make_shared<Message>(message_in(packet, arrival)), in_turn);
     return;
   }
-  if (!is_piece && in_turn) {
+  if (!is_piece && in_turn && packet.channel != Channel::store) {
     auto head = std::make_shared<Message>(message_in(packet, arrival));
     head->data = {};
     change_queue(stream, [&](OrderQueue& queue) { queue.reserve(std::move(head)); });

@@ -57,6 +57,8 @@ class Inbox {
   void introduce(const wire::Source& source);
   /// A message has come by another way. Its packet is still awaited, but no gap will name it.
   void excuse(const Message& message, Time now);
+  /// A kept message has come from a store, so nothing waits for its packets any more.
+  void stop_awaiting(MessageId id, Time now);
   /// Forgets a stream that has fallen silent if this other node has its id. Returns whether it did.
   bool hand_over(StreamId id, NodeId node, Time born, Time now);
   /// Takes every message that this node sends, and delivers it if it is of its audience.

@@ -18,6 +18,11 @@ void Inbox::abandon(StreamId id, const Stamp& through, Time now) {
   if (ends_errands) stream.errands_lost = through;
 }
 
+void Inbox::stop_awaiting(MessageId id, Time now) {
+  now_ = now;
+  give_up_large({stream_of(short_id(id.node), Lane::messages), id.seq});
+}
+
 void Inbox::handle_time(Time now) {
   if (deadline() > now) return;
   now_ = now;

@@ -60,7 +60,7 @@ void Reliable::add_marks(OwnPacket& packet, Time now) {
   const bool is_for_all = packet.keys[0] == everyone_key;
   bool floods = packet.flooding == Flooding::always || context_.neighborhood.has_older_node(now);
   if (!floods && (!is_for_all || options.receipts)) {
-    const Ways::Knowledge known = ways_.announce(packet.keys, held_until, now);
+    const Ways::Knowledge known = ways_.announce(packet.keys, options.receipts, held_until, now);
     floods = known == Ways::Knowledge::past_bounds ||
              (known == Ways::Knowledge::in_doubt && packet.flooding == Flooding::when_in_doubt);
   }
@@ -107,6 +107,10 @@ void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
   context_.inbox.await_expired(is_mixed);
   context_.stats.dropped_other_mode += body.generation_rows.size();
   for (const wire::Way& way : body.ways) ways_.hear(way, from, now);
+  for (const wire::Row& row : body.rows) {
+    const wire::Member& lead = row.members[0];
+    if (wire::is_pruned(lead.options.marks())) ways_.note_use(owner_of(lead.id.stream), now);
+  }
   returns_.hear(body, from, now);
   for (const wire::Row& row : body.rows) receiver_.handle(row, from, now);
   for (const wire::Advert& advert : body.adverts) receiver_.handle(advert, from, now);

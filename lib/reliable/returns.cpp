@@ -147,7 +147,8 @@ std::size_t Returns::offer(NodeId source, Queue& queue, wire::Body& body, std::s
   body.bundles.push_back(std::move(bundle));
   const Duration turnaround = price_.turnaround(receipt_class, bytes) + price_.request_time();
   ways_.unanswered().count(*parent, turnaround, now);
-  queue.due = now + turnaround + context_.random.up_to(turnaround * ++queue.tries);
+  const Duration wait = ways_.unanswered().patience(*parent, turnaround);
+  queue.due = now + wait + context_.random.up_to(wait * ++queue.tries);
   return bytes;
 }
 

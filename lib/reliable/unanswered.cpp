@@ -10,11 +10,17 @@ namespace rldp::reliable {
 namespace {
 /// However poor the link is.
 constexpr unsigned most_in_vain = 6;
+/// A host may take this long to wake, however fast its link is.
+constexpr Duration least_patience = std::chrono::milliseconds(5);
 }  // namespace
 
 Time Unanswered::heard_at(ShortId neighbor) const {
   const auto found = neighborhood_.table().find(neighbor);
   return found == neighborhood_.table().end() ? long_ago : found->second.last_heard;
+}
+
+Duration Unanswered::patience(ShortId neighbor, Duration turnaround) const {
+  return std::max(turnaround, least_patience) + neighborhood_.timing_of(neighbor).round_trip();
 }
 
 void Unanswered::count(ShortId neighbor, Duration turnaround, Time now) {
@@ -26,7 +32,7 @@ void Unanswered::count(ShortId neighbor, Duration turnaround, Time now) {
     silence = {now};
     return;
   }
-  if (now - silence.asked_at < turnaround) return;
+  if (now - silence.asked_at < patience(neighbor, turnaround)) return;
   silence.asked_at = now;
   const double fails = 1 - trusted(link.quality_out) * trusted(link.quality_in.value());
   if (++silence.in_vain >= most_in_vain || std::pow(fails, silence.in_vain) < tuning::lost_link)
@@ -47,7 +53,8 @@ Time Unanswered::lost_since(ShortId neighbor) const {
 bool Unanswered::is_due(ShortId neighbor, Duration interval, Duration turnaround, Time now) const {
   const auto found = silences_.find(neighbor);
   return now - heard_at(neighbor) > interval &&
-         (found == silences_.end() || now - found->second.asked_at >= turnaround);
+         (found == silences_.end() ||
+          now - found->second.asked_at >= patience(neighbor, turnaround));
 }
 
 void Unanswered::expire() {

@@ -12,7 +12,9 @@ class Unanswered {
  public:
   explicit Unanswered(const Neighborhood& neighborhood) : neighborhood_(neighborhood) {}
 
-  /// Our frame asks the neighbour for an answer, which should come within `turnaround`.
+  /// The time in which a neighbour should have answered, where the air alone takes `turnaround`.
+  Duration patience(ShortId neighbor, Duration turnaround) const;
+  /// Our frame asks the neighbour for an answer.
   void count(ShortId neighbor, Duration turnaround, Time now);
   /// Others have shown that it has lost us, unless it has been heard since that time.
   void doubt(ShortId neighbor, Time since, Time now);

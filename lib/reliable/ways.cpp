@@ -18,6 +18,10 @@ constexpr Duration lost_child_patience = std::chrono::milliseconds(500);
 /// In frames. A lost neighbour is still a parent where there is no other.
 constexpr double lost_parent_cost = 8;
 constexpr unsigned max_asks = 16;
+/// A neighbour that is much dearer than our way has lately been probably goes through us. This is
+/// by how many frames it may be, and how many more each second.
+constexpr double feasible_rise = 2.5;
+constexpr double feasible_rise_a_second = 4;
 constexpr std::size_t stand_ins_named = 2;
 /// Of the ways that it wants nothing along, a hello tells of about this many.
 constexpr double idle_ways_a_hello = 12;
@@ -60,11 +64,16 @@ const Ways::Told* Ways::find(ShortId source, ShortId neighbor) const {
   return found == way->neighbors.end() ? nullptr : &found->second;
 }
 
-Ways::Knowledge Ways::announce(std::span<const AudienceKey> keys, Time until, Time now) {
+Ways::Knowledge Ways::announce(std::span<const AudienceKey> keys, bool wants_receipts, Time until,
+                               Time now) {
+  const bool is_crowded = ways_.size() >= max_ways / 2 && uses_.empty();
+  if (is_crowded && (!wants_receipts || ways_.size() >= max_ways - max_ways / 8))
+    return Knowledge::past_bounds;
   Way& way = ways_[context_.self];
   way.own.source = context_.self;
   way.until = until;
-  Knowledge worst = ways_.size() <= max_ways / 2 ? Knowledge::sure : Knowledge::past_bounds;
+  if (is_crowded) return Knowledge::past_bounds;
+  Knowledge worst = Knowledge::sure;
   for (const AudienceKey key : keys) {
     if (key == everyone_key) continue;
     if (!uses_.contains(key)) {
@@ -101,7 +110,8 @@ void Ways::hear(const wire::Way& told, ShortId from, Time now) {
   Way& way = ways_[told.source];
   way.own.source = told.source;
   if (told.source != context_.self) {
-    way.until = std::max(way.until, now + told.left);
+    way.until =
+        std::max(way.until, now + std::min(told.left, context_.catch_up + tuning::fetch_time));
     const auto lead = static_cast<std::int8_t>(told.version - way.own.version);
     if (is_new || lead > 0 || (lead != 0 && from == way.parent)) {
       way.own.version = told.version;
@@ -121,8 +131,13 @@ void Ways::hear(const wire::Way& told, ShortId from, Time now) {
     way.own.answered.push_back(from);
     way.answer_at = std::min(way.answer_at, now + draw_wait(now) / 4);
   }
+  if (is_new || (is_ours && told.asks)) way.used_at = now;
   if (from == way.parent && contains(told.answered, context_.self)) way.ask_at = never;
   update(way, now);
+}
+
+void Ways::note_use(ShortId source, Time now) {
+  if (const auto found = ways_.find(source); found != ways_.end()) found->second.used_at = now;
 }
 
 void Ways::hear_stand_in(ShortId source, ShortId stand_in, Time born, Time now) {
@@ -144,11 +159,13 @@ void Ways::choose_parent(Way& way, std::optional<ShortId> preferred, Time now) c
   const TwoHopView& view = context_.neighborhood.view(now);
   const std::optional<ShortId> before = std::exchange(way.parent, std::nullopt);
   const bool is_wanting = has_any_member(way.own.wants);
+  const double feasible =
+      way.least_cost + feasible_rise + feasible_rise_a_second * to_seconds(now - way.least_cost_at);
   double best = 2 * wire::max_way_cost;
   way.own.cost = wire::max_way_cost;
   for (const auto& [id, told] : way.neighbors) {
     const auto index = neighbor_in(view, id);
-    if (!index || told.parent == context_.self) continue;
+    if (!index || told.parent == context_.self || told.cost > feasible) continue;
     const double cost =
         told.cost + 1 / std::max(0.01, double{view.quality_in(*index) * view.quality_out(*index)});
     const bool sends_anyway = told.forwards || id == way.own.source;
@@ -160,6 +177,10 @@ void Ways::choose_parent(Way& way, std::optional<ShortId> preferred, Time now) c
     best = score;
     way.parent = id;
     way.own.cost = cost;
+  }
+  if (way.own.cost < feasible - feasible_rise) {
+    way.least_cost = way.own.cost;
+    way.least_cost_at = now;
   }
 }
 
@@ -199,8 +220,10 @@ void Ways::update(Way& way, Time now, std::optional<ShortId> preferred) {
   if (!asked) {
     way.ask_at = never;
   } else if (has_first || has_changed) {
+    // In motion a slow flow is flooded, so its way can wait for the hellos.
+    if (way.own.is_moving && now - way.used_at > hello_interval) return;
     if (way.ask_at == never) way.asks = 0;
-    way.ask_at = std::min(way.ask_at, now + draw_wait(now));
+    way.ask_at = std::min(way.ask_at, std::max(now, asks_.ready_at()) + draw_wait(now));
   }
 }
 
@@ -216,7 +239,9 @@ void Ways::watch_for_motion(Time now) {
 }
 
 void Ways::expire(Time now) {
-  is_stale_ = false;
+  if (std::exchange(is_stale_, false)) {
+    for (auto& [source, way] : ways_) way.used_at = now;
+  }
   watch_for_motion(now);
   unanswered_.expire();
   std::erase_if(ways_, [&](const auto& entry) { return entry.second.until <= now; });
@@ -339,8 +364,9 @@ void Ways::note_told(Way& way, Time now) {
   if (way.ask_at == never || !way.parent) return;
   const Duration turnaround = price_.turnaround(way_class, 0);
   unanswered_.count(*way.parent, turnaround, now);
-  way.ask_at =
-      ++way.asks < max_asks ? now + turnaround * (2 + way.asks / 2) + draw_wait(now) : never;
+  const bool may_ask_again = asks_.try_take(now) && ++way.asks < max_asks;
+  const Duration wait = unanswered_.patience(*way.parent, turnaround) * (2 + way.asks / 2);
+  way.ask_at = may_ask_again ? now + wait + draw_wait(now) : never;
 }
 
 std::size_t Ways::write(wire::Body& body, std::size_t room, Time now) {
@@ -348,6 +374,7 @@ std::size_t Ways::write(wire::Body& body, std::size_t room, Time now) {
   std::size_t used = 0;
   for (auto& [source, way] : ways_) {
     if (way.ask_at <= now) live_parent(source, now);
+    if (way.ask_at <= now && asks_.ready_at() > now) way.ask_at = asks_.ready_at();
     const bool is_owed = std::min(way.ask_at, way.answer_at) <= now;
     if ((!is_owed && !goes_with(body, way, now)) ||
         std::ranges::count(body.ways, source, &wire::Way::source) > 0) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/base/token_bucket.hpp"
 #include "lib/reliable/price.hpp"
 #include "lib/reliable/unanswered.hpp"
 
@@ -27,11 +28,13 @@ class Ways {
 
   /// We send a packet for these audiences, or one that wants receipts. Returns what is known of
   /// the ways to them.
-  Knowledge announce(std::span<const AudienceKey> keys, Time until, Time now);
+  Knowledge announce(std::span<const AudienceKey> keys, bool wants_receipts, Time until, Time now);
   bool has_members(AudienceKey key) const;
   void hear(const wire::Way& told, ShortId from, Time now);
   /// A node that is not our parent has had to bring us a packet that was made at `born`.
   void hear_stand_in(ShortId source, ShortId stand_in, Time born, Time now);
+  /// A row with one of its packets was heard.
+  void note_use(ShortId source, Time now);
   void note_interests() { is_stale_ = !ways_.empty(); }
   void expire(Time now);
 
@@ -72,6 +75,11 @@ class Ways {
     Time until = long_ago;
     std::optional<ShortId> parent;
     std::map<ShortId, Told> neighbors;
+    /// The least that it has lately cost, and when.
+    double least_cost = wire::max_way_cost;
+    Time least_cost_at = long_ago;
+    /// When a packet last came along it, or someone waited for one.
+    Time used_at = long_ago;
     Time told_at = long_ago;
     Time ask_at = never;
     unsigned asks = 0;
@@ -103,6 +111,8 @@ class Ways {
   std::map<ShortId, Way> ways_;
   std::map<AudienceKey, Use> uses_;
   bool is_stale_ = false;
+  /// Past this, asking is left to the hellos.
+  TokenBucket asks_{15, 40};
   std::vector<ShortId> neighbors_;
   Time first_neighbor_at_ = never;
   Time moved_at_ = long_ago;

@@ -4,6 +4,7 @@
 #include "lib/engine/engine.hpp"
 
 #include <cstdlib>
+#include <map>
 #include <set>
 
 #include "lib/link/link.hpp"
@@ -16,23 +17,31 @@ namespace {
 using namespace rldp;
 using std::chrono::milliseconds;
 
-fuzz::Reach reach{"the fallback for 0.1",   "options of an invented row",
-                  "a fetched latest value", "an answer to a survey",
-                  "a radio note",           "a chosen rate",
-                  "a unicast copy",         "a damaged note"};
+fuzz::Reach reach{"the fallback for 0.1",
+                  "options of an invented row",
+                  "a fetched latest value",
+                  "an answer to a survey",
+                  "a radio note",
+                  "a chosen rate",
+                  "a unicast copy",
+                  "a damaged note",
+                  "a receipt",
+                  "a fetched kept message"};
 
 /// An engine with its host, and an ear that opens all that it sends.
 struct Station {
   Station(std::uint64_t seed, std::string_view mode, Time now)
       : engine({.seed = seed_from(seed),
                 .algorithm = find_mode(mode).value_or(nullptr),
-                .catch_up = std::chrono::seconds(1)},
+                .catch_up = std::chrono::seconds(1),
+                .state = StateConfig{.quota_bytes = 20'000}},
                now) {}
 
   Engine engine;
   Survey survey{engine, "pi"};
   std::optional<Sequence> question;
   std::set<std::pair<NodeId, Sequence>> delivered;
+  std::map<MessageId, Bytes> disk;
   Stats ear_stats;
   Link ear{NodeId{9ULL << 33}, {}, 0, ear_stats};
 };
@@ -49,9 +58,13 @@ class Scene {
     if (setting % 2 == 1) set_traits();
     // So that there is one to fetch when they meet.
     real_.engine.send(Channel::application, "v", {}, now_, {.latest = true});
+    real_.engine.send(Channel::application, "d", Bytes(setting * std::size_t{8}), now_,
+                      {.receipts = true, .durable = true});
+    own_.engine.set_interests({{topic_key("t")}});
     wait(milliseconds(20));
     is_real_in_range_ = setting < 224;
     has_inventors_ = setting >= 64;
+    is_older_ = setting % 8 == 5;
     is_outdated_ = {setting % 8 >= 6, setting % 16 == 15};
     for (std::size_t peer = 0; peer < inventors_.size(); ++peer) greet(peer);
   }
@@ -70,6 +83,7 @@ class Scene {
     engine.current_values(now_);
     reach.note("the fallback for 0.1", !engine.network(now_).outdated.empty());
     reach.note("a fetched latest value", engine.stats().values_fetched > 0);
+    reach.note("a fetched kept message", engine.stats().kept_fetched > 0);
   }
 
  private:
@@ -89,7 +103,7 @@ class Scene {
       case 4:
         return say(peer, {.nacks = {in_.nack()}});
       case 5:
-        return say(peer, in_.refusals());
+        return say(peer, in_.byte() % 2 == 0 ? in_.refusals() : in_.way_items());
       case 6:
         return say(peer, {.notes = {in_.note()}});
       default:
@@ -147,10 +161,12 @@ class Scene {
 
   void greet(std::size_t peer) {
     const ShortId us = short_id(own_.engine.id());
-    wire::Hello hello{.mtu = min_mtu + in_.byte() * std::size_t{8},
-                      .links = {{us, 0.7F, 1}},
-                      .echoes = {{us, challenge_}},
-                      .abilities = is_outdated_.at(peer) ? 0 : wire::extensible};
+    wire::Hello hello{
+        .mtu = min_mtu + in_.byte() * std::size_t{8},
+        .links = {{us, 0.7F, 1}},
+        .echoes = {{us, challenge_}},
+        .abilities =
+            is_outdated_.at(peer) ? 0 : wire::extensible | (is_older_ ? 0 : wire::knows_audiences)};
     for (int count = in_.byte() % 4; count > 0; --count) {
       hello.links.push_back({short_id(in_.node()), 0.5F, 0.9F});
     }
@@ -194,7 +210,9 @@ class Scene {
 
   void serve(Station& station) {
     station.engine.handle_time(now_);
+    serve_disk(station);
     while (const auto event = station.engine.poll_event()) {
+      reach.note("a receipt", std::holds_alternative<Receipt>(*event));
       if (const auto* delivery = std::get_if<Delivery>(&*event)) take(station, *delivery->message);
     }
     while (station.survey.offer(now_)) {
@@ -209,7 +227,17 @@ class Scene {
     }
   }
 
+  void serve_disk(Station& station) const {
+    while (const auto task = station.engine.poll_store_task()) {
+      if (const auto* keep = std::get_if<Keep>(&*task))
+        station.disk[keep->kept.message->id()] = keep->kept.message->data;
+      if (const auto* load = std::get_if<Load>(&*task))
+        station.engine.handle_loaded(load->id, station.disk[load->id], now_);
+    }
+  }
+
   void take(Station& station, const Message& message) {
+    station.engine.confirm(message, 1, now_);
     if (!station.delivered.emplace(message.node, message.seq).second) std::abort();
     if (message.channel == Channel::control) station.survey.handle(message, now_);
     const bool is_invented = message.node != own_.engine.id() && message.node != real_.engine.id();
@@ -267,6 +295,7 @@ class Scene {
   /// They never answer a probe, which keeps the engine from some of its choices.
   bool has_inventors_ = false;
   std::array<bool, 2> is_outdated_{};
+  bool is_older_ = false;
   wire::Challenge challenge_{};
 };
 

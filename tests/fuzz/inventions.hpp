@@ -48,12 +48,49 @@ class Inventions {
     if (choice < 100) return {};
     MessageOptions options{.priority = priorities.at(choice % 3), .latest = choice % 4 == 0};
     if (choice % 5 < 3) options.lifetime = std::clamp(age(), min_lifetime, max_lifetime);
+    options.receipts = choice % 7 < 2;
+    options.durable = choice >= 200 && choice % 2 == 1;
+    if (choice % 11 < 3) options.audience.to = {addressee_of(to_string(node()))};
+    if (choice % 11 == 3) options.audience.interest = topic_key("t");
     return options;
+  }
+
+  AudienceKey audience_key() {
+    return std::array{everyone_key, flooded_key, topic_key("t"), topic_key("v"),
+                      name_key(addressee_of(to_string(target_)))}
+        .at(byte() % 5);
+  }
+
+  wire::Marks marks() {
+    wire::Marks marks(byte() % 4);
+    for (wire::Mark& mark : marks) {
+      const std::uint8_t choice = byte();
+      mark = {audience_key(), number(), choice % 2 == 0};
+      if (choice % 3 == 0) mark.life = age();
+    }
+    return marks;
+  }
+
+  wire::Body way_items() {
+    const std::uint8_t choice = byte();
+    wire::Body body{.adverts = {{packet_id(), age(), marks()}}};
+    wire::Way& way = body.ways.emplace_back(
+        wire::Way{short_id(node()), std::chrono::seconds(byte()), byte() / 8.0, byte()});
+    way.wants = {{audience_key(), byte()}, {audience_key(), 0}};
+    if (choice % 2 == 0) way.parent = short_id(node());
+    way.forwards = way.asks = choice % 3 == 0;
+    way.answered = {short_id(node())};
+    if (choice >= 128)
+      body.bundles = {{node(), short_id(node()), byte(), {{1 + byte() % 4U, node(), "far", 1}}}};
+    body.bundles_taken = {{short_id(node()), static_cast<std::uint8_t>(choice % 4)}};
+    return body;
   }
 
   wire::Options options() {
     wire::Options options{.message = message_options()};
+    options.add_flags();
     const std::uint8_t choice = byte();
+    if (choice % 4 == 1) options.add_marks(marks());
     if (choice < 160) return options;
     if (choice % 2 == 0) options.waited = age();
     if (choice % 3 == 0) {

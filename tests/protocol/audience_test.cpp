@@ -155,6 +155,19 @@ TEST_F(Audiences, ABrokenLinkIsGoneRoundWithinTheLifetime) {
   EXPECT_EQ(mesh.count(2), 300);
 }
 
+TEST_F(Audiences, AWayToASourceThatHasGoneCostsFewFrames) {
+  mesh.add_chain(1);
+  mesh.connect(0, mesh.add_cluster(6, {.loss = 0.2}));
+  for (NodeIndex node = 2; node < 7; ++node) mesh.listen(node);
+  mesh.warm_up();
+  stream(50, 20ms, Mesh::only_listeners());
+  mesh.run_for(1s);
+  mesh.stop(0);
+  const std::uint64_t before = mesh.total_stats().frames_sent;
+  mesh.run_for(60s);
+  EXPECT_LT(mesh.total_stats().frames_sent - before, 200);
+}
+
 TEST_F(Audiences, MoreThanTheTablesHoldGoToEveryone) {
   mesh.add_chain(30);
   mesh.warm_up();

@@ -1,5 +1,6 @@
 """Released daemons and today's work together in one network."""
 
+import base64
 import random
 import time
 
@@ -43,6 +44,22 @@ class MixedChain:
             self.assert_all_have(end, [("both", message) for message in messages])
         for end in ends:
             wait_for(lambda: len(end.ask("ping", wait_s=3)["answers"]) >= 5, "all to answer")
+
+    def test_no_released_node_delivers_or_confirms_an_addressed_message(self):
+        sender = self.nodes[0]
+        far = max(place for place, programs in enumerate(self.chain) if programs == TODAY)
+        wait_for(lambda: any(sender.ask("status")[key] for key in ("older", "outdated")), "news")
+        client = sender.connect()
+        addressed = [b"stop", random.Random(3).randbytes(20_000)]
+        for data in addressed:
+            client.post("send", topic="cmd", data=base64.b64encode(data).decode(),
+                        to=["n1", f"n{far}"], receipts=True)
+        wait_for(lambda: len(client.of_kind("receipt")) == 2, "the receipts")
+        self.assertEqual({each["source"] for each in client.of_kind("receipt")}, {f"n{far}"})
+        sender.send(b"video", topic="v", only_subscribers=True)
+        for place, subscriber in enumerate(self.subscribers):
+            expected = [*addressed, b"video"] if place == far else [b"video"]
+            self.assertTrue(subscriber.payloads(len(expected)) == expected, f"n{place}")
 
     def test_messages_with_options_reach_every_node(self):
         sender, sent = self.nodes[0], []
