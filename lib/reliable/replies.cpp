@@ -38,8 +38,7 @@ Stamp Replies::lost_through(const wire::Nack& nack, const Store::Window& window,
   for (std::size_t left = max_packets_looked_at;
        old != window.packets.end() && old->second.born < too_old; ++old) {
     const auto& [seq, packet] = *old;
-    if (!store_.is_alive(packet, now) || packet.options.message.is_in_stores())
-      perished.insert(seq);
+    if (!store_.is_alive(packet, now) || packet.is_left_to_stores()) perished.insert(seq);
     if (const auto run = Store::expired_run_before(seq, packet, now)) perished.insert(*run);
     if (seq > lost.seq) lost = {seq, packet.born};
     if (--left == 0) break;

@@ -179,7 +179,7 @@ void Store::drop(PacketId id, Time now) {
     std::erase_if(window.latest, [&](const auto& entry) { return entry.second == id.seq; });
   }
   if (const auto run = expired_run_before(id.seq, held, now)) note_perished(id.stream, *run);
-  const bool has_perished = held.expires <= now || held.options.message.is_in_stores();
+  const bool has_perished = held.expires <= now || held.is_left_to_stores();
   if (has_perished) {
     note_perished(id.stream, {id.seq, id.seq});
   } else if (held.expires != never) {

@@ -26,6 +26,10 @@ class Store {
     Sequence message = 0;
     /// When its wave left this node, or else `born`.
     Time passed;
+
+    /// Whether it counts as perished once it has gone. A piece does not, so that its message is
+    /// given up and fetched from a store at once.
+    bool is_left_to_stores() const { return options.message.is_in_stores() && message == 0; }
   };
 
   /// What is known of one stream.
