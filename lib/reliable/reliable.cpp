@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t max_own_waiting_bytes = 2600;
 /// While this many neighbours start, each hello changes the view, which is then dear to build.
 constexpr std::size_t crowd = 64;
+constexpr std::size_t least_room_for_ways = 300;
 
 /// Where the age decides, it includes the frame's own time, and is rounded to the nearest.
 void add_transit(wire::Body& body, Duration frame_time) {
@@ -167,7 +168,7 @@ void Reliable::add_riders(Scheduler::Draft& draft) {
   draft.room -= std::min(draft.room, requests_.write(draft.body, draft.room, draft.now));
   draft.room -= std::min(draft.room, replies_.write(draft.body, draft.room, draft.now));
   scheduler_.add_riders(draft);
-  draft.room -= ways_.write(draft.body, draft.room, draft.now);
+  if (!draft.body.hello) draft.room -= ways_.write(draft.body, draft.room, draft.now);
   limits_.write(draft.body, draft.now);
 }
 
@@ -175,7 +176,9 @@ void Reliable::extend_hello(wire::Body& body, std::size_t room, Time now) {
   refresh(now);
   Scheduler::Draft draft{body, room - SourceLimits::max_bytes, now};
   add_riders(draft);
-  advertiser_.write(body, draft.room, now);
+  // Neither may crowd out the other, so in a small frame they are worth another fragment.
+  const std::size_t used = ways_.write(body, std::max(draft.room / 2, least_room_for_ways), now);
+  advertiser_.write(body, std::max(draft.room / 2, draft.room - std::min(draft.room, used)), now);
 }
 
 void Reliable::expire(Time now) {

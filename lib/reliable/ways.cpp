@@ -372,7 +372,14 @@ void Ways::note_told(Way& way, Time now) {
 std::size_t Ways::write(wire::Body& body, std::size_t room, Time now) {
   if (is_stale_) expire(now);
   std::size_t used = 0;
-  for (auto& [source, way] : ways_) {
+  // Where not all fit, those that have waited longest go first.
+  ShortList<Way*, 8> in_turn;
+  for (auto& [source, way] : ways_) in_turn.push_back(&way);
+  std::ranges::sort(in_turn, {},
+                    [](const Way* way) { return std::pair(way->told_at, way->own.source); });
+  for (Way* each : in_turn) {
+    Way& way = *each;
+    const ShortId source = way.own.source;
     if (way.ask_at <= now) live_parent(source, now);
     if (way.ask_at <= now && asks_.ready_at() > now) way.ask_at = asks_.ready_at();
     const bool is_owed = std::min(way.ask_at, way.answer_at) <= now;
