@@ -7,3 +7,10 @@ endforeach()
 foreach(folder client radio config)
   add_subdirectory(${folder})
 endforeach()
+
+# zig turns off each feature that is not named, and has one of its own for 512-bit registers.
+if(STATIC_ROOT AND RLDP_AMD64)
+  set_property(SOURCE coding/kernel_gfni512.cpp DIRECTORY coding APPEND PROPERTY COMPILE_OPTIONS
+               -mevex512)
+  target_link_libraries(rldp_coding INTERFACE ${STATIC_ROOT}/lib/cpuinfo.o)
+endif()

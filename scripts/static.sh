@@ -71,7 +71,7 @@ write_static_tools() {
   for tool in cc c++ ar ranlib; do
     first='' last=''
     [[ $tool != c* ]] || first="-target $target -mcpu=$processor -g0 -fno-sanitize=undefined"
-    [[ $tool != c++ ]] || last="-Os -UNDEBUG -Qunused-arguments"
+    [[ $tool != c++ ]] || last="-Oz -UNDEBUG -Qunused-arguments"
     install /dev/stdin "$1/bin/$tool" <<END
 #!/bin/sh
 export ZIG_GLOBAL_CACHE_DIR="$static/cache" ZIG_LOCAL_CACHE_DIR="$static/cache"
@@ -152,6 +152,13 @@ build_static_root() {
   touch "$root/complete"
 }
 
+# zig's runtime cannot tell which instructions an x86 has, so that part is taken from gcc's, whose
+# licence asks nothing of a program that uses it.
+add_cpu_detection() {
+  command -v x86_64-linux-gnu-gcc >/dev/null || need gcc-x86-64-linux-gnu
+  ar p "$(x86_64-linux-gnu-gcc -print-libgcc-file-name)" cpuinfo.o >"$1/lib/cpuinfo.o"
+}
+
 # configure_static ARCH [CMAKE_OPTION...]
 configure_static() {
   local root=$static/$1-root
@@ -162,6 +169,7 @@ configure_static() {
   need_conda zig zig=0.15
   fetch_static_sources
   build_static_root "$root"
+  [[ $1 != x86_64 || -s $root/lib/cpuinfo.o ]] || add_cpu_detection "$root"
   configure "build/static/$1" --toolchain "$PWD/packaging/static/toolchain.cmake" \
     -DSTATIC_ROOT="$root" -DSTATIC_EMULATOR="$emulator" -DRLDP_LAB=OFF \
     -DRLDP_C_LIBRARY=OFF -DRLDP_WERROR=OFF "${@:2}"

@@ -126,7 +126,7 @@ TEST_F(Configuration, NamesEachFaultAndItsLine) {
       {"interface = 'b'", "each setting once"},
       {"catch_up = 1\ncatch-up = 2", "keep one"},
       {"[rldpd]\nname = 'pi'", "remove [rldpd]"},
-      {"keys = 'k'", "there is no setting 'keys'; there are: interface, key-file"},
+      {"keys = 'k'", "there is no setting 'keys'; there are: interface, udp, peer"},
       {"frequency = 'high'", "frequency must be a number"},
       {"catch-up = 5 min", "must be a number"},
       {"key-file = ['a', 1]", "must be text in quotes"},

@@ -26,19 +26,19 @@ class Static(MeshTest):
 
     def busybox_root(self) -> Path:
         root = self.unpack(NATIVE)
-        for folder in ("bin", "dev", "proc", "tmp", "old"):
+        for folder in ("bin", "dev", "proc", "run"):
             (root / folder).mkdir()
         shutil.copy(str(shutil.which("busybox")), root / "bin")
         return root
 
     def enter(self, root: Path) -> str:
-        """A command that runs the next in the root, which shares only /dev, /proc and the test's
-        own folder."""
+        """A command that runs the next in the root, which shares only /dev, /proc and the folders
+        of the sockets."""
         shared = self.mesh.folder
         script = root.with_suffix(".sh")
         script.write_text(f"""set -e
             mkdir -p {root}{shared}
-            for folder in {shared} /dev /proc; do mount --rbind $folder {root}$folder; done
+            for folder in {shared} /dev /proc /run; do mount --rbind $folder {root}$folder; done
             exec chroot {root} /bin/busybox env "$@"
         """)
         return f"unshare --mount sh {script}"
@@ -49,7 +49,7 @@ class Static(MeshTest):
         started = self.mesh.folder / "started"
         write_program(self.mesh.folder / "rldpd", f"{self.enter(self.busybox_root())} /bin/busybox "
                       f"sh -c 'echo >>{started}; exec /usr/sbin/rldpd \"$@\"' sh")
-        print(run("env", f"TMPDIR={self.mesh.folder}", self.mesh.folder / "rldp-lab", "demo",
+        print(run(self.mesh.folder / "rldp-lab", "demo",
                   "--out", self.mesh.folder / "demo"))
         self.assertGreaterEqual(len(started.read_text()), 24)
 
