@@ -71,7 +71,7 @@ write_static_tools() {
   for tool in cc c++ ar ranlib; do
     first='' last=''
     [[ $tool != c* ]] || first="-target $target -mcpu=$processor -g0 -fno-sanitize=undefined"
-    [[ $tool != c++ ]] || last="-Oz -UNDEBUG -Qunused-arguments"
+    [[ $tool != c++ ]] || last="-Os -UNDEBUG -Qunused-arguments"
     install /dev/stdin "$1/bin/$tool" <<END
 #!/bin/sh
 export ZIG_GLOBAL_CACHE_DIR="$static/cache" ZIG_LOCAL_CACHE_DIR="$static/cache"

@@ -1,6 +1,6 @@
 """The static programs, from the archives in RLDP_PACKAGES. scripts/test-static.sh runs this."""
 
-import gzip
+import lzma
 import os
 import shutil
 from pathlib import Path
@@ -63,7 +63,8 @@ class Static(MeshTest):
         relay.start("--memory", "32")
         self.mesh.await_line()
         self.assert_carries(first, last.subscribe(), numbered(3000, 1000))
-        size = len(gzip.compress((root / "usr/sbin/rldpd").read_bytes()))
+        # As in an OpenWrt image, whose file system is packed with xz.
+        size = len(lzma.compress((root / "usr/sbin/rldpd").read_bytes()))
         print(f"{size} bytes compressed; at most {relay.memory_mib('VmHWM'):.1f} MiB")
         self.assertLess(size, 1_500_000)
         self.assertLess(relay.memory_mib("VmHWM"), 16)
