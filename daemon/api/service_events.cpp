@@ -68,9 +68,9 @@ void Service::publish(const Gap& gap, Time now) {
 
 void Service::take_store_changes(Time now) {
   take_arrivals();
-  while (const auto change = keeper_.poll_change()) {
-    if (const auto* removed = std::get_if<Keeper::Removed>(&*change)) files_.handle(*removed);
-    const auto* added = std::get_if<Keeper::Added>(&*change);
+  for (const Keeper::Change& change : keeper_.take_changes()) {
+    if (const auto* removed = std::get_if<Keeper::Removed>(&change)) files_.handle(*removed);
+    const auto* added = std::get_if<Keeper::Added>(&change);
     if (!added) continue;
     const Message& message = *added->kept.message;
     if (message.channel == Channel::files) files_.handle(*added);

@@ -181,13 +181,6 @@ std::shared_ptr<const Message> Keeper::poll_arrival() {
   return message;
 }
 
-std::optional<Keeper::Change> Keeper::poll_change() {
-  if (changes_.empty()) return std::nullopt;
-  Change change = std::move(changes_.front());
-  changes_.pop_front();
-  return change;
-}
-
 const Keeper::Entry* Keeper::find(MessageId id) const {
   const auto entry = entries_.find(id);
   return entry == entries_.end() ? nullptr : &entry->second;

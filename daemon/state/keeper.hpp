@@ -9,7 +9,9 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <utility>
 #include <variant>
+#include <vector>
 
 #include "daemon/state/disk_worker.hpp"
 #include "daemon/state/opened_state.hpp"
@@ -77,7 +79,7 @@ class Keeper {
   /// Readable when finish_tasks() has work. Negative without a store.
   int fd() const { return worker_ ? worker_->fd() : -1; }
   void finish_tasks(Time now);
-  std::optional<Change> poll_change();
+  std::vector<Change> take_changes() { return std::exchange(changes_, {}); }
   Time deadline() const { return worker_ && !entries_.empty() ? next_save_ : never; }
   /// Saves the store's clock, and so finds whether the disk can be written.
   void save_clock(Time now);
@@ -131,7 +133,7 @@ class Keeper {
   std::map<MessageId, Entry> entries_;
   std::set<MessageId> undelivered_;
   std::deque<std::shared_ptr<const Message>> arrivals_;
-  std::deque<Change> changes_;
+  std::vector<Change> changes_;
   Cursor last_cursor_;
   std::size_t jobs_ = 0;
   std::size_t reads_ = 0;

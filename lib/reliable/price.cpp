@@ -47,7 +47,7 @@ double Price::of(wire::TrafficClass traffic_class) const {
 
 Duration Price::budget(wire::TrafficClass traffic_class, Duration life_left) const {
   const Duration usual = is_urgent(traffic_class) ? tuning::urgent_budget : tuning::budget;
-  const double stretch = 1 + tuning::pressure_weight * limits_.pressure(traffic_class) *
+  const double stretch = 1 + tuning::pressure_stretch * limits_.pressure(traffic_class) *
                                  bystanders_ / (bystanders_ + 1);
   return std::clamp(life_left, least_budget, std::max(least_budget, times(usual, stretch)));
 }

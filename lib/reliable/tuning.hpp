@@ -65,6 +65,7 @@ inline constexpr double named_price = 0.25;
 inline constexpr double ride_price = 2;
 /// How much dearer the air is, and how much longer the budget, while sources are held back.
 inline constexpr double pressure_weight = 3;
+inline constexpr double pressure_stretch = 0.8;
 inline constexpr Duration pressure_memory = milliseconds(2000);
 
 // The waits, in frame times.

@@ -82,7 +82,7 @@ TEST(Wire, BodiesRoundTripWithinTheirSizeBounds) {
 }
 
 TEST(Wire, AnUnknownSectionIsPassedOver) {
-  Bytes bytes{0xE0, 0x02, 0xAA, 0xBB};
+  Bytes bytes{0x00, 0x02, 0xAA, 0xBB};
   wire::Writer(bytes).bytes(encoded({.congestion = {{5ms}}}));
   EXPECT_EQ(wire::parse_body(bytes).value().congestion.at(0).age, 5ms);
 }

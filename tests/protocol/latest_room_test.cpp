@@ -1,6 +1,7 @@
 // No node, and no false word, takes the room or the voice of another's latest values.
 
 #include "lib/latest/value_note.hpp"
+#include "lib/latest/value_store.hpp"
 #include "tests/protocol/mesh.hpp"
 
 namespace rldp::test {
