@@ -2,6 +2,7 @@
 
 #include "lib/base/random.hpp"
 #include "lib/latest/comparison.hpp"
+#include "lib/latest/value_store.hpp"
 
 namespace rldp::latest {
 namespace {
