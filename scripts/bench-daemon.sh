@@ -1,12 +1,23 @@
 #!/usr/bin/env bash
-# Real daemons in namespaces: processor time beside a bare relay, delay, memory and wake-ups.
+# bench-daemon.sh [PART...] measures real daemons in namespaces, with bench/PART.py:
+#   daemon    processor time beside a bare relay, delay, memory and wake-ups; about 3 minutes
+#   streams   video, a sudden stream and the largest messages; about a minute
+#   files     files of 40 and 400 MB, which need 3 GB of temporary space; run only by name
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 
+(($#)) || set -- daemon streams
+check_names part "daemon streams files" "$@"
+
 need_build_packages
-need iproute2 nftables python3 libbenchmark-dev libisal-dev
+need iproute2 nftables iperf3 python3 libbenchmark-dev libisal-dev
 configure build -DRLDP_BENCHMARKS=ON
 compile build rldpd rldpctl bare_relay
-say "measuring the daemon, which takes about 3 minutes"
-PYTHONPATH=tests/e2e python3 -B bench/daemon.py
+
+status=0
+for part; do
+  say "measuring real daemons: $part"
+  PYTHONPATH=tests/e2e python3 -B "bench/$part.py" || status=1
+done
+exit "$status"
