@@ -4,6 +4,7 @@ namespace rldp::daemon {
 namespace {
 
 constexpr double bits_a_megabit = 1e6;
+constexpr std::uint32_t lowest_short_slot_mhz = 4900;
 
 /// Without `nolearn`, 802.11s first looks for a path, and holds our frames meanwhile.
 bool has_unicast(const radio::RadioState& radio) {
@@ -27,6 +28,9 @@ InterfaceTraits traits_of(const radio::RadioState& radio, const std::optional<ra
   const bool soft_mac = radio.abilities.soft_mac;
   InterfaceTraits traits{
       .is_radio = true, .has_unicast = has_unicast(radio), .hides_queue = !soft_mac};
+  if (radio.frequency_mhz.value_or(0) >= lowest_short_slot_mhz) {
+    traits.contention = Contention::short_slots;
+  }
   if (network && network->rate_mbps && soft_mac) {
     traits.rate = *network->rate_mbps * bits_a_megabit;
   } else if (network || chooses_rate || (!soft_mac && is_peer_to_peer(radio))) {

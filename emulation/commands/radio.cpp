@@ -46,7 +46,8 @@ int radio_command(const std::filesystem::path& folder) {
       continue;
     }
     const double rate = number(1);
-    const Duration each = access_time(rate) + airtime(static_cast<std::size_t>(number(2)), rate);
+    const Duration each =
+        access_time(Contention::long_slots) + airtime(static_cast<std::size_t>(number(2)), rate);
     const double theory = 8 * number(2) / to_seconds(each);
     agrees = agrees && std::abs(number(3) / theory - 1) <= tolerance;
     plot.series.push_back({number_text(rate / 1e6) + " Mbit/s"});

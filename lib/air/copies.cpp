@@ -5,12 +5,13 @@
 
 #include "lib/air/body_needs.hpp"
 #include "lib/base/limits.hpp"
-#include "lib/link/airtime.hpp"
 
 namespace rldp {
 namespace {
 
 constexpr std::size_t max_stations = 512;
+/// A driver tells the rate of its last frame, and one frame in ten probes another rate.
+constexpr std::size_t remembered_readings = 3;
 /// With more neighbours a broadcast is the cheaper way to reach each, whatever their rates.
 constexpr std::size_t max_recipients = 16;
 /// A way through a third node takes two copies, less those that it would send anyway.
@@ -78,17 +79,26 @@ std::vector<LinkRate> widest_ways(std::span<const Copies::Recipient> recipients,
 
 }  // namespace
 
-Duration copy_time(std::size_t bytes, double rate) {
-  return access_time(rate) + unicast_airtime(bytes, rate);
-}
-
 void Copies::set_station_rate(const LinkAddress& address, double rate, Time now) {
   if (stations_.size() == max_stations && !stations_.contains(address)) {
     stations_.erase(std::min_element(stations_.begin(), stations_.end(), [](auto& a, auto& b) {
       return a.second.told < b.second.told;
     }));
   }
-  stations_[address] = {rate, now};
+  Station& station = stations_[address];
+  station.told = now;
+  if (rate <= 0) return station.readings.clear();
+  if (station.readings.size() == remembered_readings)
+    station.readings.erase(station.readings.begin());
+  station.readings.push_back(rate);
+}
+
+// Probes try faster rates, so of two in the middle the slower counts.
+double Copies::Station::rate() const {
+  if (readings.empty()) return 0;
+  std::vector<double> sorted = readings;
+  std::ranges::sort(sorted);
+  return sorted[(sorted.size() - 1) / 2];
 }
 
 bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neighborhood,
@@ -114,13 +124,13 @@ bool Copies::list_recipients(InterfaceIndex interface, const Neighborhood& neigh
     recipient.leaves_us_out = neighbor.leaves_us_out;
     recipient.trials.share_among(count, now);
     const auto station = stations_.find(recipient.address);
-    const bool is_known = station != stations_.end() && station->second.rate > 0;
+    const bool is_known = station != stations_.end() && station->second.rate() > 0;
     // Version 0.1 takes no part in trials.
     recipient.is_promising =
         is_known && !recipient.is_outdated && neighbor.quality_out >= least_quality_for_trials;
     recipient.rate = air.rate();
     if (!is_known) continue;
-    const double rate = believed_rate(recipient, station->second.rate, air);
+    const double rate = believed_rate(recipient, station->second.rate(), air);
     has_news = probed.set_station_rate(id, rate, now) || has_news;
     recipient.rate = std::max(rate, to_rate(probed.link_rate_of(id)));
   }
@@ -139,8 +149,8 @@ bool Copies::plan(InterfaceIndex interface, const Neighborhood& neighborhood, Pr
   Duration full{};
   for (const Recipient& recipient : recipients_) {
     if (recipient.is_bypassed()) continue;
-    empty += copy_time(0, recipient.rate);
-    full += copy_time(max_mtu, recipient.rate);
+    empty += air.copy_time(0, recipient.rate);
+    full += air.copy_time(max_mtu, recipient.rate);
   }
   air.set_copy_times(empty, full);
   const auto is_due = [&](auto& each) { return each.trials.is_due(need_of(each, air, now), now); };
@@ -166,10 +176,10 @@ void Copies::leave_out_slow_ones(const ProbedLinks& probed, const AirMeter& air,
     // A rate below the learnt one seldom holds for long frames.
     recipient.is_left_out =
         !recipient.is_outdated && detour > direct &&
-        (recipient.rate < learnt_rate ||
-         copy_time(max_mtu, recipient.rate) > detour_cost * copy_time(max_mtu, to_rate(detour)));
+        (recipient.rate < learnt_rate || air.copy_time(max_mtu, recipient.rate) >
+                                             detour_cost * air.copy_time(max_mtu, to_rate(detour)));
     if (recipient.is_bypassed()) continue;
-    cost += copy_time(short_frame_bytes, recipient.rate);
+    cost += air.copy_time(short_frame_bytes, recipient.rate);
     ++kept;
   }
   if (kept > 0 && pays_to_leave_out(cost / kept, air)) return;
@@ -231,13 +241,13 @@ void Copies::choose(const Parcel& parcel, const AirMeter& air, Time now,
   for (const Recipient& recipient : recipients_) {
     if (!is_for(recipient, parcel, now)) continue;
     out.insert(contains(parcel.addressees, recipient.node) ? out.begin() : out.end(), recipient);
-    cost += copy_time(bytes, recipient.rate);
+    cost += air.copy_time(bytes, recipient.rate);
   }
   if (cost >= air.broadcast_time(bytes)) return out.clear();
   // No one seems to need it, and a copy is the cheapest way to be done with it.
   if (out.empty() && parcel.cargo != Parcel::Cargo::other) {
     const Recipient& fastest = *std::ranges::max_element(recipients_, {}, &Recipient::rate);
-    if (copy_time(bytes, fastest.rate) < air.broadcast_time(bytes)) out.push_back(fastest);
+    if (air.copy_time(bytes, fastest.rate) < air.broadcast_time(bytes)) out.push_back(fastest);
   }
   if (out.empty()) return;
   sent_at_ = now;
@@ -255,7 +265,7 @@ Trials::Need Copies::need_of(const Recipient& recipient, const AirMeter& air, Ti
   if (recipient.rate >= fair_rate && is_used(recipient)) return check;
   if (!recipient.is_promising || !is_slow(recipient)) return none;
   // Among many, copies go to all or to none, so the first link that is slow decides.
-  if (!pays_to_leave_out(copy_time(short_frame_bytes, sound_rate), air) &&
+  if (!pays_to_leave_out(air.copy_time(short_frame_bytes, sound_rate), air) &&
       std::ranges::find_if(recipients_, is_slow)->node != recipient.node) {
     return none;
   }

@@ -63,8 +63,12 @@ class Copies {
 
  private:
   struct Station {
-    double rate = 0;
+    /// The driver's last few, oldest first.
+    std::vector<double> readings;
     Time told;
+
+    /// 0 if unknown.
+    double rate() const;
   };
 
   bool list_recipients(InterfaceIndex interface, const Neighborhood& neighborhood,
@@ -83,8 +87,5 @@ class Copies {
   std::size_t trial_turn_ = 0;
   Time trial_at_ = never;
 };
-
-/// From asking for the channel to the end of the acknowledgement.
-Duration copy_time(std::size_t bytes, double rate);
 
 }  // namespace rldp

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "lib/base/limits.hpp"
-#include "lib/link/airtime.hpp"
 
 namespace rldp {
 namespace {
@@ -21,14 +20,11 @@ constexpr Duration host_turn = std::chrono::microseconds(500);
 constexpr double clearly_faster = 4;
 constexpr Duration usual_wait = std::chrono::milliseconds(20);
 
-Duration radio_time(std::size_t bytes, double rate) {
-  return access_time(rate) + airtime(bytes, rate);
-}
-
 }  // namespace
 
 void Outlet::set_traits(InterfaceTraits traits) {
   traits_ = std::move(traits);
+  air_.set_contention(traits_.contention);
   hidden_.set_rate_guessed(traits_.hides_queue && !traits_.is_radio && traits_.rate <= 0);
   if (!traits_.has_unicast) {
     copies_ = {};
@@ -74,7 +70,7 @@ void Outlet::note_room(Time now) {
     update_rate();
   }
   if (given_->is_fast_broadcast && !traits_.rates.empty()) {
-    watch_.count(waited, radio_time(given_->bytes, traits_.rates.front()));
+    watch_.count(waited, air_.broadcast_time(given_->bytes, traits_.rates.front()));
   }
   given_.reset();
 }
@@ -100,13 +96,13 @@ std::optional<Frame> Outlet::poll(Time now) {
   Duration cost = air_.broadcast_time(bytes.size());
   if (recipients_.empty()) {
     frame.rate = offered_rate(parcel.rate > 0 ? parcel.rate : chosen_rate_);
-    if (frame.rate > 0 && !ignores_rate()) cost = radio_time(bytes.size(), frame.rate);
+    if (frame.rate > 0 && !ignores_rate()) cost = air_.broadcast_time(bytes.size(), frame.rate);
     given_->is_fast_broadcast = frame.rate > 0 && !traits_.hides_queue &&
                                 frame.rate >= clearly_faster * traits_.rates.front();
   } else {
     const Copies::Recipient& recipient = recipients_[turn];
     frame.to = recipient.address;
-    cost = copy_time(bytes.size(), recipient.rate);
+    cost = air_.copy_time(bytes.size(), recipient.rate);
   }
   if (turn > 0) {
     ++stats_->frames_sent;
@@ -123,7 +119,7 @@ std::optional<Frame> Outlet::take_trial(Time now) {
   auto station = std::exchange(on_trial_, std::nullopt);
   if (station) {
     // Both frames count only now, so that no pause comes between them.
-    count_sent(2 * copy_time(spare_.size(), station->rate), false, now);
+    count_sent(2 * air_.copy_time(spare_.size(), station->rate), false, now);
   } else {
     station = on_trial_ = copies_.take_trial(air_, now);
   }
@@ -145,7 +141,7 @@ void Outlet::count_heard(std::size_t bytes, bool is_broadcast, double rate, Time
   if (!is_broadcast && traits_.has_unicast && air_.frame_time(bytes) < cost) {
     cost = air_.frame_time(bytes);
   } else if (rate > 0 && traits_.is_radio) {
-    cost = radio_time(bytes, rate);
+    cost = air_.broadcast_time(bytes, rate);
   }
   air_.count_time(cost, now);
   watch_.count_heard(cost);

@@ -60,11 +60,13 @@ void Outlets::set_interface(InterfaceIndex interface, std::optional<InterfaceTra
   }
   // All radios follow one choice, as they send the same probes.
   std::vector<double> rates;
+  Contention contention = Contention::long_slots;
   for (const Outlet& outlet : outlets_) {
+    if (rates.empty()) contention = outlet.traits().contention;
     rates.insert(rates.end(), outlet.traits().rates.begin(), outlet.traits().rates.end());
   }
   std::sort(rates.begin(), rates.end());
-  choice_.set_rates(rates, now);
+  choice_.set_rates(rates, contention, now);
   refresh(now);
 }
 

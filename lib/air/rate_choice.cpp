@@ -4,7 +4,6 @@
 #include <array>
 
 #include "lib/base/lists.hpp"
-#include "lib/link/airtime.hpp"
 
 namespace rldp {
 namespace {
@@ -55,14 +54,15 @@ bool is_served_by_another(ShortId far, double rate, const ProbedLinks& probed,
 
 }  // namespace
 
-void RateChoice::set_rates(const std::vector<double>& rates, Time now) {
+void RateChoice::set_rates(const std::vector<double>& rates, Contention contention, Time now) {
   std::vector<double> ladder;
   for (const double rate : rates) {
     if (ladder.empty() || (rate > ladder.back() && contains(tried_rates, rate)))
       ladder.push_back(rate);
   }
-  if (ladder == ladder_) return;
+  if (ladder == ladder_ && contention == contention_) return;
   *this = {};
+  contention_ = contention;
   ladder_ = std::move(ladder);
   began_at_ = changed_at_ = now;
   while (rung_ + 1 < ladder_.size() && ladder_[rung_ + 1] <= usual_rate) ++rung_;
@@ -112,7 +112,7 @@ RateChoice::Verdict RateChoice::decide(const ProbedLinks& probed, const Neighbor
     const std::size_t least = ladder_[rung] < usual_rate ? least_below_usual_rate : least_neighbors;
     if (reached[rung] < std::min(least, reached[1])) break;
     const double rate = ladder_[rung];
-    const double cost = to_seconds(access_time(rate) + airtime(frame_bytes, rate)) /
+    const double cost = to_seconds(access_time(contention_) + airtime(frame_bytes, rate)) /
                         static_cast<double>(reached[rung]) * (rung == rung_ ? worth_changing : 1);
     if (rung == 1 || rate <= usual_rate || cost < least_cost)
       std::tie(best, least_cost) = std::pair(rung, cost);

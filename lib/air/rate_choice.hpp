@@ -3,6 +3,7 @@
 #include <string>
 
 #include "lib/air/probed_links.hpp"
+#include "lib/link/airtime.hpp"
 #include "lib/neighbors/neighborhood.hpp"
 
 namespace rldp {
@@ -13,7 +14,7 @@ namespace rldp {
 class RateChoice {
  public:
   /// The rates that the radios offer, rising. With none there is nothing to choose.
-  void set_rates(const std::vector<double>& rates, Time now);
+  void set_rates(const std::vector<double>& rates, Contention contention, Time now);
   /// `frame_bytes` is the usual length of a frame here.
   void update(ProbedLinks& probed, const Neighborhood& neighborhood, std::size_t frame_bytes,
               Time now);
@@ -45,6 +46,7 @@ class RateChoice {
   void doubt_weak_links(ProbedLinks& probed, const Neighborhood& neighborhood, Time now) const;
 
   std::vector<double> ladder_;
+  Contention contention_ = Contention::long_slots;
   std::size_t rung_ = 0;
   Cause cause_ = Cause::starting;
   ShortId cause_node_{};

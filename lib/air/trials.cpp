@@ -50,7 +50,8 @@ void Trials::hear(std::uint64_t counter, std::size_t bytes, Time now) {
   began_at_ = long_ago;
   unanswered_checks_ = 0;
   quick_ <<= 1;
-  quick_[0] = gap < access_time(quick_rate) + unicast_airtime(bytes, quick_rate) + pair_slack;
+  quick_[0] =
+      gap < access_time(Contention::long_slots) + unicast_airtime(bytes, quick_rate) + pair_slack;
   // A link that is quick one way is worth more trials the other way.
   if (quick_[0]) budget_.give_back();
 

@@ -19,8 +19,16 @@ void AirMeter::set_copy_times(Duration empty, Duration full) {
 }
 
 Duration AirMeter::broadcast_time(std::size_t bytes) const {
-  if (is_radio_) return access_time(rate_) + airtime(bytes, rate_);
+  if (is_radio_) return broadcast_time(bytes, rate_);
   return from_seconds(8 * static_cast<double>(bytes) / rate_);
+}
+
+Duration AirMeter::broadcast_time(std::size_t bytes, double rate) const {
+  return access_time_ + airtime(bytes, rate);
+}
+
+Duration AirMeter::copy_time(std::size_t bytes, double rate) const {
+  return access_time_ + unicast_airtime(bytes, rate);
 }
 
 Duration AirMeter::frame_time(std::size_t bytes) const {

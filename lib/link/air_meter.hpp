@@ -10,6 +10,7 @@ class AirMeter {
  public:
   /// Broadcasts go at `rate`, in bits a second. No frame is answered sooner than `least_time`.
   void set_medium(double rate, bool is_radio, Duration least_time = {});
+  void set_contention(Contention contention) { access_time_ = access_time(contention); }
   /// What a copy to each neighbour costs in all, of an empty frame and of the longest. Zero if
   /// there are no copies.
   void set_copy_times(Duration empty, Duration full);
@@ -20,6 +21,10 @@ class AirMeter {
   double rate() const { return rate_; }
   /// From asking for the channel to the end of a broadcast of this length.
   Duration broadcast_time(std::size_t bytes) const;
+  /// The same on a radio, at any of its rates.
+  Duration broadcast_time(std::size_t bytes, double rate) const;
+  /// From asking for the channel to the end of a copy's acknowledgement.
+  Duration copy_time(std::size_t bytes, double rate) const;
   /// Until every neighbour has such a frame, by the cheaper of a broadcast and copies.
   Duration frame_time(std::size_t bytes) const;
   bool sends_copies(std::size_t bytes) const { return frame_time(bytes) < broadcast_time(bytes); }
@@ -30,6 +35,7 @@ class AirMeter {
  private:
   double rate_ = 2e6;
   bool is_radio_ = false;
+  Duration access_time_ = access_time(Contention::long_slots);
   Duration least_time_{};
   Duration empty_copies_{};
   Duration full_copies_{};

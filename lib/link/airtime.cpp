@@ -35,9 +35,18 @@ Duration unicast_airtime(std::size_t frame_bytes, double rate) {
   return airtime(frame_bytes, rate) + short_gap + on_air(acknowledgement_bytes, answer_rate);
 }
 
-// DIFS, and half of the least contention window, in the long slots that ad hoc networks use.
-Duration access_time(double rate) {
-  return microseconds(is_dsss(rate) ? 50 + 310 : 50 + 150);
+// DIFS, and half of the least contention window.
+Duration access_time(Contention contention) {
+  switch (contention) {
+    case Contention::wide_window:
+      return microseconds(50 + 310);
+    case Contention::long_slots:
+      break;
+    case Contention::short_slots:
+      // At 5 GHz a frame also lacks the extension that airtime() counts.
+      return microseconds(34 + 68 - 6);
+  }
+  return microseconds(50 + 150);
 }
 
 }  // namespace rldp

@@ -5,6 +5,7 @@
 
 #include "lib/base/bytes.hpp"
 #include "lib/base/message_options.hpp"
+#include "lib/link/airtime.hpp"
 #include "lib/link/port.hpp"
 
 namespace rldp {
@@ -21,6 +22,7 @@ struct InterfaceTraits {
   bool has_unicast = false;
   /// Whether frames may queue where the host cannot see them, so that having room says nothing.
   bool hides_queue = false;
+  Contention contention = Contention::long_slots;
 
   friend bool operator==(const InterfaceTraits&, const InterfaceTraits&) = default;
 };

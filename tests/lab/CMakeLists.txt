@@ -7,7 +7,7 @@ if(RLDP_TESTS)
   rldp_test(lab_test
     SOURCES audiences_test.cpp flows_test.cpp measure_test.cpp network_test.cpp reader_test.cpp
             public_files_test.cpp results_test.cpp scenario_file_test.cpp simulator_test.cpp
-            survey_test.cpp
+            socket_queue_test.cpp survey_test.cpp
     LIBRARIES rldp_commands ZLIB::ZLIB)
 
   # These use the programs as a user does.

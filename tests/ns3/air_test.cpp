@@ -76,15 +76,17 @@ TEST(Air, FramesThatStartTogetherCollideUnlessOneIsMuchTheStronger) {
   EXPECT_TRUE(line.reached(0, 3));
 }
 
-TEST(Air, TheQueueHoldsTwoFramesAndSaysWhenItHasRoom) {
+TEST(Air, TheQueueHoldsTwoFullFramesWithTheOneThatIsLeavingAndSaysWhenItHasRoom) {
   RadioLine line({0, 100});
   int turns = 0;
   line.air.on_turn = [&](NodeIndex node) { turns += line.air.has_room(node) ? 1 : 100; };
-  line.send_at(10ms, 0);
+  line.air.on_frame = [](NodeIndex, NodeIndex, ByteView) {};
+  line.air.broadcast(0, Bytes(1400));
   EXPECT_TRUE(line.air.has_room(0));
-  line.air.broadcast(0, Bytes(500));
+  line.air.broadcast(0, Bytes(1400));
+  line.air.run_until(Time{3ms});
   EXPECT_FALSE(line.air.has_room(0));
-  EXPECT_TRUE(line.reached(0, 1));
+  line.air.run_until(Time{100ms});
   EXPECT_EQ(turns, 1);
 }
 
@@ -169,17 +171,27 @@ TEST(Air, UnicastIsTriedUntilAcknowledgedAndFindsAFastRate) {
   Burst burst({0, 40, 20}, {.radio = RadioKind::pi, .rate = 1e6});
   int tries = 0;
   burst.air.passes = [&tries](NodeIndex, NodeIndex) { return ++tries % 5 != 0; };
+  std::vector<double> readings;
+  burst.air.on_frame = [&, count = burst.air.on_frame](NodeIndex to, NodeIndex from,
+                                                       ByteView frame) {
+    count(to, from, frame);
+    readings.push_back(burst.air.station_rate(0, 1));
+  };
   burst.send(2000, {.bytes = Bytes(1000), .to = link_address(1)});
   EXPECT_EQ(burst.heard, (std::vector{0, 2000, 0}));
   EXPECT_NEAR(tries, 2500, 5);
-  EXPECT_GE(burst.air.station_rate(0, 1), 24e6);
+  // The readings are raw, as Linux's are, so some are those of probes.
+  readings.erase(readings.begin(), readings.end() - 500);
+  std::ranges::sort(readings);
+  EXPECT_GE(readings[readings.size() / 2], 24e6);
+  EXPECT_LT(readings.front(), readings.back());
 }
 
 TEST(Air, ThePiRadioHides64Frames) {
   Burst burst({0, 10}, {.radio = RadioKind::pi, .rate = 1e6});
   int taken = 0;
   for (; burst.air.has_room(0); ++taken) burst.air.broadcast(0, Bytes(100));
-  EXPECT_EQ(taken, 2 + 64);
+  EXPECT_EQ(taken, 5 + 64);
 }
 
 }  // namespace

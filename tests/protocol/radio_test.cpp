@@ -157,6 +157,20 @@ TEST(Copies, NeverPassOverAnOutdatedNeighbour) {
   EXPECT_GE(mesh.stats(0).frames_received - heard, mesh.stats(1).relays_sent - sent);
 }
 
+TEST(Copies, OneReadingOfAProbeDoesNotMakeASlowLinkFast) {
+  Radios mesh;
+  mesh.add_cluster(2);
+  mesh.equip({.rate = 12e6, .is_radio = true, .unicast_rate = 6e6});
+  mesh.warm_up();
+  mesh.run_for(10s);
+  ASSERT_FALSE(mesh.report(0).sends_unicast);
+  mesh.engine(0).set_station_rate({0, lab::link_address(1)}, 54e6, mesh.now());
+  const auto before = mesh.copies;
+  mesh.post_many(0, 50, 20ms, 1000);
+  EXPECT_TRUE(mesh.all_arrive_within(100ms));
+  EXPECT_LE(mesh.copies - before, 10U);
+}
+
 TEST(AutoRate, NodesThatAreCloseUseTheFastest) {
   Radios mesh;
   mesh.add_cluster(4);

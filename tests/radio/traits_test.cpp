@@ -26,6 +26,12 @@ TEST_F(RadioTraits, TheRateIsKnownOnlyIfWeSetIt) {
   EXPECT_THAT(chosen.rates, ElementsAre(6e6, 9e6, 12e6, 18e6, 24e6, 36e6, 48e6, 54e6));
 }
 
+TEST_F(RadioTraits, SlotsAreShortOnlyAtFiveGigahertz) {
+  EXPECT_EQ(traits_of(radio_, network_, true).contention, Contention::long_slots);
+  radio_.frequency_mhz = 5180;
+  EXPECT_EQ(traits_of(radio_, network_, true).contention, Contention::short_slots);
+}
+
 TEST_F(RadioTraits, FirmwareHidesItsQueueAndIgnoresTheRate) {
   radio_.abilities.soft_mac = false;
   EXPECT_FALSE(can_choose_rate(radio_));

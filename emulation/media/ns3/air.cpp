@@ -20,13 +20,10 @@
 
 #include "emulation/media/ns3/propagation.hpp"
 #include "emulation/media/trial/addresses.hpp"
+#include "emulation/media/trial/socket_queue.hpp"
 
 namespace rldp::lab {
 namespace {
-
-constexpr std::size_t mac_queue_frames = 2;
-/// Minstrel tries other rates with a tenth of its frames. The median of a few leaves those out.
-constexpr std::size_t remembered_rates = 7;
 
 ns3::Mac48Address to_ns3(const LinkAddress& bytes) {
   ns3::Mac48Address address;
@@ -81,11 +78,11 @@ class WifiAir::Stations {
  public:
   struct LiveNode {
     ns3::Ptr<ns3::WifiNetDevice> device;
-    /// Frames that have not begun to leave, and the rates of the broadcasts among them.
-    std::size_t queued = 0;
+    SocketQueue socket;
+    /// Of the broadcasts that have not begun to leave.
     std::deque<double> broadcast_rates;
     double rate_in_force = 0;
-    std::map<NodeIndex, std::deque<double>> unicast_rates;
+    std::map<NodeIndex, double> unicast_rates;
     /// When its turn is, and the earliest alarm that is set for it. Deadlines change with every
     /// frame heard, so an alarm is left to ring early rather than moved.
     Time due = never;
@@ -94,7 +91,6 @@ class WifiAir::Stations {
 
   Stations(WifiAir& air, std::size_t count, const AirSettings& settings)
       : propagation(settings.radio, settings.range),
-        capacity(mac_queue_frames + (settings.radio == RadioKind::pi ? pi_hidden_frames : 0)),
         rate(settings.rate),
         air_(air),
         tells_one_rate_(settings.radio == RadioKind::pi) {
@@ -115,6 +111,7 @@ class WifiAir::Stations {
       const auto devices = wifi.Install(radio, mac, ns3::CreateObject<ns3::Node>());
       stream += wifi.AssignStreams(devices, stream);
       connect(node, ns3::DynamicCast<ns3::WifiNetDevice>(devices.Get(0)));
+      if (settings.radio == RadioKind::pi) all.back().socket.set_hidden_frames(pi_hidden_frames);
     }
     propagation.model().loss->AssignStreams(stream);
   }
@@ -144,7 +141,6 @@ class WifiAir::Stations {
   NodeIndex record_of(NodeIndex station) const { return tells_one_rate_ ? 0 : station; }
 
   Propagation propagation;
-  std::size_t capacity;
   double rate;
   std::vector<LiveNode> all;
 
@@ -158,7 +154,11 @@ class WifiAir::Stations {
     device->SetReceiveCallback(ns3::MakeCallback(&Stations::receive_unicast, this, node));
     device->GetPhy()->SetReceiveOkCallback(ns3::MakeCallback(&Stations::receive, this, node));
     device->GetPhy()->TraceConnectWithoutContext(
-        "PhyTxPsduBegin", ns3::MakeCallback(&Stations::leave_queue, this, node));
+        "PhyTxPsduBegin", ns3::MakeCallback(&Stations::begin_sending, this, node));
+    device->GetMac()->TraceConnectWithoutContext(
+        "AckedMpdu", ns3::MakeCallback(&Stations::note_acknowledged, this, node));
+    device->GetMac()->TraceConnectWithoutContext(
+        "DroppedMpdu", ns3::MakeCallback(&Stations::note_given_up, this, node));
   }
 
   // NOLINTBEGIN(performance-unnecessary-value-param): ns-3 fixes these signatures.
@@ -188,25 +188,41 @@ class WifiAir::Stations {
     return true;
   }
 
-  void leave_queue(NodeIndex node, ns3::WifiConstPsduMap psdus, ns3::WifiTxVector vector, double) {
+  void begin_sending(NodeIndex node, ns3::WifiConstPsduMap psdus, ns3::WifiTxVector vector,
+                     double) {
     LiveNode& station = all[node];
     const ns3::WifiMacHeader& header = psdus.begin()->second->GetHeader(0);
     if (!header.IsData()) return;
     if (header.GetAddr1().IsGroup()) {
       station.broadcast_rates.pop_front();
       set_next_rate(station);
-    } else {
-      // Linux tells the rate of a frame's first try.
-      if (header.IsRetry()) return;
-      auto& rates = station.unicast_rates[record_of(node_with(header.GetAddr1()))];
-      rates.push_back(static_cast<double>(vector.GetMode().GetDataRate(vector)));
-      if (rates.size() > remembered_rates) rates.pop_front();
-    }
-    if (station.queued-- == capacity) {
-      ns3::Simulator::ScheduleNow([this, node] { air_.on_turn(node); });
+      const auto band = station.device->GetPhy()->GetPhyBand();
+      ns3::Simulator::Schedule(ns3::WifiPhy::CalculateTxDuration(psdus, vector, band),
+                               &Stations::free_frame, this, node);
+    } else if (!header.IsRetry()) {
+      // Linux tells the rate of the last frame's first try, be it a probe or not.
+      station.unicast_rates[record_of(node_with(header.GetAddr1()))] =
+          static_cast<double>(vector.GetMode().GetDataRate(vector));
     }
   }
+
+  void note_acknowledged(NodeIndex node, ns3::Ptr<const ns3::WifiMpdu>) { free_frame(node); }
+
+  void note_given_up(NodeIndex node, ns3::WifiMacDropReason, ns3::Ptr<const ns3::WifiMpdu>) {
+    free_frame(node);
+  }
   // NOLINTEND(performance-unnecessary-value-param)
+
+  void free_frame(NodeIndex node) {
+    SocketQueue& socket = all[node].socket;
+    const Time before = socket.room_at();
+    socket.remove_oldest(air_.now());
+    const Time room_at = socket.room_at();
+    if (room_at == before) return;
+    ns3::Simulator::Schedule(to_ns3(room_at) - ns3::Simulator::Now(), [this, node, room_at] {
+      if (all[node].socket.room_at() == room_at) air_.on_turn(node);
+    });
+  }
 
   bool passes(NodeIndex to, NodeIndex from) const { return !air_.passes || air_.passes(to, from); }
 
@@ -240,12 +256,12 @@ void WifiAir::move(NodeIndex node, Point to) {
 }
 
 bool WifiAir::has_room(NodeIndex node) const {
-  return stations_->all[node].queued < stations_->capacity;
+  return stations_->all[node].socket.room_at() <= now();
 }
 
 void WifiAir::send(NodeIndex node, const Frame& frame) {
   auto& station = stations_->all[node];
-  ++station.queued;
+  station.socket.add(frame.bytes.size(), now());
   if (!frame.to) {
     station.broadcast_rates.push_back(frame.rate > 0 ? frame.rate : stations_->rate);
     Stations::set_next_rate(station);
@@ -258,10 +274,7 @@ void WifiAir::send(NodeIndex node, const Frame& frame) {
 double WifiAir::station_rate(NodeIndex node, NodeIndex station) const {
   const auto& known = stations_->all[node].unicast_rates;
   const auto found = known.find(stations_->record_of(station));
-  if (found == known.end()) return rates_of_802_11g.front();
-  std::vector<double> rates(found->second.begin(), found->second.end());
-  std::sort(rates.begin(), rates.end());
-  return rates[rates.size() / 2];
+  return found == known.end() ? rates_of_802_11g.front() : found->second;
 }
 
 double WifiAir::seconds_sent() const {

@@ -32,12 +32,12 @@ class WifiAir {
 
   void move(NodeIndex node, Point to);
 
-  /// Whether fewer than two frames wait in the node's MAC queue, beside those that it hides.
+  /// Whether the daemon would find room in its socket, where a frame counts until it has left.
   bool has_room(NodeIndex node) const;
   void send(NodeIndex node, const Frame& frame);
   void broadcast(NodeIndex node, ByteView frame) { send(node, {frame}); }
-  /// The rate that Minstrel has lately used from a node to a station, or on `pi` to any. Its first
-  /// is the slowest.
+  /// The rate of the last frame from a node to a station, or on `pi` to any. Before any frame it is
+  /// the slowest.
   double station_rate(NodeIndex node, NodeIndex station) const;
   /// Asks for a call of on_turn(), in place of any that was asked for before.
   void wake_at(NodeIndex node, Time time);

@@ -16,7 +16,8 @@
 namespace rldp::lab {
 namespace {
 
-constexpr Duration station_poll_interval = std::chrono::seconds(1);
+/// As often as the daemon asks the driver.
+constexpr Duration station_poll_interval = std::chrono::seconds(2);
 
 std::vector<Point> places_at(const Network& network, Time time) {
   if (network.tracks().empty()) throw std::runtime_error("the ns3 medium needs positions");
@@ -33,6 +34,7 @@ InterfaceTraits traits_of(const Scenario& scenario) {
                          .is_radio = true,
                          .has_unicast = scenario.radio != RadioKind::paper && scenario.unicast,
                          .hides_queue = scenario.radio == RadioKind::pi};
+  if (scenario.radio == RadioKind::paper) traits.contention = Contention::wide_window;
   if (settable && scenario.chooses_rate) {
     traits.rates.assign(rates_of_802_11g.begin(), rates_of_802_11g.end());
     traits.rate = traits.rates.front();

@@ -19,7 +19,7 @@ struct Attachment {
 struct SimulatedInterface {
   /// Of broadcasts that name no other. 0 is without limit.
   double rate = 2e6;
-  /// So many frames wait behind the one that is leaving before the engine finds no room.
+  /// So many frames wait in the driver, beyond those that fill the daemon's socket.
   std::size_t hidden_queue = 0;
   /// Each frame also takes 802.11's preamble, headers and wait for the channel.
   bool is_radio = false;
@@ -45,7 +45,7 @@ struct SimulatedInterface {
 struct Transmission {
   Attachment from;
   Frame frame;
-  /// Later than now if it waits in a hidden queue.
+  /// Later than now if it waits behind others.
   Time start;
   Time end;
   double rate = 0;

@@ -17,7 +17,8 @@ constexpr unsigned max_overdue_turns = 10'000;
 /// About what the daemon's receive buffer holds.
 constexpr std::size_t max_unread_frames = 2000;
 
-constexpr Duration station_rate_interval = std::chrono::seconds(1);
+/// As often as the daemon asks the driver.
+constexpr Duration station_rate_interval = std::chrono::seconds(2);
 
 std::optional<InterfaceTraits> traits_of(const SimulatedInterface& settings) {
   if (!settings.up) return std::nullopt;
@@ -63,8 +64,10 @@ Simulator::Transmitter& Simulator::transmitter(Attachment which) {
 }
 
 bool Simulator::Transmitter::has_room(Time now) {
-  while (!leaving.empty() && leaving.front() <= now) leaving.pop_front();
-  return settings.up && leaving.size() <= settings.hidden_queue;
+  for (; !leaving.empty() && leaving.front() <= now; leaving.pop_front()) {
+    socket.remove_oldest(leaving.front());
+  }
+  return settings.up && socket.room_at() <= now;
 }
 
 void Simulator::tell_traits(Attachment which) {
@@ -84,6 +87,7 @@ Attachment Simulator::add_interface(NodeIndex node, const SimulatedInterface& se
 void Simulator::set_interface(Attachment which, const SimulatedInterface& settings) {
   const bool comes_up = settings.up && !transmitter(which).settings.up;
   transmitter(which).settings = settings;
+  transmitter(which).socket.set_hidden_frames(settings.hidden_queue);
   tell_traits(which);
   if (comes_up && running(which.node)) engine(which.node).handle_link_up(now_);
 }
@@ -290,9 +294,9 @@ void Simulator::plan_next_turn(NodeIndex index, Time wanted) {
   for (InterfaceIndex interface = 0; interface < node.interfaces.size(); ++interface) {
     Transmitter& own = node.interfaces[interface];
     with_room[interface] = own.has_room(now_);
-    if (!with_room[interface] && !own.leaving.empty()) {
-      wanted = std::min(wanted, own.leaving.front());
-    }
+    if (with_room[interface]) continue;
+    if (!own.leaving.empty()) wanted = std::min(wanted, own.leaving.front());
+    if (own.socket.room_at() > now_) wanted = std::min(wanted, own.socket.room_at());
   }
   const Time deadline = node.engine->deadline(with_room);
   node.overdue_turns = deadline <= now_ ? node.overdue_turns + 1 : 0;

@@ -7,6 +7,7 @@
 
 #include "emulation/media/sim/simulated_interface.hpp"
 #include "emulation/media/trial/simulated_disk.hpp"
+#include "emulation/media/trial/socket_queue.hpp"
 #include "lib/engine/engine.hpp"
 
 namespace rldp::lab {
@@ -108,6 +109,7 @@ class Simulator {
     std::vector<Path> paths;
     /// When each frame that it has taken will have left.
     std::deque<Time> leaving;
+    SocketQueue socket;
 
     /// Forgets the frames that have left.
     bool has_room(Time now);

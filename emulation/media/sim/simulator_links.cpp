@@ -23,7 +23,8 @@ Duration time_for_try(const SimulatedInterface& settings, const Frame& frame, do
   if (rate <= 0) return {};
   const std::size_t bytes = frame.bytes.size();
   if (!settings.is_radio) return from_seconds(8 * static_cast<double>(bytes) / rate);
-  return access_time(rate) + (frame.to ? unicast_airtime(bytes, rate) : airtime(bytes, rate));
+  return access_time(Contention::long_slots) +
+         (frame.to ? unicast_airtime(bytes, rate) : airtime(bytes, rate));
 }
 
 }  // namespace
@@ -92,6 +93,7 @@ void Simulator::transmit(Attachment from, const Frame& frame) {
     }
   }
   own.leaving.push_back(sent.end);
+  own.socket.add(bytes->size(), now_);
   if (on_transmission) on_transmission(sent);
 }
 
