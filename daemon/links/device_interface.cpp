@@ -140,23 +140,31 @@ void DeviceInterface::handle(Readiness readiness) {
       receiver_(frame, sender, arrived);
     };
     broken_ |= socket_->receive(receive) == PacketSocket::Outcome::broken;
-  } else if (held_ && transmit(*held_, monotonic_now())) {
-    held_.reset();
+  } else {
+    socket_->look_for_room(monotonic_now());
   }
 }
 
 void DeviceInterface::send(const Frame& frame, Time now) {
-  if (transmit(frame, now)) return;
-  ++counts_.link_waits;
-  held_bytes_.assign(frame.bytes.begin(), frame.bytes.end());
-  held_.emplace(frame).bytes = held_bytes_;
+  if (!transmit(frame, now)) {
+    held_bytes_.assign(frame.bytes.begin(), frame.bytes.end());
+    held_.emplace(frame).bytes = held_bytes_;
+  }
+  if (!has_room()) ++counts_.link_waits;
 }
 
 void DeviceInterface::handle_time(Time now) {
-  if (!rate_gate_ || now < rate_gate_->deadline()) return;
+  if (!socket_) return;
+  if (now >= socket_->deadline()) socket_->look_for_room(now);
+  if (!socket_->has_room()) return;
   if (held_ && transmit(*held_, now)) held_.reset();
   // A broadcast has just put the deadline off, but a copy has not.
-  if (now >= rate_gate_->deadline()) rate_gate_->rest(now);
+  if (rate_gate_ && now >= rate_gate_->deadline()) rate_gate_->rest(now);
+}
+
+Time DeviceInterface::deadline() const {
+  if (socket_ && !socket_->has_room()) return socket_->deadline();
+  return rate_gate_ ? rate_gate_->deadline() : never;
 }
 
 bool DeviceInterface::transmit(const Frame& frame, Time now) {
@@ -164,7 +172,7 @@ bool DeviceInterface::transmit(const Frame& frame, Time now) {
   if (frame.expires != never && monotonic_now() > frame.expires) return true;
   if (rate_gate_ && !rate_gate_->admits(frame, now)) return false;
   if (socket_ && radio()) socket_->set_access_category(frame.priority);
-  const Outcome outcome = socket_ ? socket_->send(frame.bytes, frame.to) : Outcome::lost;
+  const Outcome outcome = socket_ ? socket_->send(frame.bytes, frame.to, now) : Outcome::lost;
   if (outcome != Outcome::done && outcome != Outcome::full) ++counts_.link_send_errors;
   broken_ |= outcome == Outcome::broken;
   return outcome != Outcome::full;

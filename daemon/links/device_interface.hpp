@@ -24,11 +24,11 @@ class DeviceInterface final : public Interface {
   /// Whether its socket failed or its radio refused a rate.
   bool is_stale() const override;
 
-  bool has_room() const override { return socket_ && !held_; }
+  bool has_room() const override { return socket_ && socket_->has_room() && !held_; }
   /// A frame that cannot go yet is held, and takes the room.
   void send(const Frame& frame, Time now) override;
   void handle_time(Time now) override;
-  Time deadline() const override { return rate_gate_ ? rate_gate_->deadline() : never; }
+  Time deadline() const override;
   void count_drops() override;
 
   std::optional<InterfaceTraits> traits() const override;

@@ -12,13 +12,11 @@
 
 #include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
+#include "lib/link/send_queue.hpp"
 
 namespace rldp::daemon {
 namespace {
 
-/// The kernel raises this to its least, which holds two full frames or five small ones. A frame
-/// counts against it until the driver has sent it, so a busy channel is felt at once.
-constexpr int send_buffer_bytes = 1;
 /// Rides out a pause of the loop. It takes memory only while frames wait.
 constexpr int receive_buffer_bytes = 2 << 20;
 constexpr std::size_t receive_batch = 16;
@@ -46,6 +44,21 @@ Descriptor open_packet_socket() {
 
 bool set_option(int socket, int option, int value) {
   return ::setsockopt(socket, SOL_SOCKET, option, &value, sizeof value) == 0;
+}
+
+/// The least holds two full frames or five small ones, so a busy channel is felt at once. Returns
+/// its size, which is a little below send_queue_bytes on 32-bit kernels.
+std::size_t shrink_send_buffer(int socket) {
+  set_option(socket, SO_SNDBUF, 1);
+  int bytes = 0;
+  socklen_t size = sizeof bytes;
+  if (::getsockopt(socket, SOL_SOCKET, SO_SNDBUF, &bytes, &size) != 0) return send_queue_bytes;
+  return static_cast<std::size_t>(bytes);
+}
+
+std::size_t charge_of(int socket) {
+  int bytes = 0;
+  return ::ioctl(socket, SIOCOUTQ, &bytes) == 0 ? static_cast<std::size_t>(bytes) : 0;
 }
 
 Duration date_now() {
@@ -102,8 +115,8 @@ void PacketSocket::require_privilege() {
 PacketSocket::PacketSocket(EventLoop& loop, int index, std::function<void(Readiness)> handler)
     : index_(index),
       watch_(loop, open_packet_socket(), std::move(handler)),
+      queue_(shrink_send_buffer(watch_.fd()), [socket = watch_.fd()] { return charge_of(socket); }),
       batch_(std::make_unique<Batch>()) {
-  set_option(watch_.fd(), SO_SNDBUF, send_buffer_bytes);
   set_option(watch_.fd(), SO_TIMESTAMP, 1);
   clock_.note_read(monotonic_now(), date_now(), true);
   // Only CAP_NET_ADMIN may go past net.core.rmem_max.
@@ -125,21 +138,26 @@ void PacketSocket::set_access_category(Priority priority) {
   set_option(watch_.fd(), SO_PRIORITY, socket_priorities.at(static_cast<std::size_t>(priority)));
 }
 
-bool PacketSocket::is_drained() const {
-  int queued_bytes = 0;
-  return ::ioctl(watch_.fd(), SIOCOUTQ, &queued_bytes) != 0 || queued_bytes == 0;
+void PacketSocket::look_for_room(Time now) {
+  queue_.look(now);
+  if (!has_room()) watch_.await(Readiness::writable);
 }
 
-PacketSocket::Outcome PacketSocket::send(ByteView frame, const std::optional<LinkAddress>& to) {
+PacketSocket::Outcome PacketSocket::send(ByteView frame, const std::optional<LinkAddress>& to,
+                                         Time now) {
   sockaddr_ll address = broadcast_address(index_);
   if (to) std::ranges::copy(*to, address.sll_addr);
-  if (::sendto(watch_.fd(), frame.data(), frame.size(), 0,
-               reinterpret_cast<const sockaddr*>(&address), sizeof address) >= 0) {
-    return Outcome::done;
+  const bool is_sent = ::sendto(watch_.fd(), frame.data(), frame.size(), 0,
+                                reinterpret_cast<const sockaddr*>(&address), sizeof address) >= 0;
+  if (is_sent) {
+    queue_.count_sent(frame.size(), !to, now);
+  } else if (errno == EAGAIN) {
+    queue_.note_full(now);
+  } else {
+    return outcome_of(errno);
   }
-  if (errno != EAGAIN) return outcome_of(errno);
-  watch_.await(Readiness::writable);
-  return Outcome::full;
+  if (!has_room()) watch_.await(Readiness::writable);
+  return is_sent ? Outcome::done : Outcome::full;
 }
 
 PacketSocket::Outcome PacketSocket::receive(const Interface::Receiver& receiver) {

@@ -5,6 +5,7 @@
 
 #include "daemon/links/arrival_clock.hpp"
 #include "daemon/links/interface.hpp"
+#include "daemon/links/send_queue.hpp"
 #include "lib/link/interface_traits.hpp"
 
 namespace rldp::daemon {
@@ -15,7 +16,7 @@ class PacketSocket {
  public:
   enum class Outcome : std::uint8_t {
     done,
-    /// The interface's queue is full. The handler is called when it has room.
+    /// The frame found no room, and was not sent.
     full,
     /// This frame was lost.
     lost,
@@ -32,9 +33,12 @@ class PacketSocket {
 
   /// For the frames that follow, on a radio.
   void set_access_category(Priority priority);
-  Outcome send(ByteView frame, const std::optional<LinkAddress>& to);
-  /// Whether the driver is done with all that was sent.
-  bool is_drained() const;
+  Outcome send(ByteView frame, const std::optional<LinkAddress>& to, Time now);
+  bool has_room() const { return queue_.has_room(); }
+  /// Without room, call look_for_room() then, or when the handler is told that it is writable.
+  Time deadline() const { return queue_.deadline(); }
+  void look_for_room(Time now);
+  bool are_broadcasts_gone(Time now) { return queue_.are_broadcasts_gone(now); }
   /// Passes on a batch of frames. The handler is called when there are more.
   Outcome receive(const Interface::Receiver& receiver);
   /// How many frames found the receive queue full since the last call.
@@ -46,6 +50,7 @@ class PacketSocket {
   int index_;
   Priority priority_ = Priority::normal;
   Watch watch_;
+  SendQueue queue_;
   std::unique_ptr<Batch> batch_;
   ArrivalClock clock_;
 };

@@ -7,14 +7,12 @@ using std::chrono::milliseconds;
 
 /// The kernel has no event for a queue that has drained.
 constexpr Duration drain_poll = milliseconds(1);
-constexpr Duration longest_drain = milliseconds(50);
 /// Longer than the gaps within a burst, and shorter than those of voice.
 constexpr Duration shortest_pause = milliseconds(10);
 
 }  // namespace
 
-RateGate::RateGate(const PacketSocket& socket, std::string interface, unsigned index,
-                   double slowest_mbps)
+RateGate::RateGate(PacketSocket& socket, std::string interface, unsigned index, double slowest_mbps)
     : socket_(socket),
       slowest_mbps_(slowest_mbps),
       setter_(std::move(interface), index, slowest_mbps) {}
@@ -33,14 +31,12 @@ void RateGate::rest(Time now) {
 
 bool RateGate::change_to(double mbps, Time now) {
   if (setter_.must_change_for(mbps)) {
-    if (!draining_since_) draining_since_ = now;
-    if (now < *draining_since_ + longest_drain && !socket_.is_drained()) {
+    if (!socket_.are_broadcasts_gone(now)) {
       deadline_ = now + drain_poll;
       return false;
     }
     setter_.set(mbps);
   }
-  draining_since_.reset();
   deadline_ = never;
   return true;
 }

@@ -7,12 +7,12 @@ namespace rldp::daemon {
 
 /// Gives each broadcast its own rate, on a radio that has one setting for all.
 ///
-/// The setting applies to what is still queued, so a change waits for the socket to drain. It also
+/// The setting applies to what is still queued, so a change waits for broadcasts to leave. It also
 /// applies to beacons and to other programs' broadcasts, by which far radios find this one, so it
 /// returns to the slowest in every pause.
 class RateGate {
  public:
-  RateGate(const PacketSocket& socket, std::string interface, unsigned index, double slowest_mbps);
+  RateGate(PacketSocket& socket, std::string interface, unsigned index, double slowest_mbps);
 
   /// Whether the frame may go now. If not, ask again at the deadline.
   bool admits(const Frame& frame, Time now);
@@ -27,10 +27,9 @@ class RateGate {
  private:
   bool change_to(double mbps, Time now);
 
-  const PacketSocket& socket_;
+  PacketSocket& socket_;
   double slowest_mbps_;
   radio::RateSetter setter_;
-  std::optional<Time> draining_since_;
   Time deadline_ = never;
 };
 

@@ -173,6 +173,22 @@ class FullAir(MeshTest):
         self.assertCountEqual(subscriber.payloads(len(messages)), messages)
         self.assertEqual(first.ask("stats")["link_send_errors"], 0)
 
+    def test_a_frame_that_the_driver_keeps_does_not_stop_the_others(self) -> None:
+        first, last = self.mesh.chain(2, "--mode", "flood")
+        # As mt76 keeps a frame that tried a new rate. Only a frame of over 1,300 bytes matches.
+        for command in ("qdisc add dev air0 root handle 1: htb default 1",
+                        "class add dev air0 parent 1: classid 1:1 htb rate 2mbit quantum 1500",
+                        "class add dev air0 parent 1: classid 1:2 htb rate 2mbit quantum 1500",
+                        "filter add dev air0 parent 1: u32 match u32 0 0 at 1300 classid 1:2",
+                        "qdisc add dev air0 parent 1:2 tbf rate 8bit burst 1500 limit 1m"):
+            run(*first.inside, "tc", *command.split())
+        subscriber = last.subscribe()
+        self.assert_carries(first, subscriber, [bytes(1300)])
+        first.send(bytes(1300))
+        self.assert_carries(first, subscriber, numbered(40, size=1000))
+        self.assertRegex(run(*first.inside, *"tc -s qdisc show dev air0 parent 1:2".split()),
+                         r"backlog \d+b 1p")
+
     def test_a_stuck_interface_does_not_silence_another(self) -> None:
         first, last = self.mesh.line(2)
         first.ip("link add stuck up type veth peer name far")

@@ -1,0 +1,39 @@
+#include "daemon/links/send_queue.hpp"
+
+#include "lib/link/send_queue.hpp"
+
+namespace rldp::daemon {
+namespace {
+
+/// A full queue of broadcasts at the slowest rate takes less.
+constexpr Duration longest_drain = std::chrono::milliseconds(50);
+
+}  // namespace
+
+void SendQueue::look(Time now) {
+  most_charged_ = read_charge_();
+  if (most_charged_ < kept_) kept_ = 0;
+  retry_at_ = most_charged_ < capacity_ ? never : now + send_queue_retry;
+}
+
+void SendQueue::count_sent(std::size_t frame_bytes, bool is_broadcast, Time now) {
+  if (is_broadcast) broadcast_at_ = now;
+  most_charged_ += send_queue_charge(frame_bytes);
+  if (most_charged_ >= capacity_) look(now);
+}
+
+void SendQueue::note_full(Time now) {
+  retry_at_ = now + send_queue_retry;
+}
+
+bool SendQueue::are_broadcasts_gone(Time now) {
+  if (broadcast_at_ == long_ago) return true;
+  const std::size_t charged = read_charge_();
+  // mt76 keeps a copy that tried a new rate for up to 350 ms, which must not cost a wait each time.
+  if (charged != 0 && charged != kept_ && now - broadcast_at_ < longest_drain) return false;
+  kept_ = charged;
+  broadcast_at_ = long_ago;
+  return true;
+}
+
+}  // namespace rldp::daemon
