@@ -20,22 +20,4 @@ class DrainMeter {
   double seconds_ = 0.006;
 };
 
-/// Notices a driver that accepts a faster broadcast rate and goes on sending at its slowest. It
-/// can tell only while frames follow each other without a pause.
-class RateWatch {
- public:
-  /// A frame that was meant to be fast took `waited`, and would take `at_slowest`.
-  void count(Duration waited, Duration at_slowest);
-  void count_heard(Duration airtime) { heard_ += frames_ > 0 ? airtime : Duration{}; }
-  void pause();
-  bool is_ignored() const { return is_ignored_; }
-
- private:
-  std::size_t frames_ = 0;
-  Duration waited_{};
-  Duration at_slowest_{};
-  Duration heard_{};
-  bool is_ignored_ = false;
-};
-
 }  // namespace rldp

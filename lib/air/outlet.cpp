@@ -10,19 +10,20 @@ namespace {
 
 /// What a radio is taken to broadcast at, when it neither says nor shows.
 constexpr double slowest_radio_rate = 1e6;
-/// The same for a radio that someone else has set up.
+/// The slowest at 5 GHz.
+constexpr double slowest_ofdm_rate = 6e6;
+/// What is assumed of a radio that someone else has set up.
 constexpr double unknown_radio_rate = 2e6;
-/// The same for a way through other networks, which mobile data and most uplinks can carry.
+/// What is assumed of a way through other networks, which mobile data and most uplinks can carry.
 constexpr double unknown_path_rate = 10e6;
 /// On a fast wire, it is the hosts that take the time.
 constexpr Duration host_turn = std::chrono::microseconds(500);
-/// A slower rate than this many times the slowest cannot be told from it on a busy channel.
-constexpr double clearly_faster = 4;
 constexpr Duration usual_wait = std::chrono::milliseconds(20);
 
 }  // namespace
 
 void Outlet::set_traits(InterfaceTraits traits) {
+  if (traits.rate != traits_.rate || traits.is_radio != traits_.is_radio) watch_ = {};
   traits_ = std::move(traits);
   air_.set_contention(traits_.contention);
   hidden_.set_rate_guessed(traits_.hides_queue && !traits_.is_radio && traits_.rate <= 0);
@@ -44,15 +45,25 @@ double Outlet::offered_rate(double wanted) const {
   return *std::prev(std::upper_bound(traits_.rates.begin() + 1, traits_.rates.end(), wanted));
 }
 
+double Outlet::told_rate() const {
+  if (!traits_.rates.empty()) return offered_rate(chosen_rate_);
+  if (traits_.rate > 0 || !traits_.is_radio) return traits_.rate;
+  return traits_.hides_queue ? slowest_radio_rate : unknown_radio_rate;
+}
+
+double Outlet::slowest_rate() const {
+  return traits_.contention == Contention::short_slots ? slowest_ofdm_rate : slowest_radio_rate;
+}
+
+bool Outlet::ignores_rate() const {
+  return is_slower_than_told() && (!traits_.rates.empty() || traits_.rate > slowest_rate());
+}
+
 void Outlet::update_rate() {
-  if (!traits_.rates.empty()) {
-    air_.set_medium(offered_rate(ignores_rate() ? 0 : chosen_rate_), traits_.is_radio);
-  } else if (traits_.rate > 0) {
-    air_.set_medium(traits_.rate, traits_.is_radio);
+  if (const double rate = watch_.measured_rate().value_or(told_rate()); rate > 0) {
+    air_.set_medium(rate, traits_.is_radio);
   } else if (traits_.hides_queue) {
-    air_.set_medium(traits_.is_radio ? slowest_radio_rate : unknown_path_rate, traits_.is_radio);
-  } else if (traits_.is_radio) {
-    air_.set_medium(unknown_radio_rate, true);
+    air_.set_medium(unknown_path_rate, false);
   } else {
     air_.set_medium(meter_.rate(), false, host_turn);
   }
@@ -60,18 +71,20 @@ void Outlet::update_rate() {
 
 void Outlet::note_room(Time now) {
   backlog_.expire(now);
-  if (!given_) return watch_.pause();
+  if (!given_) return;
   const Duration waited = now - given_->at;
   // The ages in the rest of a parcel do not show that the host has stood still.
   if (current_ && current_->expires != never && waited > usual_wait + 4 * air_.frame_time(max_mtu))
     current_.reset();
-  if (traits_.rate <= 0) {
-    meter_.count(given_->bytes, waited);
-    update_rate();
+  if (traits_.rate <= 0) meter_.count(given_->bytes, waited);
+  if (given_->watched_rate > 0 && waited > Duration{}) {
+    watch_.count({.bytes = given_->bytes,
+                  .taken = waited - access_time(traits_.contention),
+                  .expected = airtime(given_->bytes, given_->watched_rate)},
+                 slowest_rate(), now);
   }
-  if (given_->is_fast_broadcast && !traits_.rates.empty()) {
-    watch_.count(waited, air_.broadcast_time(given_->bytes, traits_.rates.front()));
-  }
+  if (traits_.hides_queue) watch_.forget_if_old(now);
+  update_rate();
   given_.reset();
 }
 
@@ -96,9 +109,10 @@ std::optional<Frame> Outlet::poll(Time now) {
   Duration cost = air_.broadcast_time(bytes.size());
   if (recipients_.empty()) {
     frame.rate = offered_rate(parcel.rate > 0 ? parcel.rate : chosen_rate_);
-    if (frame.rate > 0 && !ignores_rate()) cost = air_.broadcast_time(bytes.size(), frame.rate);
-    given_->is_fast_broadcast = frame.rate > 0 && !traits_.hides_queue &&
-                                frame.rate >= clearly_faster * traits_.rates.front();
+    if (frame.rate > 0 && !is_slower_than_told()) {
+      cost = air_.broadcast_time(bytes.size(), frame.rate);
+    }
+    if (traits_.is_radio) given_->watched_rate = frame.rate > 0 ? frame.rate : told_rate();
   } else {
     const Copies::Recipient& recipient = recipients_[turn];
     frame.to = recipient.address;
@@ -144,7 +158,7 @@ void Outlet::count_heard(std::size_t bytes, bool is_broadcast, double rate, Time
     cost = air_.broadcast_time(bytes, rate);
   }
   air_.count_time(cost, now);
-  watch_.count_heard(cost);
+  if (given_) given_->watched_rate = 0;
   // A wire carries both ways at once.
   if (traits_.hides_queue && traits_.is_radio) hidden_.count_heard(cost, now);
 }

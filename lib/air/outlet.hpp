@@ -3,6 +3,7 @@
 #include "lib/air/copies.hpp"
 #include "lib/air/drain_meter.hpp"
 #include "lib/air/hidden_queue.hpp"
+#include "lib/air/rate_watch.hpp"
 #include "lib/base/stats.hpp"
 
 namespace rldp {
@@ -17,8 +18,10 @@ class Outlet {
   void set_traits(InterfaceTraits traits);
   /// It broadcasts at its fastest rate up to this one, if it has a choice.
   void set_chosen_rate(double rate);
-  /// Whether the driver keeps to its slowest rate, whatever is asked.
-  bool ignores_rate() const { return watch_.is_ignored() && !traits_.rates.empty(); }
+  /// Whether its broadcasts have been measured, and are far slower than they should be.
+  bool is_slower_than_told() const { return watch_.measured_rate().has_value(); }
+  /// Whether that is so although a rate above the slowest was asked for.
+  bool ignores_rate() const;
 
   /// The host asks for a frame, so the last one has been taken.
   void note_room(Time now);
@@ -52,11 +55,16 @@ class Outlet {
     std::shared_ptr<const Parcel> parcel;
     std::size_t bytes = 0;
     Time at;
-    bool is_fast_broadcast = false;
+    /// The rate that it should leave at, if it is a radio's broadcast and nothing is heard
+    /// meanwhile.
+    double watched_rate = 0;
   };
 
   void begin_parcel(Time now);
   double offered_rate(double wanted) const;
+  /// The rate of broadcasts by the host's word, or by our guess on a radio that has none.
+  double told_rate() const;
+  double slowest_rate() const;
   void update_rate();
   std::optional<Frame> take_trial(Time now);
   /// Probes and trials are not among our own needs.

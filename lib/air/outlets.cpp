@@ -140,6 +140,7 @@ void Outlets::follow_leader() {
 
 std::string Outlets::rate_reason(const Outlet& outlet) const {
   if (outlet.ignores_rate()) return "the driver accepts a faster one, and ignores it";
+  if (outlet.is_slower_than_told()) return "it is measured, as frames take far too long";
   if (!outlet.traits().rates.empty()) return choice_.reason(neighborhood_);
   return outlet.traits().rate > 0 ? "it is fixed" : "";
 }

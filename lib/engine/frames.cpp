@@ -147,7 +147,8 @@ std::vector<InterfaceReport> Engine::interfaces(Time now) const {
   const Outlets& outlets = layers_->outlets_;
   std::vector<InterfaceReport> reports;
   for (const Outlet& outlet : outlets.all()) {
-    const bool is_known = outlet.traits().rate > 0 || !outlet.traits().rates.empty();
+    const bool is_known =
+        outlet.traits().rate > 0 || !outlet.traits().rates.empty() || outlet.is_slower_than_told();
     reports.push_back({.interface = outlet.index(),
                        .rate = is_known ? outlet.air().rate() : 0,
                        .rate_reason = outlets.rate_reason(outlet),
