@@ -9,13 +9,13 @@ vm=$PWD/build/vm
 
 # The kernel, and the programs that would disturb this machine if they were installed.
 fetch_vm_system() {
-  [[ ! -e $vm/system/complete ]] || return 0
+  local programs=(systemd dbus network-manager wpasupplicant hostapd iw rfkill batctl alfred uftp)
+  [[ ! -e $vm/system/complete || $(<"$vm/system/complete") != "${programs[*]}" ]] || return 0
   say "fetching a kernel for the virtual machine"
   local apt=$vm/apt root=$vm/system image
   rm -rf "$apt" "$root"
   open_apt "$apt" amd64
-  unpack_packages "$apt" amd64 "$root" systemd dbus network-manager wpasupplicant iw rfkill batctl \
-    alfred uftp
+  unpack_packages "$apt" amd64 "$root" "${programs[@]}"
   image=$(private_apt "$apt" amd64 apt-cache depends linux-image-amd64 |
     awk '$1 == "Depends:" { print $2; exit }')
   (cd "$apt" && private_apt "$apt" amd64 apt-get download "$image")
@@ -25,7 +25,7 @@ fetch_vm_system() {
       '*/modules.*' '*/'{mac80211_hwsim,veth,tun}'.ko*'
   PATH=$PATH:/usr/sbin depmod -b "$root" "${image#linux-image-}"
   rm -rf "$apt"
-  touch "$root/complete"
+  echo "${programs[*]}" >"$root/complete"
 }
 
 prepare_vm() {
@@ -88,6 +88,6 @@ in_vm() {
 # test_in_vm [PATTERN] runs tests/vm on the programs in build/bin and the packages in build/packages.
 test_in_vm() {
   in_vm tests 40 "export PATH=/build/bin:\$PATH
-    [ ! -d /build/releases ] || export RLDP_RELEASED=/build/releases/0.1.0/bin
+    [ ! -d /build/releases ] || export RLDP_RELEASES=/build/releases
     python3 -m unittest discover --verbose --start-directory tests/vm ${1:+-k ${1@Q}}"
 }

@@ -36,6 +36,8 @@ InterfaceTraits traits_of(const radio::RadioState& radio, const std::optional<ra
   } else if (network || chooses_rate || (!soft_mac && is_peer_to_peer(radio))) {
     traits.rate = slowest_mbps(radio) * bits_a_megabit;
   }
+  // Frames are paced by the rate, so a mere guess at that would hold a fast radio back.
+  if (radio.abilities.on_serial_bus && traits.rate > 0) traits.hides_queue = true;
   if (chooses_rate && radio.frequency_mhz) {
     for (const double mbps : radio::broadcast_rates(*radio.frequency_mhz)) {
       traits.rates.push_back(mbps * bits_a_megabit);

@@ -19,6 +19,15 @@ constexpr seconds forget_after{60};
 constexpr int most_times_left = 2;
 constexpr std::size_t most_rivals = 16;
 
+/// The pauses between scans: while a rival is in sight, when alone, and otherwise. A radio whose
+/// firmware runs the scan may send nothing during one.
+constexpr seconds pause_with_rival{1};
+constexpr seconds pause_alone{3};
+constexpr seconds pause_in_company{60};
+constexpr int most_jitter_ms = 4000;
+/// A scan hears only one beacon of each cell, which may be lost.
+constexpr seconds in_sight_for{7};
+
 /// The kernel lists a beacon's BSSID whatever it is, but joins none that is zero or a group's.
 bool can_be_joined(const MacAddress& bssid) {
   return bssid != MacAddress{} && (bssid[0] & 1) == 0;
@@ -32,7 +41,9 @@ void CellWatch::note_rivals(const RadioState& radio, Instant now) {
     if (cell.ssid != radio.ssid || cell.frequency_mhz != radio.frequency_mhz) continue;
     if (cell.bssid == radio.bssid || !can_be_joined(cell.bssid)) continue;
     if (rivals_.size() >= most_rivals && !rivals_.contains(cell.bssid)) continue;
-    rivals_[cell.bssid].last_heard = now;
+    Rival& rival = rivals_[cell.bssid];
+    if (!rival.since) rival.needs_scans = scanned_at_ && now - *scanned_at_ < soon;
+    rival.last_heard = now;
   }
   std::erase_if(rivals_,
                 [&](const auto& each) { return now - each.second.last_heard > forget_after; });
@@ -70,6 +81,21 @@ std::optional<MacAddress> CellWatch::observe(const RadioState& radio, Instant no
     return bssid;
   }
   return std::nullopt;
+}
+
+bool CellWatch::take_scan(const RadioState& radio, Instant now) {
+  if (!radio.abilities.soft_mac || !radio.bssid) return false;
+  const bool follows_rival = std::ranges::any_of(rivals_, [&](const auto& each) {
+    return each.first != radio.bssid && each.second.needs_scans &&
+           now - each.second.last_heard < in_sight_for;
+  });
+  const auto usual_pause = (radio.stations.empty() ? pause_alone : pause_in_company) + jitter_;
+  if (scanned_at_ && now - *scanned_at_ < (follows_rival ? pause_with_rival : usual_pause)) {
+    return false;
+  }
+  scanned_at_ = now;
+  jitter_ = std::chrono::milliseconds(jitter_source_() % most_jitter_ms);
+  return true;
 }
 
 bool CellWatch::is_split(Instant now) const {

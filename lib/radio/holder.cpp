@@ -92,4 +92,12 @@ Rfkill read_rfkill(const std::string& interface, const fs::path& root) {
   return Rfkill::clear;
 }
 
+bool is_on_serial_bus(const std::string& interface, const fs::path& root) {
+  std::error_code unreadable;
+  const fs::path bus =
+      fs::read_symlink(root / "sys/class/net" / interface / "device/subsystem", unreadable)
+          .filename();
+  return bus == "usb" || bus == "sdio" || bus == "spi";
+}
+
 }  // namespace rldp::radio

@@ -15,4 +15,7 @@ Holder find_holder(const std::string& interface, unsigned index,
 
 Rfkill read_rfkill(const std::string& interface, const std::filesystem::path& root = "/");
 
+/// Whether the adapter is on USB, SDIO or SPI.
+bool is_on_serial_bus(const std::string& interface, const std::filesystem::path& root = "/");
+
 }  // namespace rldp::radio

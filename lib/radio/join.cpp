@@ -1,6 +1,7 @@
 #include "lib/radio/join.hpp"
 
 #include "lib/radio/device.hpp"
+#include "lib/radio/diagnosis.hpp"
 #include "lib/radio/nl80211.hpp"
 
 namespace rldp::radio {
@@ -11,6 +12,26 @@ constexpr std::uint16_t most_peers = 255;
 /// Copies for a peer that has just left wait for a search for a path, and block the socket
 /// meanwhile. By default that takes 3 s. Nothing is forwarded, so there is no path to find.
 constexpr std::uint16_t path_search_ms = 10;
+
+/// The best first. The last is without HT, which every radio takes.
+std::vector<std::optional<HtChannel>> widths_to_try(const RadioState& radio, const Wlan& network) {
+  std::vector<std::optional<HtChannel>> widths;
+  const HtChannel narrowest{NL80211_CHAN_WIDTH_20, network.frequency_mhz};
+  if (is_peer_to_peer(radio) && radio.frequency_mhz == network.frequency_mhz && radio.ht_channel &&
+      radio.ht_channel != narrowest) {
+    widths.push_back(radio.ht_channel);
+  }
+  widths.emplace_back(narrowest);
+  widths.emplace_back();
+  return widths;
+}
+
+/// This is for firmware such as a Pi's: mac80211 refuses it, and has no need of it. If power saving
+/// stays on, that is reported.
+std::error_code stop_power_saving(Nl80211& kernel, unsigned index) {
+  return kernel.run(kernel.command(NL80211_CMD_SET_POWER_SAVE, index)
+                        .u32(NL80211_ATTR_PS_STATE, NL80211_PS_DISABLED));
+}
 
 /// The steps of one attempt to join.
 class JoinAttempt {
@@ -30,12 +51,13 @@ class JoinAttempt {
 
     // Leaving fails harmlessly if there is nothing to leave.
     kernel_.run(kernel_.command(ibss ? NL80211_CMD_LEAVE_IBSS : NL80211_CMD_LEAVE_MESH, index_));
-    if (const auto error = kernel_.run(join_command(network, cell)))
-      return JoinRefusal{"join", error};
-    // This is for firmware such as a Pi's: mac80211 refuses it, and has no need of it. If power
-    // saving stays on, that is reported.
-    kernel_.run(kernel_.command(NL80211_CMD_SET_POWER_SAVE, index_)
-                    .u32(NL80211_ATTR_PS_STATE, NL80211_PS_DISABLED));
+    std::error_code error;
+    for (const auto& width : widths_to_try(radio, network)) {
+      error = kernel_.run(join_command(network, cell, width));
+      if (!error) break;
+    }
+    if (error) return JoinRefusal{"join", error};
+    stop_power_saving(kernel_, index_);
     return std::nullopt;
   }
 
@@ -47,12 +69,17 @@ class JoinAttempt {
         kernel_.command(NL80211_CMD_SET_INTERFACE, index_).u32(NL80211_ATTR_IFTYPE, type));
   }
 
-  NetlinkCommand join_command(const Wlan& network, const std::optional<MacAddress>& cell) const {
+  NetlinkCommand join_command(const Wlan& network, const std::optional<MacAddress>& cell,
+                              const std::optional<HtChannel>& ht) const {
     const bool ibss = network.mode == WlanMode::ibss;
     auto command = kernel_.command(ibss ? NL80211_CMD_JOIN_IBSS : NL80211_CMD_JOIN_MESH, index_);
     command.u32(NL80211_ATTR_WIPHY_FREQ, network.frequency_mhz)
         .bytes(ibss ? NL80211_ATTR_SSID : NL80211_ATTR_MESH_ID, network.ssid.data(),
                network.ssid.size());
+    if (ht) {
+      command.u32(NL80211_ATTR_CHANNEL_WIDTH, ht->width)
+          .u32(NL80211_ATTR_CENTER_FREQ1, ht->center_mhz);
+    }
     if (network.rate_mbps) command.broadcast_rate(*network.rate_mbps);
     if (ibss) {
       command.flag(NL80211_ATTR_FREQ_FIXED);
@@ -83,6 +110,31 @@ std::optional<JoinRefusal> join(const InterfaceState& state, const Wlan& network
     return JoinRefusal{"join", std::make_error_code(std::errc::no_such_device)};
   }
   return JoinAttempt(*kernel, state.name, state.index).run(*state.radio, network, cell);
+}
+
+bool adopt(const InterfaceState& state, const Wlan& network) {
+  if (network.mode != WlanMode::ibss || !state.carrier || !state.radio) return false;
+  const RadioState& radio = *state.radio;
+  const bool lacks_ht = radio.abilities.ht && radio.abilities.ht_in_ibss && !radio.ht_channel;
+  if (!is_set_to(radio, network) || lacks_ht) return false;
+  auto kernel = Nl80211::open();
+  if (!kernel) return false;
+  if (!radio.abilities.soft_mac) {
+    return stop_power_saving(*kernel, state.index) != std::errc::operation_not_permitted;
+  }
+  // The rate cannot be read back.
+  const double mbps = network.rate_mbps.value_or(broadcast_rates(network.frequency_mhz).front());
+  return !kernel->run(
+      kernel->command(NL80211_CMD_SET_MCAST_RATE, state.index).broadcast_rate(mbps));
+}
+
+void listen_for_cells(const InterfaceState& state, const Wlan& network) {
+  auto kernel = Nl80211::open();
+  if (!kernel) return;
+  // With no SSID the scan is passive. A radio that is busy refuses it, and is asked again later.
+  auto scan = kernel->command(NL80211_CMD_TRIGGER_SCAN, state.index);
+  scan.nested(NL80211_ATTR_SCAN_FREQUENCIES, [&] { scan.u32(1, network.frequency_mhz); });
+  kernel->run(scan);
 }
 
 }  // namespace rldp::radio

@@ -44,7 +44,10 @@ std::vector<Finding> Membership::examine(Clock::time_point now) {
     cell = cells_.observe(*state_.radio, now);
     if (state_.radio->abilities.soft_mac && state_.carrier) last_cell_ = state_.radio->bssid;
   }
-  if (cell || must_join(*network_, now)) {
+  if (state_.index != tried_index_ && adopt(state_, *network_)) {
+    refusal_.reset();
+    note_tried(now);
+  } else if (cell || must_join(*network_, now)) {
     if (cell) last_cell_ = cell;
     const auto refusal = join(state_, *network_, last_cell_);
     refusal_.reset();
@@ -53,10 +56,9 @@ std::vector<Finding> Membership::examine(Clock::time_point now) {
       // The cell may be what was refused, and would be on every try.
       if (refusal->error == std::errc::invalid_argument) last_cell_.reset();
     }
-    tried_index_ = state_.index;
-    tried_at_ = alone_since_ = now;
-    down_since_.reset();
-    state_ = read_state(state_.name);
+    note_tried(now);
+  } else if (state_.carrier && cells_.take_scan(*state_.radio, now)) {
+    listen_for_cells(state_, *network_);
   }
   if (refusal_) return {*refusal_};
 
@@ -69,8 +71,14 @@ std::vector<Finding> Membership::examine(Clock::time_point now) {
   return findings;
 }
 
+void Membership::note_tried(Clock::time_point now) {
+  tried_index_ = state_.index;
+  tried_at_ = alone_since_ = now;
+  down_since_.reset();
+  state_ = read_state(state_.name);
+}
+
 bool Membership::must_join(const Wlan& network, Clock::time_point now) {
-  // Neither the rate nor a mesh's ID can be read back, so what was found is never trusted.
   if (state_.index != tried_index_) return true;
   const auto since_tried = now - tried_at_;
   // An attempt causes link events, which must not cause attempts without end.

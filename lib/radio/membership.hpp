@@ -35,6 +35,7 @@ class Membership {
   using Clock = std::chrono::steady_clock;
 
   bool must_join(const Wlan& network, Clock::time_point now);
+  void note_tried(Clock::time_point now);
   std::vector<Finding> examine(Clock::time_point now);
 
   std::optional<Wlan> network_;

@@ -7,8 +7,9 @@ constexpr std::uint16_t capability_ibss = 0x0002;
 constexpr std::uint8_t element_ssid = 0;
 /// Beacons come ten times a second, but the kernel lists a silent mesh peer for half an hour.
 constexpr std::uint32_t longest_silence_ms = 10'000;
-/// A cell that has merged with ours must not look like one that has not.
-constexpr std::uint32_t longest_cell_silence_ms = 2'000;
+/// A cell that has merged with ours must not look like one that has not, but what a scan found
+/// must last until the next look.
+constexpr std::uint32_t longest_cell_silence_ms = 2'500;
 
 InterfaceType interface_type(std::uint32_t kernel_type) {
   switch (kernel_type) {
@@ -23,6 +24,11 @@ InterfaceType interface_type(std::uint32_t kernel_type) {
     default:
       return InterfaceType::other;
   }
+}
+
+bool is_ht_width(std::uint32_t width) {
+  return width == NL80211_CHAN_WIDTH_20 || width == NL80211_CHAN_WIDTH_40 ||
+         width == NL80211_CHAN_WIDTH_80 || width == NL80211_CHAN_WIDTH_160;
 }
 
 /// The SSID is the first element of a beacon.
@@ -47,6 +53,9 @@ RadioChannel channel_in(const Attributes& channel) {
 void take_interface(const Attributes& reply, RadioState& radio) {
   radio.type = interface_type(reply.get<std::uint32_t>(NL80211_ATTR_IFTYPE).value_or(0));
   radio.frequency_mhz = reply.get<std::uint32_t>(NL80211_ATTR_WIPHY_FREQ);
+  const auto width = reply.get<std::uint32_t>(NL80211_ATTR_CHANNEL_WIDTH);
+  const auto center = reply.get<std::uint32_t>(NL80211_ATTR_CENTER_FREQ1);
+  if (width && center && is_ht_width(*width)) radio.ht_channel = {*width, *center};
   if (const auto ssid = reply.bytes(NL80211_ATTR_SSID)) {
     radio.ssid.emplace(ssid->begin(), ssid->end());
   }
@@ -60,8 +69,10 @@ void take_wiphy(const Attributes& reply, RadioState& radio) {
   // mac80211 claims this feature for all of its drivers, and no other driver does.
   const auto features = reply.get<std::uint32_t>(NL80211_ATTR_FEATURE_FLAGS).value_or(0);
   abilities.soft_mac |= (features & NL80211_FEATURE_VIF_TXPOWER) != 0;
+  abilities.ht_in_ibss |= (features & NL80211_FEATURE_HT_IBSS) != 0;
   abilities.picks_country |= reply.has(NL80211_ATTR_WIPHY_SELF_MANAGED_REG);
   for (const auto& band : reply.list(NL80211_ATTR_WIPHY_BANDS)) {
+    abilities.ht |= band.has(NL80211_BAND_ATTR_HT_CAPA);
     for (const auto& channel : band.list(NL80211_BAND_ATTR_FREQS)) {
       abilities.channels.push_back(channel_in(channel));
     }

@@ -27,9 +27,10 @@ std::optional<RadioState> query_radio(const std::string& interface, unsigned ind
   } else if (radio.frequency_mhz) {  // Outside a mesh, the kernel answers with its defaults.
     ask(kernel->command(NL80211_CMD_GET_MESH_CONFIG, index), take_mesh_config);
   }
-  // These are the beacons that the radio has heard anyway. A scan would take it off its channel.
+  // This only lists the beacons that the radio has heard, and starts no scan.
   if (radio.type == InterfaceType::ibss) ask(kernel->dump(NL80211_CMD_GET_SCAN, index), take_scan);
   ask(kernel->dump(NL80211_CMD_GET_STATION, index), take_station);
+  radio.abilities.on_serial_bus = is_on_serial_bus(interface);
   radio.rfkill = read_rfkill(interface);
   radio.holder = find_holder(interface, index);
   return radio;

@@ -42,6 +42,15 @@ struct RadioChannel {
   bool radar = false;
 };
 
+/// The width of a channel that is used with HT or a successor.
+struct HtChannel {
+  /// An nl80211_chan_width.
+  std::uint32_t width = 0;
+  std::uint32_t center_mhz = 0;
+
+  friend bool operator==(const HtChannel&, const HtChannel&) = default;
+};
+
 /// What a radio and its driver can do.
 struct Capabilities {
   bool ibss = false;
@@ -50,6 +59,12 @@ struct Capabilities {
   bool soft_mac = false;
   /// Whether its firmware picks the country, as Intel's does, whatever `iw reg set` says.
   bool picks_country = false;
+  /// Whether it has 802.11n's high throughput.
+  bool ht = false;
+  /// Whether its driver would allow that in an IBSS. mac80211 says so for every radio.
+  bool ht_in_ibss = false;
+  /// On USB, SDIO or SPI, a driver may free a frame as soon as the adapter has it.
+  bool on_serial_bus = false;
   std::vector<RadioChannel> channels;
 };
 
@@ -59,6 +74,7 @@ struct RadioState {
   /// The kernel does not tell a mesh's ID.
   std::optional<std::string> ssid;
   std::optional<std::uint32_t> frequency_mhz;
+  std::optional<HtChannel> ht_channel;
   /// The cell that an IBSS radio is really in.
   std::optional<MacAddress> bssid;
   std::optional<bool> power_saving;

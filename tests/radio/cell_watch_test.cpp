@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace rldp::radio {
 namespace {
@@ -22,9 +23,16 @@ class Cells : public testing::Test {
       for (std::size_t place = 0; place < line_.size(); ++place) {
         Member& member = line_[place];
         if (!member.is_ours) continue;
-        if (const auto cell = member.watch.observe(view_from(before, place), now_)) {
+        RadioState view = view_from(before, place);
+        if (!std::exchange(member.has_scanned, false) && hears_only_in_scans_) {
+          view.other_cells.clear();
+        }
+        if (const auto cell = member.watch.observe(view, now_)) {
           member.cell = *cell;
           ++moves_;
+        } else if (member.watch.take_scan(view, now_)) {
+          member.has_scanned = true;
+          ++scans_;
         }
       }
     }
@@ -40,10 +48,14 @@ class Cells : public testing::Test {
     MacAddress cell;
     bool is_ours;
     CellWatch watch{};
+    bool has_scanned = false;
   };
 
   static RadioState view_from(const std::vector<Member>& line, std::size_t place) {
-    RadioState radio{.ssid = "field", .frequency_mhz = 2412, .bssid = line[place].cell};
+    RadioState radio{.ssid = "field",
+                     .frequency_mhz = 2412,
+                     .bssid = line[place].cell,
+                     .abilities = {.soft_mac = true}};
     for (const std::size_t other : {place - 1, place + 1}) {
       if (other >= line.size()) continue;
       if (line[other].cell == line[place].cell) {
@@ -59,6 +71,9 @@ class Cells : public testing::Test {
   std::vector<Member> line_;
   CellWatch::Instant now_{std::chrono::hours(1)};
   int moves_ = 0;
+  int scans_ = 0;
+  /// As rtw88, which filters beacons by BSSID at other times.
+  bool hears_only_in_scans_ = false;
 };
 
 TEST_F(Cells, OfTwoNodesOnlyOneMoves) {
@@ -69,6 +84,25 @@ TEST_F(Cells, OfTwoNodesOnlyOneMoves) {
   run(100);
   EXPECT_EQ(moves_, 1);
   EXPECT_FALSE(is_split_at(0) || is_split_at(1));
+}
+
+TEST_F(Cells, TwoLoneRadiosThatHearOtherCellsOnlyInScansMeet) {
+  hears_only_in_scans_ = true;
+  add(low, true);
+  run(20);
+  add(high, true);
+  run(10);
+  EXPECT_TRUE(is_united());
+}
+
+TEST_F(Cells, TwoGroupsThatHearOtherCellsOnlyInScansMeetAndThenScanSeldom) {
+  hears_only_in_scans_ = true;
+  for (const MacAddress& cell : {low, low, high, high}) add(cell, true);
+  run(240);
+  EXPECT_TRUE(is_united());
+  scans_ = 0;
+  run(600);
+  EXPECT_LE(scans_, 4 * 10);
 }
 
 TEST_F(Cells, ALineFollowsOneRadioThatWillNotMoveWhereverEachBegan) {

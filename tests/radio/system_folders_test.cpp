@@ -84,6 +84,16 @@ TEST_F(SystemFolders, AHardBlockOutranksASoftOne) {
   EXPECT_EQ(read_rfkill("wlan0", root_), Rfkill::hard);
 }
 
+TEST_F(SystemFolders, TheBusIsTheSubsystemOfTheDevice) {
+  EXPECT_FALSE(is_on_serial_bus("wlan0", root_));
+  for (const std::string bus : {"usb", "sdio", "spi", "pci"}) {
+    const auto device = root_ / "sys/class/net" / bus / "device";
+    std::filesystem::create_directories(device);
+    std::filesystem::create_symlink("../../../bus/" + bus, device / "subsystem");
+    EXPECT_EQ(is_on_serial_bus(bus, root_), bus != "pci") << bus;
+  }
+}
+
 TEST_F(SystemFolders, Ipv6ThatCannotBeRestrictedIsReportedUnlessThereIsNone) {
   EXPECT_THAT(restrict_ipv6("wlan0", Ipv6Use::link_local, root_),
               testing::Optional(

@@ -40,6 +40,19 @@ TEST_F(RadioTraits, FirmwareHidesItsQueueAndIgnoresTheRate) {
       (InterfaceTraits{.rate = 1e6, .is_radio = true, .has_unicast = true, .hides_queue = true}));
 }
 
+TEST_F(RadioTraits, AnAdapterOnUsbHidesItsQueueAndKeepsItsChoiceOfRate) {
+  radio_.abilities.on_serial_bus = true;
+  EXPECT_TRUE(traits_of(radio_, network_, false).hides_queue);
+  const InterfaceTraits chosen = traits_of(radio_, std::nullopt, true);
+  EXPECT_TRUE(chosen.hides_queue);
+  EXPECT_THAT(chosen.rates, testing::Contains(36e6));
+}
+
+TEST_F(RadioTraits, AnAdapterOnUsbIsNotPacedByAGuess) {
+  radio_.abilities.on_serial_bus = true;
+  EXPECT_FALSE(traits_of(radio_, std::nullopt, false).hides_queue);
+}
+
 TEST_F(RadioTraits, AMeshSendsUnicastOnlyStraightToPeers) {
   radio_.type = radio::InterfaceType::mesh;
   radio_.stations = {{.address = {1}, .rate_mbps = 65},

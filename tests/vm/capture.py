@@ -13,6 +13,7 @@ OUR_PAYLOAD = b"\xaa\xaa\x03\x00\x00\x00\x88\xb5"
 RADIOTAP_RATE = 17
 BEACON, QOS_DATA = 0x80, 0x88
 FOUR_ADDRESSES = 3
+BEACON_ELEMENTS, HT_OPERATION = 36, 61
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,18 @@ class Captured:
     # The 802.1d priority, which selects the access category.
     priority: int
     size: int
+    # Whether it is a beacon that announces a channel with HT.
+    offers_ht: bool
 
     @property
     def is_broadcast(self) -> bool:
         return bool(self.receiver[0] & 1)
+
+
+def element_ids(elements: bytes) -> Iterator[int]:
+    while len(elements) >= 2:
+        yield elements[0]
+        elements = elements[2 + elements[1] :]
 
 
 def parse(packet: bytes) -> Captured:
@@ -40,6 +49,7 @@ def parse(packet: bytes) -> Captured:
         mbps=packet[RADIOTAP_RATE] / 2,
         priority=frame[qos] & 7 if frame[0] == QOS_DATA else 0,
         size=len(frame),
+        offers_ht=frame[0] == BEACON and HT_OPERATION in element_ids(frame[BEACON_ELEMENTS:]),
     )
 
 

@@ -9,7 +9,7 @@ NETLINK_GENERIC = 16
 NLMSG_ERROR = 2
 NLM_F_REQUEST, NLM_F_ACK = 1, 4
 CONTROLLER, GET_FAMILY, FAMILY_ID, FAMILY_NAME = 16, 3, 1, 2
-STATION, IBSS, MESH = 1 << 2, 1 << 1, 1 << 7
+STATION, IBSS, ACCESS_POINT, MESH = 1 << 2, 1 << 1, 1 << 3, 1 << 7
 
 Attributes = dict[int, bytes]
 

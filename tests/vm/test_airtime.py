@@ -91,6 +91,14 @@ class AirtimeTest(unittest.TestCase):
         wait_for("a warning", lambda: sender.status()["warnings"])
         self.assertIn("wlan0 picks its own", sender.doctor()["rate_ignored"])
 
+    def test_a_fixed_rate_that_gains_nothing_is_noticed(self) -> None:
+        sender, *_ = self.start(4, *joining("mesh"), "--rate", "24")
+        sender.sh("tc qdisc add dev wlan0 root tbf rate 900kbit burst 2k limit 1m")
+        sender.sh(f"head -c 200000 /dev/zero | rldpctl --socket {sender.socket_path} send --file -")
+        wait_for("a warning", lambda: sender.status()["warnings"])
+        self.assertIn("wlan0 picks its own", sender.doctor()["rate_ignored"])
+        self.assertEqual(radio_of(sender)["rate_mbps"], 1)
+
     def test_ibss_sends_unicast_copies_in_their_access_category(self) -> None:
         self.check_unicast("ibss")
 

@@ -1,10 +1,11 @@
 """Nodes under one SSID end up in one cell, whoever starts first and wherever."""
 
-import os
+import select
+import subprocess
+import time
 import unittest
-from pathlib import Path
 
-from testbed import FREQUENCY, SSID, Node, Testbed, joining, wait_for
+from testbed import FREQUENCY, PATIENCE_S, SSID, Node, Testbed, joining, released_daemon, stop, wait_for
 
 # The first five bytes of the SHA-256 of "field".
 RELEASED_CELL = "02:c0:d2:85:6b:74"
@@ -66,9 +67,30 @@ class CellTest(unittest.TestCase):
         self.assert_meet(ours, plain)
         self.assert_meet(first, second)
 
-    @unittest.skipUnless("RLDP_RELEASED" in os.environ, "RLDP_RELEASED names no released build")
+    def test_radios_that_hear_other_cells_only_while_they_scan_meet(self) -> None:
+        # As rtw88. Each radio is out of the other's range, except during its own scans.
+        first, second = self.testbed.node(1), self.testbed.node(2)
+        for node in (first, second):
+            node.start(*joining("ibss"))
+        self.assertEqual(len(set(await_cells(first, second))), 2)
+        watched = {}
+        for node, links in ((first, 1), (second, 2)):
+            with node.entered():
+                events = subprocess.Popen(["iw", "event"], stdout=subprocess.PIPE, bufsize=0)
+            self.enterContext(events)
+            self.addCleanup(stop, events)
+            watched[events.stdout] = (node, links)
+        deadline = time.monotonic() + PATIENCE_S
+        while len(set(await_cells(first, second))) > 1:
+            self.assertLess(time.monotonic(), deadline, "the cells stay apart")
+            for stream in select.select(list(watched), [], [], 1)[0]:
+                node, links = watched[stream]
+                node.move(3 if b"scan started" in stream.readline() else links)
+        first.move(3)
+        self.assert_meet(first, second)
+
     def test_meets_a_released_node_that_starts_earlier_or_later(self) -> None:
-        released = Path(os.environ["RLDP_RELEASED"]) / "rldpd"
+        released = released_daemon("0.1.0")
         early, old_late, old_early, late = (self.testbed.node(links) for links in (1, 1, 2, 2))
         early.start(*joining("ibss"))
         old_early.start(*joining("ibss"), program=released)

@@ -9,6 +9,7 @@ import socket
 import subprocess
 import tempfile
 import time
+import unittest
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -50,6 +51,12 @@ def wait_for(what: str, condition: Callable[[], T | None], seconds: float = PATI
 
 def joining(mode: str, ssid: str = SSID) -> list[str]:
     return ["--join", mode, "--ssid", ssid, "--frequency", FREQUENCY]
+
+
+def released_daemon(version: str) -> Path:
+    if "RLDP_RELEASES" not in os.environ:
+        raise unittest.SkipTest("RLDP_RELEASES names no folder of released builds")
+    return Path(os.environ["RLDP_RELEASES"]) / version / "bin/rldpd"
 
 
 class Client:
