@@ -7,18 +7,23 @@
 
 namespace rldp::cli {
 
+/// Without one, the interface's `air_busy` rests on a guess, and is not shown.
+inline bool has_known_rate(const Json& interface) {
+  return number_at(interface, "rate_mbps") > 0;
+}
+
 /// Adds a row for each interface of a report: how busy its air is, its rate, and why.
 inline void add_air_rows(Columns& table, const Json& report) {
   for (const Json& interface : report.value("interfaces", Json::array())) {
     if (!interface.contains("air_busy")) continue;
-    const double rate = number_at(interface, "rate_mbps");
     const std::string reason = text_at(interface, "rate_reason");
-    const std::string speed =
-        rate > 0 ? fmt::format("broadcast at {:g} Mbit/s", rate)
-                 : "rate unknown, so that share is a guess; rldpd --link-mbps gives the rate";
+    const std::string use =
+        has_known_rate(interface)
+            ? fmt::format("{:.0f}% in use, broadcast at {:g} Mbit/s",
+                          100 * number_at(interface, "air_busy"), number_at(interface, "rate_mbps"))
+            : "use unknown until rldpd --link-mbps gives the rate";
     table.add(
-        {"air", fmt::format("{}: {:.0f}% in use, {}{}{}", text_at(interface, "name"),
-                            100 * number_at(interface, "air_busy"), speed,
+        {"air", fmt::format("{}: {}{}{}", text_at(interface, "name"), use,
                             reason.empty() ? "" : " (" + reason + ")",
                             interface.value("unicast", false) ? ", with unicast copies" : "")});
   }

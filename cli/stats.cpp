@@ -65,6 +65,7 @@ void expose_status(Exposition& metrics, const Json& status) {
 void expose_air(Exposition& metrics, const Json& interfaces) {
   metrics.family("air_busy_ratio", "gauge", "The share of the air that is in use");
   for (const Json& each : interfaces) {
+    if (!has_known_rate(each)) continue;
     metrics.sample(each.at("air_busy"), {{"interface", text_at(each, "name")}});
   }
   metrics.family("broadcast_rate_bytes_per_second", "gauge", "The rate in use, or 0 if unknown");

@@ -97,7 +97,7 @@ rldpctl - send and receive messages through rldpd, and show its state
 
 	Here, and in *neighbors* and *stats*, a line _air_ for each interface gives the
 	share of the air that is in use, the broadcast rate, and why that was chosen. Where
-	the rate is unknown, the share is only a guess, and the line says so.
+	the rate is unknown, neither the line nor the metrics give a share.
 
 *neighbors*
 	Each node in range. IN is the share of its frames that this node hears, and OUT

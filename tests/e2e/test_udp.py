@@ -206,6 +206,17 @@ class Devices(UdpTest):
         wait_for(lambda: "keeps to 1280 bytes" in first.ctl("status"), "the warning")
         self.assertEqual(first.ask("status")["interfaces"][0]["rate_mbps"], 2)
 
+    def test_the_share_in_use_is_shown_only_where_the_speed_is_known(self) -> None:
+        told, untold = self.mesh.line(2)
+        told.start("--link-mbps", "air0=2")
+        untold.start()
+        self.mesh.await_line()
+        self.assertRegex(told.ctl("status"), r"air0: \d+% in use, broadcast at 2 Mbit/s")
+        self.assertIn("rldp_air_busy_ratio{", told.ctl("stats", "--prometheus"))
+        for report in ("status", "neighbors", "stats"):
+            self.assertRegex(untold.ctl(report), "air0: use unknown.*--link-mbps")
+        self.assertNotIn("rldp_air_busy_ratio{", untold.ctl("stats", "--prometheus"))
+
 
 if __name__ == "__main__":
     main()

@@ -41,7 +41,7 @@ class Blocking(MeshTest):
         self.assertEqual([poses.receive(PATIENCE_S).text for _ in range(2)], ["new", "newer"])
 
     def test_the_air_is_shown_to_people_and_to_programs(self):
-        (node,) = self.mesh.chain(1)
+        (node,) = self.mesh.chain(1, "--link-mbps", "air0=2")
         mesh = self.connect(node)
         for command in ("status", "neighbors", "stats"):
             self.assertRegex(node.ctl(command), r"air +air0: \d+% in use, ")
