@@ -10,7 +10,7 @@ import threading
 import time
 from pathlib import Path
 
-from mesh import Client, Host, MeshTest, Node, main, numbered, run, wait_for
+from mesh import PATIENCE_S, Client, Host, MeshTest, Node, main, numbered, run, wait_for
 
 NO_PRIVILEGE = ("setpriv", "--bounding-set=-all", "--inh-caps=-all")
 CALL = 0xF0
@@ -113,6 +113,13 @@ class FarSites(UdpTest):
         host.ip("link set wan up")
         host.ip(f"route add default via 10.9.{number}.1")
 
+    def assert_carries_a_file(self, sender: Node, receiver: Node) -> None:
+        original, into = self.mesh.folder / "map", self.mesh.folder / "received"
+        original.write_bytes(os.urandom(140_000))  # Two pieces.
+        sender.ctl("put", original)
+        receiver.ctl("get", "--into", into, "--count", "1", "--timeout", str(PATIENCE_S))
+        self.assertTrue((into / original.name).read_bytes() == original.read_bytes())
+
     def test_two_radio_networks_exchange_every_kind_of_message(self) -> None:
         near, caller, listener, far = self.mesh.lay_out(4, [(0, 1), (2, 3)])
         self.uplink(caller, 1)
@@ -140,6 +147,7 @@ class FarSites(UdpTest):
             self.assertEqual(ordered.payloads(len(series)), series)
             receipts = wait_for(lambda s=sender: s.control.of_kind("receipt"), "a receipt")
             self.assertEqual(receipts[0]["source"], receiver.name)
+        self.assert_carries_a_file(near, far)
         self.assertLessEqual(relay.longest, 1232)
         self.assertEqual(caller.ask("status")["warnings"], [])
 
