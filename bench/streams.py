@@ -1,4 +1,4 @@
-"""What real daemons carry: video and a sudden stream through rldp0, and the largest messages."""
+"""What real daemons carry: video, voice and a surge through rldp0, and the largest messages."""
 
 import base64
 import json
@@ -28,6 +28,11 @@ PICTURE_PACKETS = 4
 
 SURGE_BITS_A_SECOND = 20e6
 SURGE_S = 5
+
+VOICE_PACKETS_A_SECOND = 50
+VOICE_PACKET_BYTES = 100
+BULK_PACKETS_A_SECOND = 400
+VOICE_S = 20
 
 LARGEST_BYTES = 8 << 20
 LARGEST_A_ROUND = 8
@@ -93,6 +98,22 @@ def surge_rows() -> Iterator[Row]:
               is_floor=True)
 
 
+def voice_rows() -> Iterator[Row]:
+    count = VOICE_PACKETS_A_SECOND * VOICE_S
+    with (two_hops(loss=5, rate="2mbit") as (nodes, talker, listener),
+          closing(Listener(nodes[-1], "rldp0", GROUP, PORT + 1)) as bulk_listener,
+          closing(Talker(nodes[0], "rldp0", GROUP, PORT + 1)) as bulk):
+        bulk.start(BULK_PACKETS_A_SECOND * VOICE_S, PACKET_BYTES, BULK_PACKETS_A_SECOND)
+        talker.start(count, VOICE_PACKET_BYTES, VOICE_PACKETS_A_SECOND)
+        talker.finish()
+        bulk_mbps = 8 * PACKET_BYTES * len(bulk_listener.heard) / VOICE_S / 1e6
+        lost = count - len(arrivals(talker, listener))
+        timely = sum(delay <= 0.1 for delay in listener.delays())
+    label = f"Voice beside an overfull flow, which got {bulk_mbps:.1f} Mbit/s"
+    yield Row(f"{label}: lost of {count}", lost, 0)
+    yield Row(f"{label}: in 100 ms, %", 100 * timely / count, 99, is_floor=True)
+
+
 def plain_udp_mbps(sender: Node, receiver: Node, address: str) -> float:
     """What arrives of all that one process can send."""
     server = receiver.spawn("iperf3", "--server", "--one-off", "--forceflush", "--bind", address)
@@ -143,4 +164,5 @@ def largest_rows() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_parts({"video": video_rows, "surge": surge_rows, "largest": largest_rows})
+    run_parts({"video": video_rows, "surge": surge_rows, "voice": voice_rows,
+               "largest": largest_rows})

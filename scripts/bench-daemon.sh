@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # bench-daemon.sh [PART...] measures real daemons in namespaces, with bench/PART.py:
 #   daemon    processor time beside a bare relay, delay, memory and wake-ups; about 3 minutes
-#   streams   video, a sudden stream and the largest messages; about a minute
+#   streams   video, a sudden stream, voice and the largest messages; about 2 minutes
 #   files     files of 40 and 400 MB, which need 3 GB of temporary space; run only by name
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
