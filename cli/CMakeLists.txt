@@ -8,3 +8,4 @@ install(TARGETS rldpctl RUNTIME COMPONENT runtime)
 # Its work is done in the client library, and CLI11 and JSON take long to optimize.
 target_compile_options(rldp_cli PRIVATE -O0)
 target_compile_options(rldpctl PRIVATE -O0)
+rldp_link_first(rldpctl rldp_client)

@@ -64,6 +64,16 @@ function(rldp_library name)
   endif()
 endfunction()
 
+# Links one of a program's libraries ahead of the program's own code. The linker keeps the first
+# copy of each template, so an unoptimized main.cpp would otherwise slow the library's parsing.
+function(rldp_link_first program library)
+  if(STATIC_ROOT)
+    return()  # There, every file is optimized alike.
+  endif()
+  target_link_options(${program} PRIVATE
+    LINKER:--whole-archive $<TARGET_FILE:${library}> LINKER:--no-whole-archive)
+endfunction()
+
 # Precompiles a target's heavy headers. A unity build parses them few enough times without.
 function(rldp_precompile target)
   if(NOT CMAKE_UNITY_BUILD)
