@@ -31,6 +31,7 @@ class Attribute(IntEnum):
     SIGNAL = 6
     TX_INFO = 7
     COOKIE = 8
+    CUSTOM_RULES = 12
     RADIO_NAME = 17
     NO_VIF = 18
     PERMANENT_ADDRESS = 22

@@ -66,7 +66,7 @@ class AirtimeTest(unittest.TestCase):
 
         # Links are timed one by one, and until both are, one neighbour may be served by the other.
         def go_fast_to_each(sent: list[Captured]) -> bool:
-            return {f.receiver for f in sent} == addresses and all(f.mbps > 1 for f in sent)
+            return {f.receiver for f in sent} == addresses and all(f.mbps != 1 for f in sent)
 
         self.await_burst(go_fast_to_each, sender, *others)
         self.assertTrue(radio_of(sender)["unicast"])

@@ -5,7 +5,17 @@ import subprocess
 import time
 import unittest
 
-from testbed import FREQUENCY, PATIENCE_S, SSID, Node, Testbed, joining, released_daemon, stop, wait_for
+from testbed import (
+    FREQUENCY,
+    PATIENCE_S,
+    SSID,
+    Node,
+    Testbed,
+    joining,
+    released_daemon,
+    stop,
+    wait_for,
+)
 
 # The first five bytes of the SHA-256 of "field".
 RELEASED_CELL = "02:c0:d2:85:6b:74"

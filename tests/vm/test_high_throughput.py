@@ -43,7 +43,8 @@ class HighThroughputTest(unittest.TestCase):
         first, second = nodes[2:]
         address = second.addresses["wlan0"].hex(":")
         first.sh(
-            f"ip address add 10.0.0.1/24 dev wlan0; ip neighbor add 10.0.0.2 lladdr {address} dev wlan0"
+            f"ip address add 10.0.0.1/24 dev wlan0;"
+            f"ip neighbor add 10.0.0.2 lladdr {address} dev wlan0"
         )
 
         def goes_at_an_ht_rate() -> bool:
@@ -57,6 +58,15 @@ class HighThroughputTest(unittest.TestCase):
 
     def test_mesh_has_it_and_still_meets_released_nodes(self) -> None:
         self.check_beside_released_nodes("mesh")
+
+    def test_a_radio_joins_without_it_where_it_is_refused(self) -> None:
+        # Linux allows only 802.11b on channel 14.
+        for mode in ("ibss", "mesh"):
+            node = Node(self.testbed)
+            node.plug(has_channel_14=True)
+            node.start("--join", mode, "--ssid", SSID, "--frequency", "2484")
+            await_up(node)
+            self.assertIn("(no HT)", node.sh("iw wlan0 info"))
 
     def test_a_cell_that_was_joined_by_hand_is_not_left_and_gets_its_rate(self) -> None:
         node = self.testbed.node()

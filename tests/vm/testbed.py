@@ -138,7 +138,11 @@ class Node:
         return run(*self._prefix, "sh", "-ec", line).stdout
 
     def plug(
-        self, links: int = 1, interface: str = "wlan0", types: int = hwsim.IBSS | hwsim.MESH
+        self,
+        links: int = 1,
+        interface: str = "wlan0",
+        types: int = hwsim.IBSS | hwsim.MESH,
+        has_channel_14: bool = False,
     ) -> None:
         """Adds a radio, which hears those whose `links` share a bit with its own."""
         serial = next(_serial)
@@ -151,6 +155,7 @@ class Node:
                     Attribute.NO_VIF: b"",
                     Attribute.PERMANENT_ADDRESS: address,
                     Attribute.INTERFACE_TYPES: hwsim.u32(hwsim.STATION | types),
+                    **({Attribute.CUSTOM_RULES: hwsim.u32(0)} if has_channel_14 else {}),
                 },
             )
         self._radios[interface], self.addresses[interface] = radio, address
