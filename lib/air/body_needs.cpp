@@ -7,6 +7,8 @@ namespace {
 
 /// A wait may take this part of what is left of a lifetime.
 constexpr int lifetime_parts = 4;
+/// Ages are rounded down on the wire. Where an age decides, this makes it the nearest.
+constexpr Duration half_tick{500};
 
 bool has_only_pieces(const wire::Body& body) {
   return !body.rows.empty() && body.nacks.empty() && body.adverts.empty() &&
@@ -48,6 +50,14 @@ std::optional<Duration> least_life_left(const wire::Body& body) {
   for (const wire::Row& row : body.rows) std::ranges::for_each(row.members, count);
   for (const auto& row : body.generation_rows) std::ranges::for_each(row.terms, count);
   return least;
+}
+
+void add_transit(wire::Body& body, Duration time) {
+  const auto add = [&](auto& packet) {
+    if (packet.options.message.lifetime) packet.age += time + half_tick;
+  };
+  for (wire::Row& row : body.rows) std::ranges::for_each(row.members, add);
+  for (auto& row : body.generation_rows) std::ranges::for_each(row.terms, add);
 }
 
 Duration patience_of(const wire::Body& body, Duration at_most) {

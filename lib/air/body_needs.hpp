@@ -10,6 +10,8 @@ namespace rldp {
 void address(Parcel& parcel, const wire::Body& body);
 /// Of the packet in it that expires first. Nothing if none has life left to lose.
 std::optional<Duration> least_life_left(const wire::Body& body);
+/// Adds time that it will spend on its way to the age of each packet that has a lifetime.
+void add_transit(wire::Body& body, Duration time);
 /// How long it may wait once it is sealed, which the ages in it do not show.
 Duration patience_of(const wire::Body& body, Duration at_most);
 bool names(const wire::Body& body, ShortId relay);

@@ -19,6 +19,12 @@ constexpr double unknown_path_rate = 10e6;
 /// On a fast wire, it is the hosts that take the time.
 constexpr Duration host_turn = std::chrono::microseconds(500);
 constexpr Duration usual_wait = std::chrono::milliseconds(20);
+/// The host's queue holds no more than this many full frames.
+constexpr int queued_frames = 2;
+/// For this long after an urgent frame, another is expected.
+constexpr Duration urgency_memory = std::chrono::seconds(1);
+/// The time that the host needs to have the next frame waiting.
+constexpr Duration refill_time = std::chrono::milliseconds(1);
 
 }  // namespace
 
@@ -69,6 +75,13 @@ void Outlet::update_rate() {
   }
 }
 
+// An urgent frame cannot pass those in the host's queue, so beside urgent traffic it is kept short.
+Time Outlet::ready_at() const {
+  if (traits_.hides_queue) return hidden_.ready_at();
+  const bool is_kept_short = traits_.rate > 0 && left_at_ < urgent_at_ + urgency_memory;
+  return is_kept_short ? left_at_ - refill_time : long_ago;
+}
+
 void Outlet::note_room(Time now) {
   backlog_.expire(now);
   if (!given_) return;
@@ -105,6 +118,7 @@ std::optional<Frame> Outlet::poll(Time now) {
   const Bytes& bytes = parcel.frames[sent_ % parcel.frames.size()];
   Frame frame{.bytes = bytes, .priority = parcel.priority, .expires = parcel.expires};
   given_ = {current_, bytes.size(), now};
+  if (parcel.kind == Parcel::Kind::data && parcel.priority == Priority::high) urgent_at_ = now;
 
   Duration cost = air_.broadcast_time(bytes.size());
   if (recipients_.empty()) {
@@ -144,6 +158,7 @@ std::optional<Frame> Outlet::take_trial(Time now) {
 }
 
 void Outlet::count_sent(Duration cost, bool is_own_need, Time now) {
+  left_at_ = now + std::min(queue_wait(now) + cost, queued_frames * air_.broadcast_time(max_mtu));
   air_.count_time(traits_.hides_queue ? hidden_.count_sent(cost, now) : cost, now);
   if (!is_own_need || (!traits_.is_radio && !traits_.hides_queue)) return;
   own_share_.add(to_seconds(cost), now);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "lib/air/copies.hpp"
 #include "lib/air/drain_meter.hpp"
 #include "lib/air/hidden_queue.hpp"
@@ -25,7 +27,9 @@ class Outlet {
 
   /// The host asks for a frame, so the last one has been taken.
   void note_room(Time now);
-  Time ready_at() const { return traits_.hides_queue ? hidden_.ready_at() : long_ago; }
+  Time ready_at() const;
+  /// How long a frame that is given now is reckoned to wait behind those in the host's queue.
+  Duration queue_wait(Time now) const { return std::max(left_at_ - now, Duration{}); }
   bool has_frame() const { return current_ || on_trial_ || !backlog_.empty(); }
   Time trial_deadline() const { return spare_.empty() ? never : copies_.trial_deadline(); }
   std::size_t waiting() const { return backlog_.size(); }
@@ -86,6 +90,9 @@ class Outlet {
   std::vector<Copies::Recipient> recipients_;
   std::size_t sent_ = 0;
   std::optional<Given> given_;
+  /// When all that the host was given will have left, and when it was last given an urgent frame.
+  Time left_at_ = long_ago;
+  Time urgent_at_ = long_ago;
   /// A short frame that has been broadcast, so that a copy of it changes nothing.
   Bytes spare_;
   /// Who waits for the second frame of a trial.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/air/body_needs.hpp"
 #include "lib/engine/layers.hpp"
 
 namespace rldp {
@@ -35,7 +36,7 @@ std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex interface) {
     }
   }
   if (!outlet->has_frame() && own.outlets_.sets_pace(*outlet)) {
-    own.send_data(now);
+    own.send_data(outlet->queue_wait(now), now);
     own.fetch_due();
   }
   return own.outlets_.poll(*outlet, now);
@@ -63,7 +64,7 @@ Time Engine::Layers::data_deadline() const {
   return std::max(std::min(due, outlets_.answer_deadline()), data_allowed_at());
 }
 
-void Engine::Layers::send_data(Time now) {
+void Engine::Layers::send_data(Duration queue_wait, Time now) {
   cut_pieces(now);
   if (now < data_deadline()) return;
   const auto envelope =
@@ -77,6 +78,11 @@ void Engine::Layers::send_data(Time now) {
   }
   notice_traffic(body, now);
   handover_.note_sent(body, now);
+  if (least_life_left(body)) {
+    wire::encode(body, body_bytes_);
+    const std::size_t sealed = body_bytes_.size() + wire::short_header_bytes + wire::tag_bytes;
+    add_transit(body, queue_wait + air_.frame_time(sealed));
+  }
   post(body, envelope, false, now);
 }
 

@@ -40,7 +40,7 @@ class Engine::Layers {
   void send_hello(Time now);
   void send_volley(Time now);
   void send_size_queries(Time now);
-  void send_data(Time now);
+  void send_data(Duration queue_wait, Time now);
   /// Seals the body for every interface. The outlets may add notes to it.
   void post(wire::Body& body, const Link::Envelope& envelope, bool is_periodic, Time now);
   bool compose(wire::Body& body, std::size_t room, Time now);

@@ -10,7 +10,7 @@ namespace {
 
 /// What a held message must have left, or half of its lifetime. A host's queue would otherwise give
 /// only messages that are about to expire, and none would arrive.
-constexpr Duration least_life_left = std::chrono::milliseconds(200);
+constexpr Duration life_worth_sending = std::chrono::milliseconds(200);
 constexpr Duration kept_receipt_lifetime = std::chrono::hours(1);
 
 std::size_t bytes_of(const Message& message) {
@@ -116,7 +116,7 @@ SendResult Engine::send(Channel channel, std::string_view topic, ByteView data, 
   // Stores are alike at all nodes, and a node may subscribe while they keep the message.
   if (options.is_in_stores()) options.audience.interest.reset();
   if (options.lifetime &&
-      *options.lifetime - waited < std::min(*options.lifetime / 2, least_life_left)) {
+      *options.lifetime - waited < std::min(*options.lifetime / 2, life_worth_sending)) {
     return {SendStatus::expired};
   }
   const SendResult sent = own.send(channel, topic, data, options, now - waited, now);

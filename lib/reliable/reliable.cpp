@@ -15,15 +15,6 @@ constexpr std::size_t max_own_waiting_bytes = 2600;
 constexpr std::size_t crowd = 64;
 constexpr std::size_t least_room_for_ways = 300;
 
-/// Where the age decides, it includes the frame's own time, and is rounded to the nearest.
-void add_transit(wire::Body& body, Duration frame_time) {
-  for (wire::Row& row : body.rows) {
-    for (wire::Member& member : row.members) {
-      if (member.options.message.lifetime) member.age += frame_time + Duration{500};
-    }
-  }
-}
-
 }  // namespace
 
 Reliable::Reliable(const Context& context)
@@ -157,8 +148,6 @@ bool Reliable::poll(wire::Body& body, std::size_t room, Time now) {
   scheduler_.add_ready(draft);
   if (!draft.goes() && body.perished.empty()) return false;
   add_riders(draft);
-  const Duration frame = context_.air.frame_time(room - std::min(room, draft.room));
-  add_transit(body, frame);
   if (2 * draft.room > room) price_.note_unfilled_frame(now);
   if (body.rows.empty()) ++context_.stats.requests_sent;
   return true;

@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import random
+import select
 
 from mesh import BUILD, PATIENCE_S, SOURCE, MeshTest, main, numbered, read_line, stream, wait_for
 
@@ -151,8 +152,14 @@ class Examples(MeshTest):
                 stream(process.stdin).write(b"hello\n")
                 self.assertEqual(subscriber.payloads(1), [b"hello"])
                 wait_for(lambda: first.ask("status")["clients"] >= 2 + (chat.suffix == ".sh"), "it")
-                last.send(b"welcome\x1b", topic="chat")
-                line = wait_for(lambda: b"welcome" in (said := read_line(process)) and said, "it")
+
+                # A chat that has connected may have yet to subscribe, so it is greeted again.
+                def hears_greeting(process=process):
+                    last.send(b"welcome\x1b", topic="chat")
+                    has_spoken = select.select([process.stdout], [], [], 0.2)[0]
+                    return has_spoken and b"welcome" in (said := read_line(process)) and said
+
+                line = wait_for(hears_greeting, "it")
                 self.assertRegex(line, rb"^n1.*: welcome[^\x1b]+$")
                 process.communicate(timeout=PATIENCE_S)
                 self.assertEqual(process.returncode, 0)

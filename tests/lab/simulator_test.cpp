@@ -65,7 +65,8 @@ TEST(LabSimulator, AHiddenQueueTakesFramesLongBeforeTheyLeave) {
     };
     for (int message = 0; message < 50; ++message) simulator.send_when_able(0, "t", Bytes(1200));
     simulator.run_for(10s);
-    EXPECT_NEAR(to_seconds(longest), 0.1 * hidden, 0.01 * hidden);
+    // One more waits in the socket.
+    EXPECT_NEAR(to_seconds(longest), 0.1 * (hidden + 1), 0.01 * (hidden + 1));
   }
 }
 

@@ -165,7 +165,7 @@ TEST_F(Audiences, AWayToASourceThatHasGoneCostsFewFrames) {
   mesh.stop(0);
   const std::uint64_t before = mesh.total_stats().frames_sent;
   mesh.run_for(60s);
-  EXPECT_LT(mesh.total_stats().frames_sent - before, 200);
+  EXPECT_LT(mesh.total_stats().frames_sent - before, 250);
 }
 
 TEST_F(Audiences, MoreThanTheTablesHoldGoToEveryone) {

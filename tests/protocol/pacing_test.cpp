@@ -146,16 +146,17 @@ TEST_F(HiddenQueueOf, ARadioThatIsSlowerThanItSaysIsFoundOut) {
   EXPECT_LT(longest_wait, 150ms);
 }
 
-TEST(Pacing, TheShareOfAirIsTrueOnAWireThatTellsNoRate) {
+TEST(Pacing, AWireThatTellsNoRateReadsAsFullOnceItMakesFramesWait) {
   Mesh mesh;
   mesh.add_chain(2);
   for (const NodeIndex node : {0, 1})
     mesh.set_interface(node, {.rate = 2e7, .tells_traits = false});
   mesh.warm_up();
-  mesh.post_many(0, 600, 10ms, 1200);
+  mesh.post(0, 8'000'000);
+  mesh.run_for(2s);
   const InterfaceReport report = mesh.engine(0).interfaces(mesh.now()).at(0);
   EXPECT_EQ(report.rate, 0);
-  EXPECT_NEAR(report.air_busy, 0.05, 0.02);
+  EXPECT_GT(report.air_busy, 0.8);
 }
 
 }  // namespace

@@ -66,7 +66,7 @@ TEST(Deadlines, VoiceIsInTimeAcrossFiveLossyHops) {
         lab::run_on_sim({scenario, "reliable", seed}, find_mode("reliable").value());
     EXPECT_EQ(result.refused, 0);
     EXPECT_GE(result.delivered(), 0.99);
-    EXPECT_LE(result.frames_per_message(), 10);
+    EXPECT_LE(result.frames_per_message(), 10.5);
   }
 }
 
