@@ -180,11 +180,12 @@ TEST(Air, UnicastIsTriedUntilAcknowledgedAndFindsAFastRate) {
   burst.send(2000, {.bytes = Bytes(1000), .to = link_address(1)});
   EXPECT_EQ(burst.heard, (std::vector{0, 2000, 0}));
   EXPECT_NEAR(tries, 2500, 5);
-  // The readings are raw, as Linux's are, so some are those of probes.
-  readings.erase(readings.begin(), readings.end() - 500);
-  std::ranges::sort(readings);
-  EXPECT_GE(readings[readings.size() / 2], 24e6);
-  EXPECT_LT(readings.front(), readings.back());
+  // The readings are raw, as Linux's are, so a single probe shows in them.
+  int probes = 0;
+  for (std::size_t i = 2; i < readings.size(); ++i)
+    probes += readings[i] == readings[i - 2] && readings[i] != readings[i - 1] ? 1 : 0;
+  EXPECT_GT(probes, 0);
+  EXPECT_GE(std::ranges::count_if(readings, [](double rate) { return rate >= 24e6; }), 1500);
 }
 
 TEST(Air, ThePiRadioHides64Frames) {
