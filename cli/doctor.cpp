@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "cli/doctor_hearing.hpp"
+#include "cli/doctor_measure.hpp"
 #include "cli/doctor_notes.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/query.hpp"
@@ -103,6 +104,24 @@ class Examination {
     }
   }
 
+  /// Adds a measurement of the links, or the reason why there is none.
+  void measure(const std::string& socket) {
+    if (!daemon_answered_) return complain("nothing is measured, since that needs rldpd");
+    try {
+      measurement_ = run_measurement(socket);
+    } catch (const client::Error& error) {
+      findings_.push_back(finding_from(
+          Severity::problem, "not_measured",
+          error.code() == "unknown_op" ? "this rldpd is too old to measure; upgrade and restart it"
+                                       : error.what()));
+      return;
+    }
+    for (Finding& finding : findings_in_measurement(*measurement_)) {
+      std::erase(findings_, finding);  // The daemon may have noticed it too.
+      findings_.push_back(std::move(finding));
+    }
+  }
+
   bool found_problem() const {
     return std::ranges::count(findings_, Severity::problem, &Finding::severity) > 0;
   }
@@ -130,6 +149,10 @@ class Examination {
     if (state_json_) report["state"] = *state_json_;
     if (tunnel_) report["tunnel"] = *tunnel_;
     if (hearing_) report["nodes_heard"] = hearing_->nodes;
+    if (measurement_) {
+      report["measurement"] = *measurement_;
+      report["recommended"] = recommendations(*measurement_);
+    }
     if (unchecked_) report["unchecked"].push_back(*unchecked_);
     return report;
   }
@@ -147,11 +170,13 @@ class Examination {
     for (const auto& each : notes_) {
       text += fmt::format("{}: {}\n", printable(each.interface), printable(each.text));
     }
+    if (measurement_) text += measurement_tables(*measurement_);
     for (const auto& each : findings_) {
       text += fmt::format("\n{}: {}\n", label(each), printable(each.cause));
       if (!each.cure.empty()) text += fmt::format("   cure: {}\n", printable(each.cure));
     }
-    return findings_.empty() ? text + "\nNothing is wrong.\n" : text;
+    if (findings_.empty()) text += "\nNothing is wrong.\n";
+    return measurement_ ? text + recommendations_text(*measurement_) : text;
   }
 
  private:
@@ -283,6 +308,7 @@ class Examination {
   std::optional<std::string> state_folder_;
   std::optional<Json> state_json_;
   std::optional<Json> tunnel_;
+  std::optional<Json> measurement_;
   std::optional<std::string> unchecked_;
 };
 
@@ -304,7 +330,8 @@ const char* code_of_warning(std::string_view warning) {
 }
 
 int doctor(const Globals& globals, const DoctorCommand& command) {
-  const Examination examination(globals, command);
+  Examination examination(globals, command);
+  if (command.measure) examination.measure(socket_of(globals, command));
   print(globals.json ? json_line(examination.json()) : examination.text());
   return examination.found_problem() ? exit_failure : exit_ok;
 }

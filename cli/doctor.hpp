@@ -12,6 +12,8 @@ struct DoctorCommand {
   /// What rldpd would be started with, for when it is down.
   GivenSettings flags;
   std::optional<std::string> config;
+  /// Also test the links, which needs the daemon.
+  bool measure = false;
 };
 
 /// Finds why this node hears no one. Fails if it finds a problem, but not for a warning.

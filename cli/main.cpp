@@ -220,6 +220,8 @@ class CommandLine {
           if (app_.count("--socket") > 0) doctor_.flags.socket = globals_.socket;
           return doctor(globals_, doctor_);
         });
+    command->add_flag("--measure", doctor_.measure,
+                      "Also test the links, which fills the air for up to a minute");
     const char* group = "While rldpd is down, what it would be started with";
     const auto option = [&](const char* name, auto& target, const char* value, const char* help) {
       command->add_option(name, target, help)

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <csignal>
 
+#include "daemon/api/measurement_report.hpp"
 #include "lib/coding/field.hpp"
 #include "lib/config/failure.hpp"
 
@@ -223,6 +224,11 @@ std::string Daemon::report(const ReportRequest& request, Time now) {
     return neighbors_json(neighbors(now), interfaces(now), now);
   }
   if (request.report == Report::generations) return generations_json(engine_.generations(), now);
+  if (request.report == Report::measurement) {
+    std::vector<std::string> names;
+    for (const Interface& interface : interfaces_.interfaces()) names.push_back(interface.name());
+    return measurement_json(request.measurement, names);
+  }
   interfaces_.count_drops();
   return stats_json(engine_.stats(), counts_, interfaces(now), request.describe);
 }

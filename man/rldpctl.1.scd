@@ -121,11 +121,17 @@ rldpctl - send and receive messages through rldpd, and show its state
 	or a NetJSON NetworkGraph, which *rldp-lab*(1) reads as a scenario. The graph
 	gives each link the quality of its weaker direction.
 
-*doctor* [*-c* _FILE_] [*-i* _IF_]... [*-k* _FILE_ | *--open*] [*--mode* _MODE_] [*--join* *ibss*|*mesh* *--ssid* _NAME_ *--frequency* _MHZ_]
+*doctor* [*--measure*] [*-c* _FILE_] [*-i* _IF_]... [*-k* _FILE_ | *--open*] [*--mode* _MODE_] [*--join* *ibss*|*mesh* *--ssid* _NAME_ *--frequency* _MHZ_]
 	Find why this node hears no one, and name the cure. While the daemon is down,
 	it goes by the configuration and by these options, which are those of
 	*rldpd*(8). Run it as root to let it listen for frames, too. Without *--socket*,
 	it takes the socket from a _FILE_ given to *-c*.
+
+	With *--measure*, the running daemon also tests its links with its neighbours.
+	That fills the air for up to a minute. It shows the rates reached, the loss at
+	each frame length, any queue that the daemon cannot see and whether a requested
+	rate is heeded, and ends with the settings that it recommends. The report of
+	*--json* holds no key, and can be attached to a bug report.
 
 # CONFIRMATION
 

@@ -56,4 +56,10 @@ Refusal not_stored(const Keeper& keeper, Time read_at) {
           "the message was not stored, though nodes in range may have it: " + keeper.last_fault()};
 }
 
+Refusal explain(measure::StartStatus status) {
+  const std::string who =
+      status == measure::StartStatus::already_measuring ? "this node" : "a neighbour";
+  return {"measuring", who + " is already measuring its links; try again in a minute"};
+}
+
 }  // namespace rldp::daemon

@@ -1,6 +1,6 @@
 #pragma once
 
-// Why a send is refused, with the cure.
+// Why a request is refused, with the cure.
 
 #include "daemon/api/request.hpp"
 
@@ -12,5 +12,7 @@ Refusal at_quota();
 Refusal no_state(const Keeper& keeper);
 /// For a durable message that was read at that time, and went out, but is not on disk.
 Refusal not_stored(const Keeper& keeper, Time read_at);
+/// For any status but `started`.
+Refusal explain(measure::StartStatus status);
 
 }  // namespace rldp::daemon

@@ -270,6 +270,7 @@ RequestBody parse_body(json& object) {
   if (op == "stats") return ReportRequest{Report::stats, flag_of(object, "describe")};
   if (op == "ping") return parse_survey(object, Question::ping);
   if (op == "topology") return parse_survey(object, Question::topology);
+  if (op == "measure") return MeasureRequest{};
   if (op == "ignore") return parse_ignore(object);
   if (op == "put") return parse_put(object);
   if (op == "put_piece") return parse_put_piece(object);
@@ -277,7 +278,7 @@ RequestBody parse_body(json& object) {
   if (op == "get_piece") return GetPieceRequest{take_hash(object), piece_index_of(object)};
   return Refusal{"unknown_op",
                  "the ops are send, subscribe, unsubscribe, status, neighbors, generations, stats, "
-                 "ping, topology, ignore, put, put_piece, files and get_piece"};
+                 "ping, topology, measure, ignore, put, put_piece, files and get_piece"};
 }
 
 std::string start_reply(std::string_view ok, std::string_view id) {

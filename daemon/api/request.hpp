@@ -67,13 +67,17 @@ struct UnsubscribeRequest {
   std::optional<std::string> topic;
 };
 
-enum class Report : std::uint8_t { status, neighbors, generations, stats };
+enum class Report : std::uint8_t { status, neighbors, generations, stats, measurement };
 
 struct ReportRequest {
   Report report = Report::status;
   /// Adds what each counter means.
   bool describe = false;
+  /// The service sets it, when a MeasureRequest has been carried out.
+  measure::Measurement measurement;
 };
+
+struct MeasureRequest {};
 
 struct SurveyRequest {
   Question question = Question::ping;
@@ -96,7 +100,7 @@ struct Request {
   std::string id;
   std::variant<Refusal, SendRequest, SubscribeRequest, UnsubscribeRequest, ReportRequest,
                SurveyRequest, IgnoreRequest, UnwrittenSend, PutRequest, PutPieceRequest,
-               FilesRequest, GetPieceRequest>
+               FilesRequest, GetPieceRequest, MeasureRequest>
       body;
   /// When its last byte came, or else its `sent_at`. A lifetime counts from here.
   Time read_at;

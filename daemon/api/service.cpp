@@ -35,9 +35,16 @@ Session& Service::open() {
 
 void Service::close(const Session& session) {
   if (session.question) survey_.close(session.question->seq);
+  stop_measuring_for(session);
   receipts_.remove(session);
   have_topics_changed_ = true;
   sessions_.remove_if([&](const Session& each) { return &each == &session; });
+}
+
+void Service::stop_measuring_for(const Session& session) {
+  if (measuring_for_ != &session) return;
+  engine_.stop_measuring();
+  measuring_for_ = nullptr;
 }
 
 bool Service::serve(Time now) {
@@ -246,6 +253,25 @@ bool Service::carry_out(Session& session, Request& request, const SurveyRequest&
   return answer(session, request,
                 survey.question == Question::ping ? ping_json(answers)
                                                   : topology_json(engine_.id(), answers));
+}
+
+bool Service::carry_out(Session& session, Request& request, const MeasureRequest&, Time now) {
+  // The air is not filled for a client that has gone.
+  if (session.hung_up) {
+    stop_measuring_for(session);
+    return true;
+  }
+  if (measuring_for_ != &session) {
+    const measure::StartStatus status = engine_.start_measuring(now);
+    if (status != measure::StartStatus::started) return refuse(session, request, explain(status));
+    measuring_for_ = &session;
+  }
+  auto measurement = engine_.poll_measurement();
+  if (!measurement) return false;
+  measuring_for_ = nullptr;
+  return answer(
+      session, request,
+      reporter_({.report = Report::measurement, .measurement = std::move(*measurement)}, now));
 }
 
 bool Service::carry_out(Session& session, Request& request, const IgnoreRequest& ignore, Time) {

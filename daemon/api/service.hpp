@@ -44,6 +44,7 @@ class Service {
   /// Returns whether the send has had its turn, after which it is no longer the current request.
   bool offer(Session& session, const SendRequest& send, Time now);
   void tell_progress(Session& session);
+  void stop_measuring_for(const Session& session);
 
   // In service_events.cpp.
   void publish(const Delivery& delivery, Time now);
@@ -66,6 +67,7 @@ class Service {
   bool carry_out(Session& session, Request& request, const UnsubscribeRequest& wish, Time);
   bool carry_out(Session& session, Request& request, const ReportRequest& report, Time now);
   bool carry_out(Session& session, Request& request, const SurveyRequest& survey, Time now);
+  bool carry_out(Session& session, Request& request, const MeasureRequest&, Time now);
   bool carry_out(Session& session, Request& request, const IgnoreRequest& ignore, Time);
 
   // In service_files.cpp.
@@ -89,6 +91,8 @@ class Service {
   SendTurns send_turns_;
   LongLineRoom long_lines_;
   ReceiptRoutes receipts_;
+  /// The client that waits for a measurement.
+  const Session* measuring_for_ = nullptr;
   bool have_topics_changed_ = false;
 };
 

@@ -34,6 +34,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
       link_(id_, std::move(config.keys), config.first_count, stats_),
       neighborhood_(short_id(id_), random_, stats_),
       outlets_(short_id(id_), neighborhood_, air_, random_, stats_, now),
+      measuring_(short_id(id_), link_, neighborhood_, outlets_, random_),
       hello_timer_(random_, now),
       inbox_(short_id(id_), now, stats_, memory_),
       outbox_(id_, name_),
@@ -74,6 +75,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now, Duration w
     ++own.stats_.dropped_other_mode;
     return;
   }
+  if (own.measuring_.take_test_frame(*body, opened->sender, now - waited)) return;
   if (own.outlets_.take_probe(*opened, *body, now)) return;
   if (body->hello) own.handle_hello(opened->sender, *body->hello, port, now);
   if (!own.neighborhood_.handle_frame(*opened, port, now)) {
@@ -91,6 +93,7 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now, Duration w
     }
   }
   own.outlets_.handle(*body, short_id(opened->sender), port, now);
+  own.measuring_.handle(*body, short_id(opened->sender), now);
   own.latest_.handle(*body, short_id(opened->sender), now - waited, now);
   own.kept_.handle(*body, short_id(opened->sender), now - waited, now);
   own.algorithm_->handle(*body, short_id(opened->sender), now);
@@ -112,6 +115,7 @@ void Engine::handle_time(Time now) {
   Layers& own = *layers_;
   own.sweep(now);
   own.inbox_.handle_time(now);
+  own.measuring_.handle_time(now);
   own.send_due(now);
   own.cut_pieces(now);
   own.note_what_is_held_back(now);
@@ -130,6 +134,18 @@ std::optional<HostNote> Engine::poll_note() {
   HostNote note = std::move(heard.front());
   heard.pop_front();
   return note;
+}
+
+measure::StartStatus Engine::start_measuring(Time now) {
+  return layers_->measuring_.start(layers_->mtu_, now);
+}
+
+void Engine::stop_measuring() {
+  layers_->measuring_.stop();
+}
+
+std::optional<measure::Measurement> Engine::poll_measurement() {
+  return layers_->measuring_.poll_result();
 }
 
 std::optional<Event> Engine::poll_event() {
@@ -176,7 +192,9 @@ Time Engine::deadline(InterfaceMask with_room) const {
   const Time at_once = own.swept_at_;
   Time earliest = own.frame_deadline(with_room);
   if (earliest == never) earliest = own.swept_at_ + hello_interval;
-  return std::max(std::min({earliest, own.sending_deadline(), own.inbox_.deadline()}), at_once);
+  return std::max(std::min({earliest, own.sending_deadline(), own.inbox_.deadline(),
+                            own.measuring_.deadline()}),
+                  at_once);
 }
 
 std::vector<std::shared_ptr<const Message>> Engine::current_values(Time now) const {

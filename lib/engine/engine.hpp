@@ -16,6 +16,7 @@
 #include "lib/latest/keeping.hpp"
 #include "lib/link/interface_traits.hpp"
 #include "lib/link/key.hpp"
+#include "lib/measure/measurement.hpp"
 #include "lib/messages/outbox.hpp"
 
 namespace rldp {
@@ -127,6 +128,12 @@ class Engine {
   bool send_note(Bytes bytes);
   /// Drain it with the events: only a few are kept.
   std::optional<HostNote> poll_note();
+
+  /// Tests the links to the neighbours, which fills the air for up to a minute.
+  measure::StartStatus start_measuring(Time now);
+  void stop_measuring();
+  /// Gives the result once. It becomes ready in handle_time(), or at once if no one can answer.
+  std::optional<measure::Measurement> poll_measurement();
 
   /// When there is next something to do, which includes can_send() turning true. It may be past.
   /// Frames that are due count only for interfaces with room.

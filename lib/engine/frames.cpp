@@ -25,7 +25,11 @@ std::optional<Frame> Engine::poll_frame(Time now, InterfaceIndex interface) {
   Outlet* outlet = own.outlets_.find(interface);
   if (outlet == nullptr) return std::nullopt;
   outlet->note_room(now);
-  if (outlet->ready_at() > now) return std::nullopt;
+  const bool is_ready = outlet->ready_at() <= now;
+  if (!is_ready || (!outlet->has_urgent_frame() && own.hello_timer_.deadline() > now)) {
+    if (auto test_frame = own.measuring_.poll_frame(interface, now)) return test_frame;
+  }
+  if (!is_ready) return std::nullopt;
   if (!outlet->has_urgent_frame()) {
     if (own.hello_timer_.deadline() <= now) {
       own.send_hello(now);
@@ -52,7 +56,8 @@ Time Engine::Layers::frame_deadline(InterfaceMask with_room) const {
                       outlets_.size_query_deadline(), outlet.trial_deadline(),
                       outlets_.sets_pace(outlet) ? data_deadline() : never});
     }
-    earliest = std::min(earliest, std::max(due, outlet.ready_at()));
+    earliest = std::min(
+        {earliest, std::max(due, outlet.ready_at()), measuring_.frame_deadline(outlet.index())});
   }
   return earliest;
 }
@@ -61,7 +66,8 @@ Time Engine::Layers::data_deadline() const {
   const Time due = notes_to_send_.empty()
                        ? std::min({algorithm_->deadline(), latest_.deadline(), kept_.deadline()})
                        : long_ago;
-  return std::max(std::min(due, outlets_.answer_deadline()), data_allowed_at());
+  return std::max(std::min({due, outlets_.answer_deadline(), measuring_.note_deadline()}),
+                  data_allowed_at());
 }
 
 void Engine::Layers::send_data(Duration queue_wait, Time now) {
@@ -70,7 +76,9 @@ void Engine::Layers::send_data(Duration queue_wait, Time now) {
   const auto envelope =
       neighborhood_.envelope(false, link_.key_hints(), outlets_.mtu_for_data(), now);
   wire::Body body;
-  if (!notes_to_send_.empty()) {
+  if (auto note = measuring_.poll_note(now)) {
+    body.notes.push_back(std::move(*note));
+  } else if (!notes_to_send_.empty()) {
     body.notes.push_back({wire::NoteKind::survey, std::move(notes_to_send_.front())});
     notes_to_send_.pop_front();
   } else if (!compose(body, room_in(envelope), now) && outlets_.answer_deadline() > now) {

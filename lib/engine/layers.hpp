@@ -9,6 +9,7 @@
 #include "lib/engine/handover.hpp"
 #include "lib/latest/kept_messages.hpp"
 #include "lib/latest/latest_values.hpp"
+#include "lib/measure/measuring.hpp"
 #include "lib/neighbors/hello_timer.hpp"
 
 namespace rldp {
@@ -60,6 +61,7 @@ class Engine::Layers {
   AirMeter air_;
   Neighborhood neighborhood_;
   Outlets outlets_;
+  measure::Measuring measuring_;
   HelloTimer hello_timer_;
   Inbox inbox_;
   Outbox outbox_;

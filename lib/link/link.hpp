@@ -38,6 +38,8 @@ class Link {
   void set_keys(std::vector<Key> keys);
   /// The preferred key's hint comes first.
   const std::vector<wire::KeyHint>& key_hints() const { return hints_; }
+  /// A link with the same keys, whose frames seem to come from another node.
+  Link under_alias(NodeId alias) const { return {alias, network_keys_, 0, stats_}; }
 
   std::optional<Opened> open(ByteView frame, Time now);
   /// Of the frame that open() was last given, if a trusted sender sealed it, new or not.

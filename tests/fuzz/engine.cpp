@@ -8,6 +8,7 @@
 #include <set>
 
 #include "lib/link/link.hpp"
+#include "lib/measure/verdict.hpp"
 #include "lib/survey/survey.hpp"
 #include "tests/fuzz/inventions.hpp"
 #include "tests/fuzz/reach.hpp"
@@ -26,7 +27,8 @@ fuzz::Reach reach{"the fallback for 0.1",
                   "a unicast copy",
                   "a damaged note",
                   "a receipt",
-                  "a fetched kept message"};
+                  "a fetched kept message",
+                  "a timed train"};
 
 /// An engine with its host, and an ear that opens all that it sends.
 struct Station {
@@ -122,7 +124,7 @@ class Scene {
         return;
       }
       case 2:
-        return survey(station);
+        return in_.byte() % 4 == 0 ? toggle_measuring(station) : survey(station);
       case 3:
         return station.engine.set_mtu(in_.byte() * std::size_t{8});
       case 4:
@@ -145,6 +147,11 @@ class Scene {
     }
     station.question = station.survey.ask(static_cast<Question>(in_.byte() % 2),
                                           milliseconds(1 + in_.byte() * 8), now_);
+  }
+
+  void toggle_measuring(Station& station) const {
+    if (station.engine.start_measuring(now_) != measure::StartStatus::started)
+      station.engine.stop_measuring();
   }
 
   void set_traits() {
@@ -211,6 +218,7 @@ class Scene {
   void serve(Station& station) {
     station.engine.handle_time(now_);
     serve_disk(station);
+    judge_measurement(station);
     while (const auto event = station.engine.poll_event()) {
       reach.note("a receipt", std::holds_alternative<Receipt>(*event));
       if (const auto* delivery = std::get_if<Delivery>(&*event)) take(station, *delivery->message);
@@ -221,9 +229,20 @@ class Scene {
       auto body = overhear(station, *frame);
       if (&station == &own_) {
         hear_own(*frame, body);
+      } else if (body && is_test_frame(*frame)) {
+        if (is_real_in_range_) own_.engine.handle_frame(frame->bytes, real_port, now_);
       } else if (body) {
         pass_on_real(*body, wire::parse_header(frame->bytes).value().is_long);
       }
+    }
+  }
+
+  static void judge_measurement(Station& station) {
+    const auto measurement = station.engine.poll_measurement();
+    if (!measurement) return;
+    for (const auto& interface : measurement->interfaces) {
+      measure::judge(interface);
+      reach.note("a timed train", !interface.broadcasts.empty());
     }
   }
 
@@ -259,6 +278,10 @@ class Scene {
     reach.note("a unicast copy", frame.to.has_value());
     reach.note("a chosen rate", frame.rate > 1e6);
     if (body && body->hello) challenge_ = body->hello->challenge;
+  }
+
+  bool is_test_frame(const Frame& frame) const {
+    return short_id(wire::parse_header(frame.bytes).value().sender) != short_id(real_.engine.id());
   }
 
   /// Seals the body anew, in the real neighbour's name.

@@ -5,6 +5,7 @@
 #include "lib/engine/engine.hpp"
 #include "lib/latest/comparison.hpp"
 #include "lib/link/fragments.hpp"
+#include "lib/measure/measure_note.hpp"
 #include "lib/wire/body.hpp"
 
 namespace {
@@ -53,6 +54,14 @@ void check_value_note(ByteView bytes) {
   }
 }
 
+void check_measure_note(ByteView bytes) {
+  const auto note = measure::parse_measure_note({wire::NoteKind::measure, to_bytes(bytes)});
+  if (!note) return;
+  const wire::Note first = measure::to_note(*note);
+  const auto again = measure::parse_measure_note(first);
+  require(again && measure::to_note(*again).bytes == first.bytes);
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -60,6 +69,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   check_frame(bytes);
   check_body(bytes);
   check_value_note(bytes);
+  check_measure_note(bytes);
   if (const auto packet = wire::parse_packet(bytes)) require(packet->encoded_bytes <= size);
   FragmentJoiner joiner;
   for (std::size_t part = 0; part < 3; ++part)

@@ -1,0 +1,1 @@
+rldp_library(rldp_measure USES rldp_air)
