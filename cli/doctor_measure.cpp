@@ -18,6 +18,8 @@ namespace {
 constexpr std::chrono::seconds measuring_patience{75};
 /// With more of the air taken by others, rates read noticeably low.
 constexpr double disturbing_air_share = 0.15;
+/// Any Ethernet carries more.
+constexpr double slowest_wire_mbps = 8;
 
 /// With three digits, as the fourth would be noise.
 std::string mbps_text(double mbps) {
@@ -159,6 +161,14 @@ radio::Finding wrong_speed(const Json& interface) {
           cure};
 }
 
+/// Whether a wire is slow through a queue that the daemon feels, and so needs no setting for.
+bool is_held_back(const Json& interface) {
+  return !is_radio(interface) && !interface.at("expects_hidden_queue") &&
+         !interface.contains("link_mbps") &&
+         interface.at("broadcasts").front().value("throughput_mbps", slowest_wire_mbps) <
+             slowest_wire_mbps;
+}
+
 void add_findings(const Json& interface, std::vector<radio::Finding>& findings) {
   const std::string name = text_at(interface, "name");
   const auto warn = [&](const char* code, std::string cause, std::string cure) {
@@ -178,6 +188,13 @@ void add_findings(const Json& interface, std::vector<radio::Finding>& findings) 
          fmt::format("the driver of {} hides a queue of {}", name, queue_in_words(interface)),
          "expect urgent messages to wait that long under load, and attach the output of --json to "
          "a bug report");
+  }
+  if (is_held_back(interface)) {
+    warn(
+        "slow_queue",
+        fmt::format("the queue of {} lets only {} through, and rldpd keeps to that pace", name,
+                    rate_cell(interface.at("broadcasts").front(), "throughput_mbps")),
+        fmt::format("if it should be faster, look for a shaper with `tc qdisc show dev {}`", name));
   }
   if (interface.contains("frame_limit")) {
     const auto command = mtu_command(interface);

@@ -138,7 +138,7 @@ std::optional<Frame> Measurer::poll_frame(InterfaceIndex interface, Time now) {
 
   Frame frame{.bytes = sealed_.front(), .rate = train_.rate};
   if (train_.to) frame.to = plans_.front().result().neighbors[*train_.to].address;
-  due_ = now + train_.gap;
+  due_ = std::max(due_ + train_.gap, now);
   if (++sent_ == train_.frames) begin_asking(now);
   return frame;
 }

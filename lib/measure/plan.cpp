@@ -128,27 +128,45 @@ Tally Plan::clearest(const Tallies& tallies) const {
 }
 
 void Plan::take_timing(std::size_t sent, const Tallies& tallies) {
-  Train& train = train_.value();
+  const Train train = train_.value();
   Tally tally = clearest(tallies);
   if (train.to) tally = tallies.contains(*train.to) ? tallies.at(*train.to) : Tally{};
+  const bool is_timed = tally.pairs >= least_pairs;
+  if (train.gap > Duration{}) {
+    // If all of it passed, it shows only how fast it was sent.
+    if (is_timed && 10 * tally.received < 9 * sent) speed_.frame_time = tally.frame_time();
+    return end_timing(train);
+  }
   if (tally.pairs >= most_pairs_) {
     most_pairs_ = tally.pairs;
     speed_ = {train.rate, train.frame_bytes, {sent, tally.received}};
-    if (tally.pairs >= least_pairs) speed_.frame_time = tally.frame_time();
+    if (is_timed) speed_.frame_time = tally.frame_time();
   }
   speed_.queue_wait = tally.queue_wait;
   const bool has_grown = 2 * tally.received > 3 * std::exchange(last_received_, tally.received);
   const bool is_stuck = !has_grown && train.frames >= telling_frames;
   const bool is_unheard = tally.received == 0 && train.frames > first_frames;
-  speed_.overflows = is_stuck && 2 * tally.received < sent && speed_.frame_time;
-
   const std::size_t fitting =
       frames_within(usual_train_time, speed_.frame_time.value_or(blind_gap));
+  speed_.overflows = is_stuck && 2 * tally.received < sent && speed_.frame_time;
+  if (speed_.overflows) return overfill(train, fitting);
+
   const std::size_t next = std::min({growth * train.frames, fitting, max_train_frames});
-  if (!is_stuck && !is_unheard && sent == train.frames && 4 * next > 5 * train.frames) {
-    train.frames = next;
-    return;
-  }
+  if (is_stuck || is_unheard || sent < train.frames || 4 * next <= 5 * train.frames)
+    return end_timing(train);
+  train_ = train;
+  train_->frames = next;
+}
+
+/// What a short queue lets through of one burst is too little to time, and a shaper may let much of
+/// that pass at once. So the queue is kept full for the time of a train.
+void Plan::overfill(Train train, std::size_t fitting) {
+  train.frames = std::clamp(fitting * 3 / 2, first_frames, max_train_frames);
+  train.gap = usual_train_time / static_cast<Duration::rep>(train.frames);
+  train_ = train;
+}
+
+void Plan::end_timing(const Train& train) {
   if (train.to) {
     result_.neighbors.at(*train.to).unicast = speed_;
   } else {

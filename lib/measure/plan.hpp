@@ -57,6 +57,8 @@ class Plan {
   void take_scouting(const Tallies& tallies);
   void list_timed_trains(std::size_t frame_bytes);
   void take_timing(std::size_t sent, const Tallies& tallies);
+  void overfill(Train train, std::size_t fitting);
+  void end_timing(const Train& train);
   Tally clearest(const Tallies& tallies) const;
   void list_counted_trains();
   void take_counting(std::size_t sent, const Tallies& tallies);

@@ -1,4 +1,6 @@
+#include "lib/measure/plan.hpp"
 #include "lib/measure/verdict.hpp"
+#include "lib/measure/witness.hpp"
 #include "tests/protocol/mesh.hpp"
 #include "tests/protocol/outdated.hpp"
 
@@ -141,6 +143,32 @@ TEST(Measuring, FindsASlowedQueueBehindAWireAndNoneWhereTheWaitIsFelt) {
       if (queue > 0) EXPECT_THAT(verdict.link_rate, is_about(rate));
     }
   }
+}
+
+// The simulator has no queue that drops, so this plays a shaper to the plan itself.
+TEST(Measuring, TimesAShaperWithAShortQueueThatLetsABurstThrough) {
+  constexpr Duration frame_time = 1200us;
+  constexpr int burst = 20;
+  constexpr int queue = 20;
+  measure::Plan plan({.mtu = 1500, .neighbors = {{}}});
+  Time now;
+  for (measure::TrainNumber number = 0; plan.train(); ++number, now += 2s) {
+    const measure::Train train = *plan.train();
+    measure::Witness witness(ShortId{1});
+    const measure::TallyQuery query{NodeId{2}, number, {ShortId{1}}};
+    witness.handle(query, ShortId{2}, false, now);
+    Time free_at = now - burst * frame_time;
+    for (std::uint16_t index = 0; index < train.frames; ++index) {
+      const Time given = now + index * train.gap;
+      if (free_at - given > queue * frame_time) continue;
+      free_at = std::max(free_at, given - burst * frame_time) + frame_time;
+      witness.handle({number, index, static_cast<std::uint16_t>(train.frames), given - now},
+                     query.alias, std::max(free_at, given));
+    }
+    plan.take(train.frames, {{0, witness.poll(now + 2s).value().tally.value()}});
+  }
+  EXPECT_THAT(throughput_of(plan.result().broadcasts.at(0)), is_about(10e6));
+  EXPECT_NEAR(judge(plan.result()).unseen_queue.value().frames, queue, 2);
 }
 
 TEST(Measuring, FindsTheLongestFrameThatALossyLinkPasses) {
