@@ -24,6 +24,7 @@ endforeach()
 release_test(network.0.1.0 0.1.0 test_network.py BesideVersion01)
 release_test(network.0.2.0 0.2.0 test_network.py BesideVersion02)
 release_test(network.all 0.2.0 test_network.py AllVersions)
+release_test(network.measuring 0.2.0 test_network.py Measuring)
 release_test(python.0.2.0 0.2.0 test_python.py)
 # The third of these tests is of what only version 0.1 does on a LAN.
 release_test(tunnel.0.2.0 0.2.0 ../e2e/test_tunnel_release.py -k datagrams -k lifetime)

@@ -181,5 +181,23 @@ class AllVersions(MixedChain, MeshTest):
             self.assertLessEqual({each["name"] for each in outdated}, {"n2", "n4"})
 
 
+class Measuring(MeshTest):
+    def test_released_neighbours_are_too_old_to_answer_and_come_to_no_harm(self):
+        nodes = self.mesh.lay_out(4, [(0, 1), (0, 2), (0, 3)])
+        for node, programs in zip(nodes, (TODAY, TODAY, VERSION_0_2, VERSION_0_1)):
+            start(node, programs)
+        nodes[0].await_neighbors(3)
+        subscribers = [node.subscribe() for node in nodes[2:]]
+        (air,) = nodes[0].ask("measure")["interfaces"]
+        self.assertEqual({each["name"]: each["state"] for each in air["neighbors"]},
+                         {"n1": "measured", "n2": "too_old", "n3": "too_old"})
+        nodes[0].send(b"afterwards")
+        for node, subscriber in zip(nodes[2:], subscribers):
+            self.assertEqual(subscriber.payloads(1), [b"afterwards"])
+            (neighbor,) = node.ask("neighbors")["neighbors"]
+            self.assertEqual((neighbor["name"], neighbor["state"]), ("n0", "two_way"))
+            self.assertEqual(node.ask("stats")["dropped_malformed"], 0)
+
+
 if __name__ == "__main__":
     main()

@@ -1,5 +1,6 @@
 """The daemon's log and `rldpctl doctor` name each fault of a radio, and their cure works."""
 
+import json
 import re
 import unittest
 
@@ -19,6 +20,17 @@ class DoctorTest(unittest.TestCase):
 
     def await_up(self, node: Node) -> None:
         wait_for("the radio to join", lambda: node.status()["interfaces"][0]["state"] == "up")
+
+    def test_measuring_finds_an_ignored_rate(self) -> None:
+        node, other = self.testbed.chain(2, *joining("ibss"), "--rate", "auto")
+        node.sh("tc qdisc add dev wlan0 root tbf rate 950kbit burst 2k limit 1m")
+        report = json.loads(node.ctl("doctor", "--measure", "--json").stdout)
+        self.assertEqual([each["code"] for each in report["findings"]], ["rate_ignored"])
+        (radio,) = report["measurement"]["interfaces"]
+        self.assertEqual([each["asked_mbps"] for each in radio["broadcasts"]], [1, 6, 12, 18, 36])
+        for speed in [*radio["broadcasts"], radio["neighbors"][0]["unicast"]]:
+            self.assertAlmostEqual(speed["throughput_mbps"], 0.95, delta=0.14)
+        node.reaches(other)
 
     def test_rfkill(self) -> None:
         node, other = self.testbed.chain(2, *joining("ibss"))
