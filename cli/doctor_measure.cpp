@@ -102,10 +102,9 @@ std::string queue_in_words(const Json& interface) {
 
 const char* heeding_in_words(const Json& interface) {
   if (interface.contains("heeds_rate")) return ignores_rate(interface) ? "ignored" : "heeded";
-  if (interface.at("expects_hidden_queue")) return "not tested, as the firmware picks the rate";
   return interface.at("broadcasts").front().contains("asked_mbps")
              ? "unclear, as the frames' times fit no rate of a radio"
-             : "unclear; to try several rates, set rate = \"auto\" and measure again";
+             : "unclear; unless firmware picks the rate, rate = \"auto\" lets this try several";
 }
 
 std::string why_unmeasured(const std::string& state) {

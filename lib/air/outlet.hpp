@@ -20,6 +20,8 @@ class Outlet {
   void set_traits(InterfaceTraits traits);
   /// It broadcasts at its fastest rate up to this one, if it has a choice.
   void set_chosen_rate(double rate);
+  /// The rate of broadcasts by the host's word, or by our guess on a radio that has none.
+  double told_rate() const;
   /// Whether its broadcasts have been measured, and are far slower than they should be.
   bool is_slower_than_told() const { return watch_.measured_rate().has_value(); }
   /// Whether that is so although a rate above the slowest was asked for.
@@ -66,8 +68,6 @@ class Outlet {
 
   void begin_parcel(Time now);
   double offered_rate(double wanted) const;
-  /// The rate of broadcasts by the host's word, or by our guess on a radio that has none.
-  double told_rate() const;
   double slowest_rate() const;
   void update_rate();
   std::optional<Frame> take_trial(Time now);

@@ -34,7 +34,7 @@ InterfaceMeasurement setting_of(const Outlet& outlet, const Neighborhood& neighb
       .interface = outlet.index(),
       .traits = outlet.traits(),
       .mtu = mtu,
-      .chosen_rate = outlet.traits().rates.empty() ? 0 : outlet.air().rate(),
+      .chosen_rate = outlet.traits().rates.empty() ? 0 : outlet.told_rate(),
       .air_busy = std::min(1.0, outlet.air().busy(now))};
   std::size_t witnesses = 0;
   for (const Neighbor* neighbor : neighbors_on(outlet.index(), neighborhood, now)) {

@@ -222,6 +222,21 @@ TEST(Measuring, LeavesOlderNeighboursOutAndTheirLinksAndMessagesUnharmed) {
   EXPECT_TRUE(mesh.all_arrive_within(5s));
 }
 
+TEST(Measuring, AsksForRatesThatTheRadioHasAfterTheEngineHasMeasuredAnother) {
+  MeasuredMesh mesh;
+  mesh.add_chain(2);
+  auto radio = radio_with_rates;
+  radio.rate = 0.4e6;
+  radio.ignores_rates = true;
+  mesh.equip_and_warm_up(radio);
+  mesh.post(0, 100'000);
+  ASSERT_TRUE(mesh.all_arrive_within(20s));
+  ASSERT_LT(mesh.engine(0).interfaces(mesh.now()).at(0).rate, 1e6);
+  const auto measured = mesh.measure();
+  EXPECT_THAT(radio.rates, testing::Contains(measured.chosen_rate));
+  EXPECT_THAT(judge(measured).link_rate, is_about(0.4e6));
+}
+
 TEST(Measuring, RunsOneAtATimeAmongNeighbours) {
   MeasuredMesh mesh;
   mesh.add_chain(3);
