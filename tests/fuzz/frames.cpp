@@ -4,6 +4,7 @@
 
 #include "lib/engine/engine.hpp"
 #include "lib/latest/comparison.hpp"
+#include "lib/latest/value_store.hpp"
 #include "lib/link/fragments.hpp"
 #include "lib/measure/measure_note.hpp"
 #include "lib/wire/body.hpp"
