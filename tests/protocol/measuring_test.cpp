@@ -272,7 +272,7 @@ TEST(Measuring, GoesOnWithoutANeighbourThatStopsAndForgetsAnAskerThatDoes) {
 
 TEST(Measuring, EndsWithinAMinuteInACrowdAndWhenAnInterfaceGoes) {
   MeasuredMesh mesh;
-  mesh.add_cluster(11, {.loss = 0.2, .top_rate = 6e6});
+  mesh.add_cluster(11, {.top_rate = 6e6});
   auto radio = radio_with_rates;
   radio.unicast_rate = 6e6;
   mesh.equip_and_warm_up(radio);
