@@ -24,6 +24,8 @@ else()
   check_cxx_symbol_exists(__ARM_PCS_VFP "" RLDP_ARMHF)
   if(RLDP_ARM64)
     rldp_kernel(neon)
+  elseif(RLDP_ARMHF AND STATIC_ROOT)
+    rldp_kernel(neon -mcpu=generic+v7a+neon)  # zig has its own names for processors.
   elseif(RLDP_ARMHF)
     rldp_kernel(neon -march=armv7-a -mfpu=neon)
   endif()
