@@ -21,7 +21,7 @@ class Captured:
     is_beacon: bool
     sender: bytes
     receiver: bytes
-    # The monitor has no field for HT: MCS 0 reads as 1, and a faster one as anything else, even 0.
+    # The monitor has no field for HT: MCS n reads as the nth older rate, or as 0 beyond those.
     mbps: float
     # The 802.1d priority, which selects the access category.
     priority: int

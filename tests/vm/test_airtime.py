@@ -62,11 +62,14 @@ class AirtimeTest(unittest.TestCase):
 
     def check_unicast(self, mode: str) -> list[Node]:
         sender, *others = self.start(3, *joining(mode), "--rate", "1")
+        # On simulated radios, Linux may stay at the slowest HT rate, which the monitor shows as 1.
+        for node in (sender, *others):
+            node.sh("iw wlan0 set bitrates ht-mcs-2.4 7")
         addresses = {node.addresses["wlan0"] for node in others}
 
         # Links are timed one by one, and until both are, one neighbour may be served by the other.
         def go_fast_to_each(sent: list[Captured]) -> bool:
-            return {f.receiver for f in sent} == addresses and all(f.mbps != 1 for f in sent)
+            return {f.receiver for f in sent} == addresses and all(f.mbps > 1 for f in sent)
 
         self.await_burst(go_fast_to_each, sender, *others)
         self.assertTrue(radio_of(sender)["unicast"])
