@@ -12,7 +12,7 @@
 
 #include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
-#include "lib/link/send_queue.hpp"
+#include "lib/link/socket_buffer.hpp"
 
 namespace rldp::daemon {
 namespace {

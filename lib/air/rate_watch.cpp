@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/link/send_queue.hpp"
+#include "lib/link/socket_buffer.hpp"
 
 namespace rldp {
 namespace {

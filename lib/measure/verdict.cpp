@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lib/link/send_queue.hpp"
+#include "lib/link/socket_buffer.hpp"
 
 namespace rldp::measure {
 namespace {

@@ -6,7 +6,7 @@
 
 namespace rldp::lab {
 
-/// When the daemon would find room in its socket. See lib/link/send_queue.hpp.
+/// When the daemon would find room in its socket. See lib/link/socket_buffer.hpp.
 class SocketQueue {
  public:
   /// The driver frees so many frames before they have left, as it has a queue of its own.
