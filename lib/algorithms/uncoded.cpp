@@ -10,7 +10,7 @@ std::optional<wire::Packet> native_packet(const wire::Row& row, Stats& stats) {
     ++stats.dropped_other_mode;
     return std::nullopt;
   }
-  const auto packet = wire::parse_packet(row.payload);
+  auto packet = wire::parse_packet(row.payload);
   if (packet && packet->id() == row.members[0].id) return packet;
   ++stats.dropped_failed_check;
   return std::nullopt;

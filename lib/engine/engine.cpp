@@ -174,8 +174,8 @@ std::optional<StoreTask> Engine::poll_store_task() {
   return layers_->kept_.poll_task();
 }
 
-void Engine::restore(KeptMessage kept, Time now) {
-  if (has_all_options()) layers_->kept_.restore(std::move(kept), now);
+void Engine::restore(const KeptMessage& kept, Time now) {
+  if (has_all_options()) layers_->kept_.restore(kept, now);
 }
 
 void Engine::handle_loaded(MessageId id, std::optional<Bytes> data, Time now) {

@@ -113,7 +113,7 @@ class Engine {
 
   std::optional<StoreTask> poll_store_task();
   /// At the start, for each message on disk. It has its data only up to max_held_data_bytes.
-  void restore(KeptMessage kept, Time now);
+  void restore(const KeptMessage& kept, Time now);
   /// Answers a Load. Without data, the message counts as lost here.
   void handle_loaded(MessageId id, std::optional<Bytes> data, Time now);
   /// A Keep has failed. The message is fetched again later, and not delivered again.

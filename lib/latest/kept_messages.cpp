@@ -38,7 +38,7 @@ KeptMessages::KeptMessages(const Parts& parts, const std::optional<StateConfig>&
   store_.advance(now);
 }
 
-void KeptMessages::restore(KeptMessage kept, Time now) {
+void KeptMessages::restore(const KeptMessage& kept, Time now) {
   store_.advance(now);
   const MessageId id = kept.message->id();
   if (store_.find(id) != nullptr || store_.has_expired(id)) return;

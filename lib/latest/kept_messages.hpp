@@ -40,7 +40,7 @@ class KeptMessages {
   /// receipts for that, which the host sees only if it asked for them.
   static bool waits_for_receipts(const MessageOptions& options, std::size_t data_bytes);
   void keep_own(const Value& message, bool shows_receipts, Time now);
-  void restore(KeptMessage kept, Time now);
+  void restore(const KeptMessage& kept, Time now);
   void handle_loaded(MessageId id, std::optional<Bytes> data, Time now);
   void handle_unkept(MessageId id, Time now);
   std::optional<StoreTask> poll_task() { return store_.poll_task(); }

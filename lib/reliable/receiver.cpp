@@ -13,7 +13,9 @@ Sequence Receiver::newest_known(StreamId stream) const {
 }
 
 void Receiver::plan_errands(const wire::Advert& advert, Sequence known, bool is_held, Time now) {
-  const auto& [id, age, marks] = advert;
+  const PacketId id = advert.id;
+  const Duration age = advert.age;
+  const wire::Marks& marks = advert.marks;
   if (marks.empty()) return;
   parts_.store.note_marks(id, now - age, marks, now);
   const auto is_carried = [&](AudienceKey key) {
