@@ -33,6 +33,8 @@ constexpr double min_loss = 0.01;
 /// its first lost hellos look like a departure.
 constexpr std::size_t few_links = 5;
 constexpr double young_loss = 0.25;
+/// Versions 0.1 and 0.2 mend pieces in rounds.
+constexpr Duration older_piece_round = std::chrono::milliseconds(300);
 
 double chance_lost(const Neighbor& neighbor, double hellos) {
   const bool is_doubted = neighbor.hello.mode == wire::Mode::reliable &&
@@ -109,6 +111,10 @@ bool Neighbor::take_hello(wire::Hello next) {
 void Neighbor::expect_usual_interval(Time now) {
   excused = now - last_heard - silence(now);
   slowdown = 1;
+}
+
+Duration Neighbor::repair_delay(Lane lane) const {
+  return is_older() && lane == Lane::pieces ? older_piece_round : Duration{};
 }
 
 bool Neighbor::is_proven(Time now) const {

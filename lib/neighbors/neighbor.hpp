@@ -103,6 +103,8 @@ struct Neighbor {
   bool is_outdated() const { return (hello.abilities & wire::extensible) == 0; }
   /// Whether it runs version 0.1 or 0.2.
   bool is_older() const { return (hello.abilities & wire::knows_audiences) == 0; }
+  /// How long it gathers requests before it answers. One to another node meanwhile cancels ours.
+  Duration repair_delay(Lane lane) const;
   bool is_proven(Time now) const;
   /// Whether its silence is still likely to be loss, rather than absence.
   bool is_present(Time now) const;

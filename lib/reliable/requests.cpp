@@ -66,14 +66,18 @@ void Requests::plan_retry(const wire::Nack& nack, Pending& pending, Time now) {
   const TwoHopView& view = context_.neighborhood.view(now);
   const double quality = round_trip_quality(view, *view.find(nack.addressee));
   const float chance = pending.chance_of(nack.addressee);
-  pending.set_chance(nack.addressee, std::max(std::min(chance, least_chance),
-                                              chance * static_cast<float>(1 - 0.7 * quality)));
+  pending.set_chance(nack.addressee, chance * static_cast<float>(1 - 0.7 * quality));
+  // The likeliest giver is hopeless, so all get another turn.
+  for (auto& [neighbor, other] : pending.givers) {
+    if (chance < least_chance && other > 0) other = asker_chance;
+  }
   pending.in_vain += quality * std::max(chance, unknown_chance);
   ++pending.tries;
   pending.asked_count = length_of(nack.ranges);
   pending.asked_through = nack.ranges.back().last;
   const Duration answer =
       context_.neighborhood.timing_of(nack.addressee).round_trip() + price_.request_time() +
+      context_.neighborhood.table().at(nack.addressee).repair_delay(lane_of(nack.stream)) +
       price_.turnaround(pending.traffic_class, pending.packet_bytes) +
       price_.coding_time(pending.traffic_class, pending.budget, pending.asked_count) +
       std::min(pending.budget / 8,

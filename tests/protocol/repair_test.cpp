@@ -17,6 +17,23 @@ TEST(Repair, MendsTheLastMessageOfABurst) {
   EXPECT_TRUE(mesh.all_arrive_within(1500ms));
 }
 
+TEST(Repair, ANeighbourThatWasAskedInVainIsAskedAgainThoughAnotherIsBetterLinked) {
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    Mesh mesh("reliable", seed);
+    mesh.add_chain(4);
+    mesh.connect(1, 2, {.loss = 0.2});
+    mesh.warm_up();
+    mesh.drops = [](NodeIndex, NodeIndex to, ByteView frame) {
+      return to == 2 && frame.size() > 1000;
+    };
+    mesh.post(0, 1100);
+    mesh.post_many(0, 1, 1s);
+    mesh.post_many(0, 1, 12s);
+    mesh.drops = nullptr;
+    EXPECT_TRUE(mesh.all_arrive_within(20s));
+  }
+}
+
 TEST(Repair, OneRowMendsADifferentLossAtEachNeighbor) {
   Mesh mesh;
   const NodeIndex hub = mesh.add_node();
