@@ -1,6 +1,7 @@
 #include "lib/air/backlog.hpp"
 
 #include <algorithm>
+#include <span>
 
 #include "lib/link/replay_window.hpp"
 
@@ -31,6 +32,18 @@ std::shared_ptr<const Parcel> Backlog::pop() {
   --size_;
   sent_up_to_ = std::max(sent_up_to_, parcel->position + parcel->frames.size());
   return parcel;
+}
+
+Duration Backlog::wait_for(Priority priority, const AirMeter& air, Time now) const {
+  Duration ahead{};
+  Duration longest{};
+  for (const auto& queue : std::span(queues_).first(2 + static_cast<std::size_t>(priority))) {
+    for (const auto& parcel : queue) {
+      longest = std::max(longest, now - parcel->begun);
+      for (const Bytes& frame : parcel->frames) ahead += air.frame_time(frame.size());
+    }
+  }
+  return std::max(ahead, longest);
 }
 
 void Backlog::expire(Time now) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lib/base/message_options.hpp"
+#include "lib/link/air_meter.hpp"
 #include "lib/wire/body.hpp"
 
 namespace rldp {
@@ -48,6 +49,9 @@ class Backlog {
   std::shared_ptr<const Parcel> pop();
   /// Drops what is stale, and what receivers would take for a recording.
   void expire(Time now);
+
+  /// How long a new parcel of data would wait here: for those ahead of it, or as long as they have.
+  Duration wait_for(Priority priority, const AirMeter& air, Time now) const;
 
   bool empty() const { return size_ == 0; }
   std::size_t size() const { return size_; }

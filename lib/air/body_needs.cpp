@@ -18,6 +18,15 @@ bool has_only_pieces(const wire::Body& body) {
          });
 }
 
+template <typename Change>
+void change_perishable(wire::Body& body, Change change) {
+  const auto visit = [&](auto& packet) {
+    if (packet.options.message.lifetime) change(packet);
+  };
+  for (wire::Row& row : body.rows) std::ranges::for_each(row.members, visit);
+  for (auto& row : body.generation_rows) std::ranges::for_each(row.terms, visit);
+}
+
 }  // namespace
 
 void address(Parcel& parcel, const wire::Body& body) {
@@ -53,11 +62,11 @@ std::optional<Duration> least_life_left(const wire::Body& body) {
 }
 
 void add_transit(wire::Body& body, Duration time) {
-  const auto add = [&](auto& packet) {
-    if (packet.options.message.lifetime) packet.age += time + half_tick;
-  };
-  for (wire::Row& row : body.rows) std::ranges::for_each(row.members, add);
-  for (auto& row : body.generation_rows) std::ranges::for_each(row.terms, add);
+  change_perishable(body, [&](auto& packet) { packet.age += time + half_tick; });
+}
+
+void add_waiting(wire::Body& body, Duration time) {
+  change_perishable(body, [&](auto& packet) { packet.options.waited += time; });
 }
 
 Duration patience_of(const wire::Body& body, Duration at_most) {

@@ -12,7 +12,10 @@ void address(Parcel& parcel, const wire::Body& body);
 std::optional<Duration> least_life_left(const wire::Body& body);
 /// Adds time that it will spend on its way to the age of each packet that has a lifetime.
 void add_transit(wire::Body& body, Duration time);
-/// How long it may wait once it is sealed, which the ages in it do not show.
+/// The same for a wait that only some of its receivers suffer. It shortens the packets' lives, and
+/// leaves the time at which they were made.
+void add_waiting(wire::Body& body, Duration time);
+/// How long it may wait once it is sealed.
 Duration patience_of(const wire::Body& body, Duration at_most);
 bool names(const wire::Body& body, ShortId relay);
 /// Whether its sender, `from`, asks this node for repairs, alone or among all.

@@ -82,6 +82,12 @@ Time Outlet::ready_at() const {
   return is_kept_short ? left_at_ - refill_time : long_ago;
 }
 
+// Others on the channel, and more urgent parcels, may take half as long again.
+Duration Outlet::backlog_wait(Priority priority, Time now) const {
+  const Duration until_room = std::max(queue_wait(now), ready_at() - now);
+  return backlog_.wait_for(priority, air_, now) * 3 / 2 + until_room;
+}
+
 void Outlet::note_room(Time now) {
   backlog_.expire(now);
   if (!given_) return;

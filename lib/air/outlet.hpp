@@ -34,6 +34,8 @@ class Outlet {
   Duration queue_wait(Time now) const { return std::max(left_at_ - now, Duration{}); }
   bool has_frame() const { return current_ || on_trial_ || !backlog_.empty(); }
   Time trial_deadline() const { return spare_.empty() ? never : copies_.trial_deadline(); }
+  /// The longest that a parcel which is posted now is reckoned to wait before the host takes it.
+  Duration backlog_wait(Priority priority, Time now) const;
   std::size_t waiting() const { return backlog_.size(); }
   /// Whether a hello would have to wait.
   bool has_urgent_frame() const { return current_ || on_trial_ || backlog_.has_urgent(); }

@@ -13,6 +13,8 @@ using std::chrono::milliseconds;
 
 /// How long a slower interface may keep a frame.
 constexpr Duration longest_wait = milliseconds(1000);
+/// What it may add to that without the ages in the frame showing it.
+constexpr Duration uncounted_wait = milliseconds(10);
 constexpr double frames_in_usual_length = 64;
 
 /// A hidden queue is timed while our frames take this share of the time.
@@ -264,11 +266,31 @@ Parcel& Outlets::begin(Parcel::Kind kind, Time now) {
   return *parcel_;
 }
 
+/// Every interface sends the same ages, so they count the longest wait in a backlog, and no
+/// interface keeps the parcel for longer. Returns whether the body has changed.
+bool Outlets::allow_for_backlogs(wire::Body& body, Time now) {
+  if (parcel_->expires == never) return false;
+  const Duration patience = patience_of(body, longest_wait);
+  Duration least = patience;
+  Duration most{};
+  for (const Outlet& outlet : outlets_) {
+    const Duration wait = outlet.backlog_wait(body.priority, now);
+    if (!sets_pace(outlet) || wait > patience) continue;
+    least = std::min(least, wait);
+    most = std::max(most, wait);
+  }
+  parcel_->stale_at = now + std::min(patience, most + uncounted_wait);
+  // The ages already have the wait at the interface that had room.
+  const Duration counted = std::chrono::floor<milliseconds>(most - std::min(least, most));
+  add_waiting(body, counted);
+  return counted > Duration{};
+}
+
 bool Outlets::annotate(wire::Body& body, std::size_t spare_bytes, Time now) {
   Parcel& parcel = *parcel_;
   parcel.priority = body.priority;
   if (const auto left = least_life_left(body)) parcel.expires = now + *left;
-  if (outlets_.size() > 1) parcel.stale_at = now + patience_of(body, longest_wait);
+  const bool has_aged = outlets_.size() > 1 && allow_for_backlogs(body, now);
   const auto any = [&](auto test) { return std::ranges::any_of(outlets_, test); };
   if (any([](const Outlet& each) { return each.traits().has_unicast; })) address(parcel, body);
 
@@ -286,7 +308,7 @@ bool Outlets::annotate(wire::Body& body, std::size_t spare_bytes, Time now) {
     owed_.erase(owed_.begin());
   }
   if (spare_bytes >= timing_note_bytes) add_query(body, now);
-  return body.notes.size() > notes;
+  return has_aged || body.notes.size() > notes;
 }
 
 /// It is one whose round trip is not known, or else the one that is likeliest to answer.

@@ -69,6 +69,7 @@ class Outlets {
   void plan_copies(Time now);
   void handle_notes(const wire::Body& body, ShortId from, Outlet& outlet, Time now);
   void follow_leader();
+  bool allow_for_backlogs(wire::Body& body, Time now);
   void add_query(wire::Body& body, Time now);
   std::optional<ShortId> choose_answerer(const Outlet& outlet, Duration since_query,
                                          Time now) const;

@@ -124,5 +124,26 @@ TEST(Links, ACrowdWithTheLeastMtuStillLearnsOfLosses) {
   EXPECT_TRUE(mesh.all_arrive_within(5s));
 }
 
+TEST(Links, TheWaitBehindASlowerInterfaceCountsTowardsALifetime) {
+  Mesh mesh;
+  const NodeIndex gateway = mesh.add_chain(2);
+  mesh.set_rate(gateway, 1e8);
+  const NodeIndex robot = mesh.add_node();
+  mesh.connect(mesh.add_interface(gateway, {.rate = 1e6}), robot);
+  mesh.warm_up();
+  Duration worst{};
+  mesh.post_many(gateway, 60, 1ms, 1000, {.lifetime = 10s});
+  const auto check = mesh.on_event;
+  mesh.on_event = [&](NodeIndex node, const Event& event) {
+    check(node, event);
+    const auto* delivery = std::get_if<Delivery>(&event);
+    if (delivery == nullptr || node != robot) return;
+    const Message& got = *delivery->message;
+    worst = std::max(worst, got.born - mesh.original({got.node, got.seq}).born);
+  };
+  EXPECT_TRUE(mesh.all_arrive_within(3s));
+  EXPECT_LE(to_seconds(worst), 0.03);
+}
+
 }  // namespace
 }  // namespace rldp::test
