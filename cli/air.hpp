@@ -21,7 +21,8 @@ inline void add_air_rows(Columns& table, const Json& report) {
         has_known_rate(interface)
             ? fmt::format("{:.0f}% in use, broadcast at {:g} Mbit/s",
                           100 * number_at(interface, "air_busy"), number_at(interface, "rate_mbps"))
-            : "use unknown until rldpd --link-mbps gives the rate";
+        : interface.value("idle", false) ? "0% in use, as no messages pass; the rate is unknown"
+                                         : "use unknown until rldpd --link-mbps gives the rate";
     table.add(
         {"air", fmt::format("{}: {}{}{}", text_at(interface, "name"), use,
                             reason.empty() ? "" : " (" + reason + ")",

@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "lib/config/link_settings.hpp"
+
 namespace rldp::cli {
 
 /// What every command takes.
@@ -75,6 +77,28 @@ struct TopologyCommand {
   double wait_s = 2;
 };
 
+struct NodesCommand {
+  /// Names or ids.
+  std::vector<std::string> forget;
+};
+
+struct TopCommand {
+  /// Without it, a terminal is drawn on until Ctrl-C, and anything else gets one report.
+  std::optional<std::uint64_t> count;
+};
+
+struct WebCommand {
+  HostAndPort listen{"127.0.0.1", 4780};
+};
+
+struct DecodeCommand {
+  std::string capture;
+  /// With neither of these, the key is the one beside the capture, or else the configuration's.
+  std::vector<std::string> key_files;
+  bool open = false;
+  std::optional<std::string> config;
+};
+
 int keygen(const Globals& globals);
 int send(const Globals& globals, const SendCommand& command);
 int listen(const Globals& globals, const ListenCommand& command);
@@ -86,5 +110,9 @@ int generations(const Globals& globals);
 int stats(const Globals& globals, const StatsCommand& command);
 int ping(const Globals& globals, const PingCommand& command);
 int topology(const Globals& globals, const TopologyCommand& command);
+int nodes(const Globals& globals, const NodesCommand& command);
+int top(const Globals& globals, const TopCommand& command);
+int web(const Globals& globals, const WebCommand& command);
+int decode(const Globals& globals, const DecodeCommand& command);
 
 }  // namespace rldp::cli

@@ -201,7 +201,12 @@ class Examination {
   }
 
   void examine_running(client::Connection& daemon, const DoctorCommand& command) {
-    const Json status = query(daemon, {{"op", "status"}});
+    Json status = query(daemon, {{"op", "status"}});
+    // Beside older nodes, only asking for the nodes brings the warnings about them up to date.
+    if (has_feature(status, "nodes")) {
+      query(daemon, {{"op", "nodes"}});
+      status = query(daemon, {{"op", "status"}});
+    }
     const auto network = network_asked_for(status);
     auto warnings = status.at("warnings").get<std::vector<std::string>>();
     state_folder_ = describe_state(status);
@@ -315,6 +320,8 @@ class Examination {
 }  // namespace
 
 const char* code_of_warning(std::string_view warning) {
+  if (warning.starts_with("out of reach: ")) return "gone";
+  if (warning.starts_with("reported by ")) return "far_fault";
   constexpr auto phrases = std::to_array<std::pair<std::string_view, const char*>>({
       {"version 0.1 runs on", "outdated"},
       {"version 0.2 runs on", "older"},

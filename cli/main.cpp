@@ -38,6 +38,17 @@ client::Priority priority_named(const std::string& name) {
   return static_cast<client::Priority>(found - priority_names.begin());
 }
 
+HostAndPort place_to_listen(std::string text) {
+  if (text.starts_with("localhost:")) text.erase(0, text.find(':') + 1);
+  auto place = parse_listening_place(text);
+  if (!place) {
+    throw CLI::ValidationError("--listen",
+                               "give a port, or an address and a port, as in 0.0.0.0:4780");
+  }
+  if (place->host.empty()) place->host = WebCommand{}.listen.host;
+  return *place;
+}
+
 /// Declares the subcommands, and runs the one that was named.
 class CommandLine {
  public:
@@ -55,6 +66,8 @@ class CommandLine {
     declare_get();
     declare_reports();
     declare_surveys();
+    declare_overviews();
+    declare_decode();
     declare_doctor();
   }
 
@@ -214,6 +227,40 @@ class CommandLine {
     }
   }
 
+  void declare_overviews() {
+    add("nodes", "Show every node that this one has known, and which have gone",
+        [this] { return nodes(globals_, nodes_); })
+        ->add_option_function<std::string>(
+            "--forget", [this](const std::string& name) { nodes_.forget.push_back(name); },
+            "Drop a node that has gone, by name or id; repeat for more")
+        ->option_text("NAME")
+        ->trigger_on_parse()
+        ->check([](const std::string& name) { return is_utf8(name) ? "" : "give that node's id"; });
+    add("top", "Show who uses the air, each second", [this] { return top(globals_, top_); })
+        ->add_option("-n,--count", top_.count, "Stop after this many (default: 1 off a terminal)")
+        ->option_text("N")
+        ->transform(count_);
+    add("web", "Serve a live page of the network", [this] { return web(globals_, web_); })
+        ->add_option_function<std::string>(
+            "--listen", [this](const std::string& text) { web_.listen = place_to_listen(text); },
+            "Default: 127.0.0.1:4780, for this machine alone")
+        ->option_text("ADDRESS:PORT");
+  }
+
+  void declare_decode() {
+    auto* command = add("decode", "Print the frames of a capture; it needs no daemon",
+                        [this] { return decode(globals_, decode_); });
+    command->add_option("capture", decode_.capture, "A pcap or pcapng file; - is standard input")
+        ->option_text("CAPTURE")
+        ->required();
+    command->add_option("-k,--key-file", decode_.key_files, "Default: CAPTURE.key, or rldpd's")
+        ->option_text("FILE")
+        ->allow_extra_args(false)
+        ->excludes(command->add_flag("--open", decode_.open, "The network has no key"));
+    command->add_option("-c,--config", decode_.config, "Take the key that this file names")
+        ->option_text("FILE");
+  }
+
   void declare_doctor() {
     auto* command =
         add("doctor", "Find why this node hears no one; also while rldpd is down", [this] {
@@ -256,10 +303,28 @@ class CommandLine {
   StatsCommand stats_;
   PingCommand ping_;
   TopologyCommand topology_;
+  NodesCommand nodes_;
+  TopCommand top_;
+  WebCommand web_;
+  DecodeCommand decode_;
   DoctorCommand doctor_;
 };
 
 }  // namespace
+
+#ifndef RLDP_HAS_WEB
+int web(const Globals&, const WebCommand&) {
+  throw std::runtime_error("the static rldpctl has no page; use the one in the package rldp");
+}
+#endif
+
+#ifndef RLDP_HAS_DECODE
+int decode(const Globals&, const DecodeCommand&) {
+  throw std::runtime_error(
+      "this rldpctl was built without libpcap; use the one in the package rldp");
+}
+#endif
+
 }  // namespace rldp::cli
 
 int main(int argc, char** argv) {

@@ -86,6 +86,23 @@ void expose_links(Exposition& metrics, const Json& neighbors) {
   }
 }
 
+void expose_traffic(Exposition& metrics, const Json& report) {
+  const auto samples = [&](const char* field) {
+    for (const Json& row : report.at("traffic")) {
+      metrics.sample(row.at(field), {{"source", text_at(row, "source")},
+                                     {"node", row.value("node", "")},
+                                     {"kind", text_at(row, "kind")},
+                                     {"topic", text_at(row, "topic")},
+                                     {"group", row.value("group", "")},
+                                     {"port", row.contains("port") ? row["port"].dump() : ""}});
+    }
+  };
+  metrics.family("traffic_bytes_per_second", "gauge", "Frames sent and heard here, by their use");
+  samples("bytes_per_s");
+  metrics.family("traffic_air_ratio", "gauge", "The share of the air that those frames take");
+  if (has_known_rate(report)) samples("air_share");
+}
+
 }  // namespace
 
 int stats(const Globals& globals, const StatsCommand& command) {
@@ -95,7 +112,9 @@ int stats(const Globals& globals, const StatsCommand& command) {
     print(json_line(counts));
   } else if (command.prometheus) {
     Exposition metrics;
-    expose_status(metrics, query(daemon, {{"op", "status"}}));
+    const Json status = query(daemon, {{"op", "status"}});
+    expose_status(metrics, status);
+    if (has_feature(status, "traffic")) expose_traffic(metrics, query(daemon, {{"op", "traffic"}}));
     expose_air(metrics, counts.value("interfaces", Json::array()));
     expose_links(metrics, query(daemon, {{"op", "neighbors"}}).at("neighbors"));
     for (const auto& counter : counts.at("meanings").items()) {

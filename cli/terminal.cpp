@@ -47,6 +47,13 @@ std::string size_in_words(std::uint64_t bytes) {
   return kib < 1024 ? fmt::format("{:.1f} KiB", kib) : fmt::format("{:.1f} MiB", kib / 1024);
 }
 
+std::string time_in_words(double seconds) {
+  if (seconds < 2 * 60) return fmt::format("{:.0f} s", seconds);
+  if (seconds < 2 * 3600) return fmt::format("{:.0f} min", seconds / 60);
+  if (seconds < 2 * 86400) return fmt::format("{:.0f} h", seconds / 3600);
+  return fmt::format("{:.0f} days", seconds / 86400);
+}
+
 void ProgressBar::show(std::uint64_t done, std::uint64_t total, std::string_view label) {
   if (total == 0 || ::isatty(STDERR_FILENO) != 1) return;
   constexpr std::uint64_t width = 30;

@@ -16,6 +16,8 @@ void complain(std::string_view text);
 std::string node_label(const std::string& name, const std::string& node);
 /// Such as "512 bytes" or "38.1 MiB".
 std::string size_in_words(std::uint64_t bytes);
+/// Such as "93 s" or "3 h".
+std::string time_in_words(double seconds);
 
 /// One line on standard error that is drawn over and over, if that is a terminal.
 class ProgressBar {

@@ -25,12 +25,16 @@ struct Place {
 
 using Places = std::map<std::string, Place>;
 
+bool is_one_way(const Places& places, const std::string& one, const std::string& other) {
+  return places.at(one).links.at(other) == 0 || places.at(other).links.at(one) == 0;
+}
+
 void count_hops(Places& places, const std::string& own) {
   places.at(own).hops = 0;
   for (std::deque<std::string> queue{own}; !queue.empty(); queue.pop_front()) {
     const Place& here = places.at(queue.front());
     for (const auto& [node, quality] : here.links) {
-      if (places.at(node).hops) continue;
+      if (places.at(node).hops || is_one_way(places, queue.front(), node)) continue;
       places.at(node).hops = here.hops.value_or(0) + 1;
       queue.push_back(node);
     }
@@ -60,7 +64,9 @@ std::string topology_table(const Places& places) {
   for (const auto& [node, place] : places) {
     std::vector<std::string> links;
     for (const auto& [other, quality] : place.links) {
-      links.push_back(fmt::format("{} ({:.0f}%)", places.at(other).label, 100 * quality));
+      if (quality == 0) continue;
+      links.push_back(fmt::format("{} ({:.0f}%{})", places.at(other).label, 100 * quality,
+                                  is_one_way(places, node, other) ? ", one-way" : ""));
     }
     std::sort(links.begin(), links.end());
     rows.insert(
@@ -93,6 +99,12 @@ std::string topology_dot(const Places& places) {
                         : place.answered ? ""
                                          : ", style=dashed");
     for (const auto& [other, quality] : place.links) {
+      if (is_one_way(places, node, other)) {
+        if (quality == 0) continue;
+        text += fmt::format("  {} -- {} [label=\" {:.0f}% one-way\", dir=forward, style=dashed];\n",
+                            dot_string(node), dot_string(other), 100 * quality);
+        continue;
+      }
       if (other < node) continue;
       const double weaker = std::min(quality, places.at(other).links.at(node));
       text += fmt::format("  {} -- {} [label=\" {:.0f}%\"];\n", dot_string(node), dot_string(other),

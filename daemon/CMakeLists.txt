@@ -1,4 +1,4 @@
-foreach(folder os state files api links tunnel)
+foreach(folder os state files api links tunnel overview)
   add_subdirectory(${folder})
 endforeach()
 rldp_library(rldp_daemon USES rldp_api rldp_links rldp_tunnel)

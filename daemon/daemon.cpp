@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <csignal>
 
-#include "daemon/api/measurement_report.hpp"
+#include "daemon/overview/faults.hpp"
 #include "lib/coding/field.hpp"
 #include "lib/config/failure.hpp"
 
@@ -23,16 +23,20 @@ constexpr Duration longest_leaving = std::chrono::seconds(10);
 /// wakes this often.
 constexpr Duration pulse = std::chrono::milliseconds(50);
 constexpr Duration pulse_time = std::chrono::seconds(5);
+/// Each change of this node's faults crosses the whole network, so they are looked at only so
+/// often.
+constexpr Duration fault_interval = std::chrono::seconds(5);
+constexpr Duration stranger_memory = std::chrono::seconds(20);
 
 struct Stranger {
   std::uint64_t Stats::*count;
-  std::string_view warning;
+  Fault fault;
 };
 
 constexpr auto strangers = std::to_array<Stranger>({
-    {&Stats::dropped_other_key, "a node in range has another key; give all nodes the same one"},
-    {&Stats::dropped_other_version, "a node in range has another wire version; upgrade all nodes"},
-    {&Stats::dropped_other_mode, "a node in range runs another mode; give all the same --mode"},
+    {&Stats::dropped_other_key, Fault::other_key},
+    {&Stats::dropped_other_version, Fault::other_version},
+    {&Stats::dropped_other_mode, Fault::other_mode},
 });
 
 Engine start_engine(const Settings& settings, const KeyRing& ring, const OpenedState& state,
@@ -57,14 +61,17 @@ Daemon::Daemon(Settings settings, const KeyRing& ring, OpenedState state)
       socket_file_(settings_.socket),
       engine_(start_engine(settings_, ring, state, started_)),
       keeper_(engine_, std::move(state), started_),
-      service_(engine_, keeper_, settings_.name, counts_,
-               [this](const ReportRequest& request, Time now) { return report(request, now); }),
+      service_(
+          engine_, keeper_, settings_.name, counts_,
+          [this](const ReportRequest& request, Time now) { return report(request, now); },
+          started_),
       server_(loop_, socket_file_.take_listener(), service_, counts_),
       interfaces_(loop_, settings_, engine_, counts_,
                   [this](const MacAddress& sender) { return service_.ignores(sender); }),
       timer_(loop_),
       supervisor_(loop_) {
   if (settings_.tun) tunnel_.emplace(loop_, settings_, engine_, counts_);
+  engine_.watch_air([this](const AirUse& use) { traffic_.count(use); });
   note_keys(ring);
   if (keeper_.has_store()) watch_disk();
 }
@@ -84,6 +91,7 @@ void Daemon::run() {
                                   settings_.mode, field::kernel_name(), settings_.socket));
   Supervisor::ready();
   loop_.run([this] { return settle(); });
+  service_.save_nodes(monotonic_now());
   keeper_.save_clock(monotonic_now());
   const HandoverReport left = engine_.handover(monotonic_now());
   if (left.unsent > 0)
@@ -124,7 +132,8 @@ Time Daemon::settle() {
     wake_at = take_turn(now);
   }
   if (server_.flush()) wake_at = now;
-  warn_of_strangers();
+  watch_strangers(now);
+  tell_faults(now);
   // On a grid, so that the timer is not set anew for every frame.
   if (now - sent_perishable_at_ < pulse_time)
     wake_at = std::min(wake_at, now - now.time_since_epoch() % pulse + pulse);
@@ -144,6 +153,7 @@ Time Daemon::take_turn(Time now) {
       const Message& message = *delivery->message;
       if (message.node == engine_.id() && message.options.lifetime && !message.options.latest)
         sent_perishable_at_ = now;
+      traffic_.note_delivery(message, now);
     }
     more |= service_.handle(*event, now);
     if (tunnel_) tunnel_->handle(*event, now);
@@ -208,91 +218,26 @@ void Daemon::note_keys(const KeyRing& ring) {
   if (ring.keys.empty()) log(LogLevel::info, "the network is open: anyone can read and send");
 }
 
-// Once in a run, since anyone in range could otherwise fill the log.
-void Daemon::warn_of_strangers() {
+// The log tells once in a run, since anyone in range could otherwise fill it.
+void Daemon::watch_strangers(Time now) {
   for (std::size_t kind = 0; kind < strangers.size(); ++kind) {
-    const Stranger& stranger = strangers.at(kind);
-    if (engine_.stats().*stranger.count > 0 && !std::exchange(warned_.at(kind), true)) {
-      log(LogLevel::warning, stranger.warning);
-    }
+    const std::uint64_t frames = engine_.stats().*strangers.at(kind).count;
+    Strangers& heard = strangers_.at(kind);
+    if (frames == heard.frames) continue;
+    if (heard.frames == 0) log(LogLevel::warning, warning_of(strangers.at(kind).fault));
+    heard = {frames, now};
   }
 }
 
-std::string Daemon::report(const ReportRequest& request, Time now) {
-  if (request.report == Report::status) return status_json(status(now));
-  if (request.report == Report::neighbors) {
-    return neighbors_json(neighbors(now), interfaces(now), now);
+void Daemon::tell_faults(Time now) {
+  if (now - faults_told_at_ < fault_interval) return;
+  faults_told_at_ = now;
+  Faults faults = faults_of(status(now));
+  for (std::size_t kind = 0; kind < strangers.size(); ++kind) {
+    if (now - strangers_.at(kind).heard_at < stranger_memory)
+      faults |= bit_of(strangers.at(kind).fault);
   }
-  if (request.report == Report::generations) return generations_json(engine_.generations(), now);
-  if (request.report == Report::measurement) {
-    std::vector<std::string> names;
-    for (const Interface& interface : interfaces_.interfaces()) names.push_back(interface.name());
-    return measurement_json(request.measurement, names);
-  }
-  interfaces_.count_drops();
-  return stats_json(engine_.stats(), counts_, interfaces(now), request.describe);
-}
-
-Status Daemon::status(Time now) const {
-  Status status{.name = settings_.name,
-                .node = engine_.id(),
-                .mode = settings_.mode,
-                .uptime = now - started_,
-                .now = now,
-                .memory = settings_.memory,
-                .keys = key_count_,
-                .clients = service_.sessions().size(),
-                .tun = settings_.tun,
-                .join = settings_.network,
-                .interfaces = interfaces(now),
-                .warnings = key_warnings_,
-                .network = engine_.network(now),
-                .has_all_options = engine_.has_all_options(),
-                .state = keeper_.report()};
-  for (const NeighborReport& neighbor : engine_.neighbors(now)) {
-    status.neighbors += neighbor.state == LinkState::two_way;
-  }
-  for (const Interface& interface : interfaces_.interfaces()) {
-    const auto& warnings = interface.warnings();
-    status.warnings.insert(status.warnings.end(), warnings.begin(), warnings.end());
-  }
-  for (const InterfaceStatus& interface : status.interfaces) {
-    if (!interface.air || !interface.air->ignores_rate) continue;
-    status.warnings.push_back(to_string(radio::ignored_rate(interface.name)));
-  }
-  const auto& sessions = service_.sessions();
-  if (std::any_of(sessions.begin(), sessions.end(), [](auto& s) { return !s.ignored.empty(); })) {
-    status.warnings.emplace_back("a client masks some links, until it disconnects");
-  }
-  if (tunnel_) {
-    const TunnelReport& tunnel = status.tunnel.emplace(tunnel_->report(now));
-    status.warnings.insert(status.warnings.end(), tunnel.warnings.begin(), tunnel.warnings.end());
-  }
-  return status;
-}
-
-std::vector<InterfaceStatus> Daemon::interfaces(Time now) const {
-  std::vector<InterfaceStatus> interfaces;
-  for (const Interface& interface : interfaces_.interfaces()) {
-    const radio::Device& link = interface.link();
-    interfaces.push_back({interface.name(), to_string(interface.condition()),
-                          link.index != 0 ? std::optional(link.address) : std::nullopt, link.mtu,
-                          interface.problem(), interface.radio()});
-  }
-  for (const InterfaceReport& air : engine_.interfaces(now)) {
-    if (air.interface < interfaces.size()) interfaces[air.interface].air = air;
-  }
-  return interfaces;
-}
-
-std::vector<NeighborStatus> Daemon::neighbors(Time now) const {
-  std::vector<NeighborStatus> neighbors;
-  for (const NeighborReport& report : engine_.neighbors(now)) {
-    const Interface& interface = interfaces_.interfaces().at(report.port.interface);
-    neighbors.push_back(
-        {report, interface.name(), interface.signal_of(report.port.sender_address)});
-  }
-  return neighbors;
+  engine_.set_faults(faults, now);
 }
 
 }  // namespace rldp::daemon

@@ -5,6 +5,7 @@
 #include "daemon/api/socket_file.hpp"
 #include "daemon/links/interface_set.hpp"
 #include "daemon/os/supervisor.hpp"
+#include "daemon/overview/traffic_meter.hpp"
 #include "daemon/tunnel/tunnel.hpp"
 #include "lib/config/key_file.hpp"
 
@@ -34,10 +35,14 @@ class Daemon {
   void reload_keys();
   void reload_peers();
   void note_keys(const KeyRing& ring);
-  void warn_of_strangers();
+  void watch_strangers(Time now);
+  void tell_faults(Time now);
 
   std::string report(const ReportRequest& request, Time now);
+  /// Without the warnings about other nodes.
   Status status(Time now) const;
+  std::string status_report(Time now) const;
+  std::string traffic_report(Time now) const;
   std::vector<InterfaceStatus> interfaces(Time now) const;
   std::vector<NeighborStatus> neighbors(Time now) const;
 
@@ -46,8 +51,13 @@ class Daemon {
   Counts counts_;
   std::size_t key_count_ = 0;
   std::vector<std::string> key_warnings_;
-  /// For each kind of stranger, whether the log has told of it.
-  std::array<bool, 3> warned_{};
+  /// For each kind of stranger: its frames so far, and when the last one came.
+  struct Strangers {
+    std::uint64_t frames = 0;
+    Time heard_at = long_ago;
+  };
+  std::array<Strangers, 3> strangers_;
+  Time faults_told_at_ = started_;
   /// What the clients listen to.
   Interests topics_;
   bool tunnel_first_ = false;
@@ -58,6 +68,7 @@ class Daemon {
   EventLoop loop_;
   /// Comes before anything that touches an interface, which a live daemon may be using.
   SocketFile socket_file_;
+  TrafficMeter traffic_;
   Engine engine_;
   Keeper keeper_;
   std::optional<Watch> disk_;

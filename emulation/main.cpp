@@ -104,7 +104,7 @@ CLI::Option* add_loss_by_flag(CLI::App& command, std::string& loss_by) {
 
 void add_netns_flags(CLI::App& command, MediumOptions& options) {
   add_loss_by_flag(command, options.loss_by)->group("Medium netns");
-  command.add_option("--pcap", options.pcap, "Record every frame as it is sent")
+  command.add_option("--pcap", options.pcap, "Record every frame as sent, and the key in FILE.key")
       ->type_name("FILE")
       ->group("Medium netns");
 }
@@ -157,6 +157,7 @@ int run_as_asked(const CLI::App& command, RunOptions& options) {
 struct Invocation {
   RunOptions run;
   CalibrateOptions calibrate;
+  HoldOptions hold;
   ModelOptions model;
   PaperOptions paper;
   Family family = Family::ordinary;
@@ -250,7 +251,15 @@ void add_daemon_commands(CLI::App& app, Invocation& call) {
       app.add_subcommand("hold", "Keep a network of real daemons up, for your own use");
   add_scenario_flags(*hold, call.run);
   add_netns_flags(*hold, call.run.sweep.options);
-  hold->callback([&] { call.status = hold_command(call.run); });
+  hold->add_flag("--traffic", call.hold.traffic, "Also send the scenario's flows");
+  std::vector<std::string>& flags = call.hold.daemon_flags;
+  const auto add_tun = [&flags](const std::string& name) { flags.push_back("--tun=" + name); };
+  hold->add_option_function<std::string>("--tun", add_tun, "Give each daemon a virtual interface")
+      ->type_name("NAME");
+  hold->add_flag_callback(
+      "--tun-prune", [&flags] { flags.emplace_back("--tun-prune"); }, "As for rldpd");
+  hold->footer("All that follows -- goes to each rldpd, as in: -- --tun rldp0 --tun-lifetime 200");
+  hold->callback([&] { call.status = hold_command(call.run, call.hold); });
 
   CalibrateOptions& asked = call.calibrate;
   CLI::App* calibrate =
@@ -325,6 +334,12 @@ int lab_main(int count, char** arguments) {
   add_paper_command(app, call);
   // Last, since a subcommand takes over the footer that is there when it is added.
   app.footer("For example:\n  rldp-lab run sparse-loss20 -a reliable,paper,flood -n 5 -o results");
+  // CLI11 would take what follows "--" for more scenarios.
+  if (count > 1 && arguments[1] == std::string_view("hold")) {
+    char** const dashes = std::find(arguments, arguments + count, std::string_view("--"));
+    call.hold.daemon_flags.assign(std::min(dashes + 1, arguments + count), arguments + count);
+    count = static_cast<int>(dashes - arguments);
+  }
   try {
     app.parse(count, arguments);
   } catch (const CLI::ParseError& error) {

@@ -1,5 +1,6 @@
 # The protocol, from the bottom up. It has no socket, clock or thread.
-foreach(folder base coding wire link neighbors air measure messages algorithms reliable latest engine survey)
+foreach(folder base coding wire link neighbors roster air measure messages algorithms reliable latest
+               engine survey)
   add_subdirectory(${folder})
 endforeach()
 

@@ -71,10 +71,12 @@ _/usr/share/doc/rldp_.
 	Carry a text and voice across real daemons at 20% loss in three modes, and
 	write a report, by default in _rldp-demo_.
 
-*hold* _SCENARIO_
-	Keep a scenario's network up as real daemons until Ctrl-C, with no traffic,
+*hold* _SCENARIO_ [*--traffic*] [*--tun* _NAME_] [*--tun-prune*] [*--* _FLAG_...]
+	Keep a scenario's network up as real daemons until Ctrl-C,
 	and print each node's socket and namespace. It takes *--algorithm*,
 	*--seed*, the changes to the scenario, *--loss-by* and *--pcap*.
+	The scenario's flows are sent only with *--traffic*. *--tun*, *--tun-prune* and
+	all that follows *--* go to each *rldpd*(8).
 
 *calibrate* [*--loss* _SHARE_] [*--burst* _FRAMES_] [*--loss-by* _TOOL_] [*--json*]
 	Measure the links of the netns medium against what was asked of them.

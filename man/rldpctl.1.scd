@@ -92,17 +92,39 @@ rldpctl - send and receive messages through rldpd, and show its state
 
 *status* [*-w* | *--watch*]
 	This node, its interfaces, its state folder, and any warnings, such as of nodes
-	whose version holds the network back. *--watch* repeats it each second, with the neighbours
+	that have gone, have a fault, or hold the network back by their version. *--watch* repeats it each second, with the neighbours
 	and the rates of messages and frames.
 
 	Here, and in *neighbors* and *stats*, a line _air_ for each interface gives the
 	share of the air that is in use, the broadcast rate, and why that was chosen. Where
-	the rate is unknown, neither the line nor the metrics give a share.
+	the rate is unknown, no share is given while messages pass.
 
 *neighbors*
 	Each node in range. IN is the share of its frames that this node hears, and OUT
 	the share of this node's that it hears. RELAY says whether it would be asked to
 	pass a message on, and why. LINK says _outdated_ of a node of version 0.1.
+
+*nodes* [*--forget* _NAME_]...
+	Every other node that this one has known: whether it is in reach, when it was
+	last heard, its version and its warnings. A node shows as gone within 45
+	seconds. *--forget* drops one that has gone, by its name or id.
+
+*top* [*-n* _N_]
+	Who uses the air around this node, by source and topic, and by group and port
+	for the virtual interface. The figures are means over the last 5 seconds. It
+	repeats each second on a terminal, and otherwise *--count* (*-n*) times, once by
+	default. The table shows what fits the screen, and *--json* all of it.
+
+*web* [*--listen* [_ADDRESS_:]_PORT_]
+	Serve a live page of the network's nodes, links and traffic, until Ctrl-C. The
+	default is 127.0.0.1:4780, which only this machine can reach. The page has no
+	password. It changes nothing, and shows no message's contents.
+
+*decode* [*-k* _FILE_ | *--open* | *-c* _FILE_] _CAPTURE_
+	Print what each frame of a pcap or pcapng file says; *-* is standard input. It
+	needs no daemon. Without an option, the key is that in _CAPTURE_.key, which
+	*rldp-lab*(1) writes, or else the one that *rldpd*(8) would use. The exit status
+	is 1 if no frame opens, or if the file is cut short.
 
 *generations*
 	The sets of packets that are being decoded. RANK is how many independent
@@ -110,16 +132,17 @@ rldpctl - send and receive messages through rldpd, and show its state
 
 *stats* [*--prometheus*]
 	The counters since the daemon started, with their meanings. *--prometheus*
-	gives them, and the state of the links, in Prometheus's text format.
+	gives them, the state of the links and the figures of *top*, in Prometheus's text format.
 
 *ping* [*-n* _N_] [*--wait* _SECONDS_]
 	Ask every node in the network to answer, and show the round trips. It asks
 	*--count* (*-n*) times, once by default, and waits 2 seconds each time.
 
 *topology* [*--format* *text*|*dot*|*netjson*] [*--wait* _SECONDS_]
-	Ask every node for its two-way links. The result is a table, a Graphviz graph,
+	Ask every node for its links. The result is a table, a Graphviz graph,
 	or a NetJSON NetworkGraph, which *rldp-lab*(1) reads as a scenario. The graph
-	gives each link the quality of its weaker direction.
+	gives each link the quality of its weaker direction. A link that works one way
+	only is marked _one-way_, and does not count towards HOPS.
 
 *doctor* [*--measure*] [*-c* _FILE_] [*-i* _IF_]... [*-k* _FILE_ | *--open*] [*--mode* _MODE_] [*--join* *ibss*|*mesh* *--ssid* _NAME_ *--frequency* _MHZ_]
 	Find why this node hears no one, and name the cure. While the daemon is down,

@@ -14,14 +14,14 @@ triplet_of() {
 
 fetch_cross_libraries() {
   local arch=$1 root=$2 apt=$2.apt file gcc
-  [[ ! -e $root/shlibs || ! -e $root/usr/include/sqlite3.h ]] || return 0
+  [[ ! -e $root/shlibs || ! -e $root/usr/include/pcap.h ]] || return 0
   say "fetching the libraries for $arch"
   rm -rf "$root" "$apt"
   open_apt "$apt" "$arch"
   gcc=$("$(triplet_of "$arch")-g++" -dumpversion)
   unpack_packages "$apt" "$arch" "$root" "libstdc++-$gcc-dev" libboost-dev libnl-3-dev \
     libnl-route-3-dev libnl-genl-3-dev libsodium-dev nlohmann-json3-dev libcli11-dev libfmt-dev \
-    libtomlplusplus-dev libsqlite3-dev zlib1g-dev libgtest-dev libgmock-dev
+    libtomlplusplus-dev libsqlite3-dev zlib1g-dev libpcap0.8-dev libgtest-dev libgmock-dev
   # An absolute link would lead out to this machine's own library.
   find "$root/usr/lib" -type l -lname '/*' -print0 | while read -rd '' file; do
     ln -sfT "$root$(readlink "$file")" "$file"

@@ -50,7 +50,7 @@ need() {
 need_build_packages() {
   need g++ cmake ninja-build pkg-config libboost-dev libnl-3-dev libnl-route-3-dev \
     libnl-genl-3-dev libsodium-dev nlohmann-json3-dev libcli11-dev libfmt-dev \
-    libtomlplusplus-dev libsqlite3-dev zlib1g-dev scdoc
+    libtomlplusplus-dev libsqlite3-dev zlib1g-dev libpcap0.8-dev libjs-d3 scdoc
 }
 
 # configure FOLDER [CMAKE_OPTION...]. Unity builds take a fraction of the time from cold.

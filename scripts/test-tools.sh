@@ -4,7 +4,8 @@ set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 
-need chromium openssh-server openssh-client avahi-daemon avahi-utils dbus prometheus tcpdump \
+need chromium chromium-driver python3-selenium
+need openssh-server openssh-client avahi-daemon avahi-utils dbus prometheus tcpdump \
   cyclonedds-tools babeld uftp gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
   gstreamer1.0-plugins-ugly gstreamer1.0-libav
 need git python3-pip python3-setuptools python3-wheel python3-venv

@@ -3,33 +3,19 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <nlohmann/json.hpp>
 
+#include "daemon/api/report_json.hpp"
+#include "daemon/overview/faults.hpp"
+#include "lib/base/lists.hpp"
 #include "lib/coding/field.hpp"
 
 namespace rldp::daemon {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 /// Raised when a field or an op changes its meaning. New ones may appear at any time.
 constexpr int socket_version = 1;
 /// Keeps a topology within one line, whatever other nodes claim.
 constexpr std::size_t max_topology_links = 65536;
-
-/// In ASCII, so that other nodes' names can do nothing to a terminal.
-std::string dump(const Json& object) {
-  return object.dump(-1, ' ', true, Json::error_handler_t::replace);
-}
-
-double rounded(double value) {
-  return std::round(value * 1000) / 1000;
-}
-
-double seconds_since(Time then, Time now) {
-  return rounded(to_seconds(now - then));
-}
 
 Json radio_json(const radio::RadioState& radio) {
   Json object{{"type", to_string(radio.type)}};
@@ -45,7 +31,8 @@ Json air_json(const InterfaceReport& air) {
   return {{"rate_mbps", rounded(air.rate / 1e6)},
           {"rate_reason", air.rate_reason},
           {"unicast", air.sends_unicast},
-          {"air_busy", rounded(air.air_busy)}};
+          {"air_busy", rounded(air.air_busy)},
+          {"idle", air.is_idle}};
 }
 
 Json air_json(const std::vector<InterfaceStatus>& interfaces) {
@@ -78,7 +65,7 @@ void add_earlier_version(Json& status, const char* field, const std::vector<Outd
 }
 
 Json features_json(const Status& status) {
-  Json features{"lifetime", "priority", "latest", "clock"};
+  Json features{"lifetime", "priority", "latest", "clock", "nodes", "traffic"};
   if (!status.has_all_options) return features;
   for (const char* feature : {"to", "only_subscribers", "receipts", "durable", "files"})
     features.push_back(feature);
@@ -197,6 +184,21 @@ std::string status_json(const Status& status) {
   return dump(object);
 }
 
+Faults faults_of(const Status& status) {
+  Faults faults = 0;
+  std::size_t explained = 0;
+  for (const InterfaceStatus& interface : status.interfaces) {
+    if (interface.state == "up") continue;
+    faults |= bit_of(Fault::interface);
+    explained += contains(status.warnings, interface.problem) ? 1U : 0U;
+  }
+  if (status.state && !status.state->problem.empty()) faults |= bit_of(Fault::disk);
+  if (status.state && status.state->given_up > 0) faults |= bit_of(Fault::quota);
+  if (status.network.crowded) faults |= bit_of(Fault::crowded);
+  if (status.warnings.size() > explained) faults |= bit_of(Fault::other);
+  return faults;
+}
+
 std::string neighbors_json(const std::vector<NeighborStatus>& neighbors,
                            const std::vector<InterfaceStatus>& interfaces, Time now) {
   constexpr std::array states{"unproven", "one_way", "two_way"};
@@ -269,7 +271,8 @@ std::string ping_json(const Answers& answers) {
   return dump({{"answers", list}});
 }
 
-std::string topology_json(NodeId own, const Answers& answers) {
+std::string topology_json(NodeId own, const Answers& answers,
+                          const std::map<NodeId, std::string>& names) {
   std::map<NodeId, const Answer*> known;
   for (const auto& [node, answer] : answers) known[node] = &answer;
   Json links = Json::array();
@@ -279,12 +282,15 @@ std::string topology_json(NodeId own, const Answers& answers) {
     links.push_back({{"source", to_string(ends.first)},
                      {"target", to_string(ends.second)},
                      {"quality_forward", rounded(quality.forward)},
-                     {"quality_reverse", rounded(quality.reverse)}});
+                     {"quality_reverse", rounded(quality.reverse)},
+                     {"one_way", quality.forward == 0 || quality.reverse == 0}});
   }
   Json nodes = Json::array();
   for (const auto& [node, answer] : known) {
+    const auto named = names.find(node);
+    const std::string name = named == names.end() ? "" : named->second;
     nodes.push_back({{"node", to_string(node)},
-                     {"name", answer ? answer->name : ""},
+                     {"name", answer ? answer->name : name},
                      {"answered", answer != nullptr}});
   }
   return dump({{"node", to_string(own)}, {"nodes", nodes}, {"links", links}});

@@ -58,6 +58,8 @@ struct NeighborStatus {
 
 /// Adds warnings of its own for what `network` holds.
 std::string status_json(const Status& status);
+/// What the rest of the network should know of it.
+Faults faults_of(const Status& status);
 std::string neighbors_json(const std::vector<NeighborStatus>& neighbors,
                            const std::vector<InterfaceStatus>& interfaces, Time now);
 std::string generations_json(const std::vector<GenerationReport>& generations, Time now);
@@ -66,6 +68,8 @@ std::string stats_json(const Stats& stats, const Counts& counts,
                        const std::vector<InterfaceStatus>& interfaces, bool describe);
 std::string ping_json(const Answers& answers);
 /// Lists each link once, with the quality of each direction as its receiver measures it.
-std::string topology_json(NodeId own, const Answers& answers);
+/// `names` serve for the nodes that did not answer.
+std::string topology_json(NodeId own, const Answers& answers,
+                          const std::map<NodeId, std::string>& names = {});
 
 }  // namespace rldp::daemon

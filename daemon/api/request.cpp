@@ -258,6 +258,12 @@ IgnoreRequest parse_ignore(const json& object) {
   return request;
 }
 
+ForgetRequest parse_forget(json& object) {
+  auto node = take_text(object, "node");
+  if (!node) refuse_as_bad(R"(forget needs a "node", which is a name or an id)");
+  return {std::move(*node)};
+}
+
 RequestBody parse_body(json& object) {
   const auto op = take_text(object, "op");
   if (!op) refuse_as_bad(R"(a request needs an "op", as {"op":"status"})");
@@ -268,6 +274,9 @@ RequestBody parse_body(json& object) {
   if (op == "neighbors") return ReportRequest{Report::neighbors};
   if (op == "generations") return ReportRequest{Report::generations};
   if (op == "stats") return ReportRequest{Report::stats, flag_of(object, "describe")};
+  if (op == "traffic") return ReportRequest{Report::traffic};
+  if (op == "nodes") return NodesRequest{};
+  if (op == "forget") return parse_forget(object);
   if (op == "ping") return parse_survey(object, Question::ping);
   if (op == "topology") return parse_survey(object, Question::topology);
   if (op == "measure") return MeasureRequest{};
@@ -278,7 +287,8 @@ RequestBody parse_body(json& object) {
   if (op == "get_piece") return GetPieceRequest{take_hash(object), piece_index_of(object)};
   return Refusal{"unknown_op",
                  "the ops are send, subscribe, unsubscribe, status, neighbors, generations, stats, "
-                 "ping, topology, measure, ignore, put, put_piece, files and get_piece"};
+                 "traffic, nodes, forget, ping, topology, measure, ignore, put, put_piece, files "
+                 "and get_piece"};
 }
 
 std::string start_reply(std::string_view ok, std::string_view id) {

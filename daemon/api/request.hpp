@@ -67,7 +67,7 @@ struct UnsubscribeRequest {
   std::optional<std::string> topic;
 };
 
-enum class Report : std::uint8_t { status, neighbors, generations, stats, measurement };
+enum class Report : std::uint8_t { status, neighbors, generations, stats, traffic, measurement };
 
 struct ReportRequest {
   Report report = Report::status;
@@ -82,6 +82,13 @@ struct MeasureRequest {};
 struct SurveyRequest {
   Question question = Question::ping;
   Duration wait{};
+};
+
+struct NodesRequest {};
+
+struct ForgetRequest {
+  /// A name or an id.
+  std::string node;
 };
 
 struct IgnoreRequest {
@@ -100,7 +107,7 @@ struct Request {
   std::string id;
   std::variant<Refusal, SendRequest, SubscribeRequest, UnsubscribeRequest, ReportRequest,
                SurveyRequest, IgnoreRequest, UnwrittenSend, PutRequest, PutPieceRequest,
-               FilesRequest, GetPieceRequest, MeasureRequest>
+               FilesRequest, GetPieceRequest, MeasureRequest, NodesRequest, ForgetRequest>
       body;
   /// When its last byte came, or else its `sent_at`. A lifetime counts from here.
   Time read_at;

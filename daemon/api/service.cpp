@@ -19,11 +19,13 @@ constexpr std::size_t max_listed_topics = 4096;
 }  // namespace
 
 Service::Service(Engine& engine, Keeper& keeper, const std::string& name, Counts& counts,
-                 Reporter reporter)
+                 Reporter reporter, Time now)
     : engine_(engine),
       keeper_(keeper),
       files_(keeper),
       survey_(engine, name),
+      nodes_(name, keeper.earlier_lives(), keeper.take_remembered_nodes(), now),
+      nodes_saved_at_(now),
       counts_(counts),
       reporter_(std::move(reporter)),
       memory_{engine.memory()},
@@ -50,6 +52,7 @@ void Service::stop_measuring_for(const Session& session) {
 bool Service::serve(Time now) {
   bool served = survey_.offer(now);
   take_store_changes(now);
+  follow_nodes(now);
   auto session = sessions_.begin();
   for (std::size_t left = sessions_.size(); left > 0; --left) {
     const auto next = std::next(session);
@@ -241,18 +244,28 @@ bool Service::carry_out(Session& session, Request& request, const ReportRequest&
   return answer(session, request, reporter_(report, now));
 }
 
-bool Service::carry_out(Session& session, Request& request, const SurveyRequest& survey, Time now) {
+std::optional<Answers> Service::gather(Session& session, const SurveyRequest& survey, Time now) {
   if (!session.question) {
     const auto seq = survey_.ask(survey.question, survey.wait, now);
     if (seq) session.question = {*seq, now + survey.wait};
-    return false;
+    return std::nullopt;
   }
-  if (now < session.question->ends) return false;
-  const Answers answers = survey_.close(session.question->seq);
+  if (now < session.question->ends) return std::nullopt;
+  const Sequence seq = session.question->seq;
   session.question.reset();
-  return answer(session, request,
-                survey.question == Question::ping ? ping_json(answers)
-                                                  : topology_json(engine_.id(), answers));
+  return survey_.close(seq);
+}
+
+bool Service::carry_out(Session& session, Request& request, const SurveyRequest& survey, Time now) {
+  const auto answers = gather(session, survey, now);
+  if (!answers) return false;
+  if (survey.question == Question::ping) return answer(session, request, ping_json(*answers));
+  std::map<NodeId, std::string> names;
+  for (const KnownNode& known : nodes_.list())
+    names[known.description.node] = known.description.name;
+  for (const NeighborReport& neighbor : engine_.neighbors(now))
+    names[neighbor.node] = neighbor.name;
+  return answer(session, request, topology_json(engine_.id(), *answers, names));
 }
 
 bool Service::carry_out(Session& session, Request& request, const MeasureRequest&, Time now) {

@@ -5,6 +5,7 @@
 #include "daemon/api/rations.hpp"
 #include "daemon/api/receipts.hpp"
 #include "daemon/api/send_turns.hpp"
+#include "daemon/overview/known_nodes.hpp"
 #include "lib/survey/survey.hpp"
 
 namespace rldp::daemon {
@@ -16,7 +17,7 @@ class Service {
   using Reporter = std::function<std::string(const ReportRequest&, Time now)>;
 
   Service(Engine& engine, Keeper& keeper, const std::string& name, Counts& counts,
-          Reporter reporter);
+          Reporter reporter, Time now);
 
   Session& open();
   void close(const Session& session);
@@ -35,6 +36,9 @@ class Service {
   /// The topics that clients listen to, if they may have changed since the last call.
   std::optional<Interests> poll_interests();
 
+  const KnownNodes& nodes() const { return nodes_; }
+  void save_nodes(Time now);
+
   /// Whether some client asked that frames from this address be ignored.
   bool ignores(const radio::MacAddress& address) const;
 
@@ -45,6 +49,8 @@ class Service {
   bool offer(Session& session, const SendRequest& send, Time now);
   void tell_progress(Session& session);
   void stop_measuring_for(const Session& session);
+  /// Asks the network once it can, and gives the answers when the wait is over.
+  std::optional<Answers> gather(Session& session, const SurveyRequest& survey, Time now);
 
   // In service_events.cpp.
   void publish(const Delivery& delivery, Time now);
@@ -70,6 +76,12 @@ class Service {
   bool carry_out(Session& session, Request& request, const MeasureRequest&, Time now);
   bool carry_out(Session& session, Request& request, const IgnoreRequest& ignore, Time);
 
+  // In service_nodes.cpp.
+  bool carry_out(Session& session, Request& request, const NodesRequest&, Time now);
+  bool carry_out(Session& session, Request& request, const ForgetRequest& wish, Time now);
+  void follow_nodes(Time now);
+  void update_nodes(Time now);
+
   // In service_files.cpp.
   bool carry_out(Session& session, Request& request, const PutRequest& put, Time now);
   bool carry_out(Session& session, Request& request, PutPieceRequest& piece, Time);
@@ -83,6 +95,10 @@ class Service {
   Keeper& keeper_;
   Files files_;
   Survey survey_;
+  KnownNodes nodes_;
+  Time nodes_updated_at_ = long_ago;
+  Time nodes_saved_at_;
+  Time pinged_at_ = long_ago;
   Counts& counts_;
   Reporter reporter_;
   LineMemory memory_;

@@ -31,7 +31,9 @@ Keeper::Keeper(Engine& engine, OpenedState state, Time now)
       most_unwritten_bytes_(engine.memory().scaled(max_unwritten_bytes)),
       most_reads_(engine.memory().scaled(max_reads)),
       problem_(std::move(state.problem)),
-      last_cursor_(state.contents.last_cursor) {
+      last_cursor_(state.contents.last_cursor),
+      earlier_lives_(std::move(state.contents.earlier_lives)),
+      remembered_nodes_(std::move(state.contents.nodes)) {
   if (!problem_.empty()) log(LogLevel::error, problem_);
   if (!state.store) return;
   state.store->set_life(engine.id());
@@ -123,6 +125,22 @@ void Keeper::save_clock(Time now) {
     note_write(job.fault, then);
   };
   add_job({true, work, finish}, now);
+}
+
+void Keeper::save_nodes(std::vector<KnownNode> nodes, Time now) {
+  if (!worker_) return;
+  if (std::exchange(is_saving_nodes_, true)) {
+    unsaved_nodes_ = std::move(nodes);
+    return;
+  }
+  const auto finish = [this](const DiskJob& job, Time then) {
+    is_saving_nodes_ = false;
+    // So small a write may succeed on a disk that is still too full for messages.
+    if (job.fault) note_write(job.fault, then);
+    if (auto next = std::exchange(unsaved_nodes_, std::nullopt)) save_nodes(std::move(*next), then);
+  };
+  add_job({true, [saved = std::move(nodes)](Store& store) { store.replace_nodes(saved); }, finish},
+          now);
 }
 
 void Keeper::add_job(DiskJob job, Time now) {

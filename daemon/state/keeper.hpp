@@ -84,6 +84,11 @@ class Keeper {
   /// Saves the store's clock, and so finds whether the disk can be written.
   void save_clock(Time now);
 
+  const std::vector<NodeId>& earlier_lives() const { return earlier_lives_; }
+  std::vector<KnownNode> take_remembered_nodes() { return std::exchange(remembered_nodes_, {}); }
+  /// Replaces those on disk. Behind a slow disk, only the last list that waits is written.
+  void save_nodes(std::vector<KnownNode> nodes, Time now);
+
   bool has_store() const { return worker_.has_value(); }
   bool is_idle() const { return jobs_ == 0; }
   bool is_behind() const { return unwritten_bytes_ >= most_unwritten_bytes_; }
@@ -135,6 +140,10 @@ class Keeper {
   std::deque<std::shared_ptr<const Message>> arrivals_;
   std::vector<Change> changes_;
   Cursor last_cursor_;
+  std::vector<NodeId> earlier_lives_;
+  std::vector<KnownNode> remembered_nodes_;
+  bool is_saving_nodes_ = false;
+  std::optional<std::vector<KnownNode>> unsaved_nodes_;
   std::size_t jobs_ = 0;
   std::size_t reads_ = 0;
   std::size_t unwritten_bytes_ = 0;

@@ -35,6 +35,8 @@ constexpr const char* tables = R"(
   CREATE INDEX forgotten ON messages(expires_us) WHERE is_forgotten;
   CREATE TABLE payloads(cursor INTEGER PRIMARY KEY, checksum INTEGER, data BLOB);
   CREATE TABLE expired(number INTEGER PRIMARY KEY, node INTEGER, seq INTEGER, UNIQUE(node, seq));
+  CREATE TABLE nodes(node INTEGER PRIMARY KEY, name BLOB, version BLOB, faults INTEGER,
+                     first_heard_us INTEGER, last_heard_us INTEGER);
   CREATE TRIGGER expiry AFTER DELETE ON messages BEGIN
     DELETE FROM payloads WHERE cursor = old.cursor;
     INSERT INTO expired(node, seq) SELECT old.node, old.seq WHERE old.is_listed;
@@ -128,7 +130,31 @@ StoreContents Store::open(Time now) {
       "WHERE expires_us > ? AND NOT is_forgotten ORDER BY cursor",
       clock_at(now));
   while (rows.step()) contents.messages.push_back(read_row(rows, max_held_data_bytes));
+  contents.nodes = read_nodes();
   return contents;
+}
+
+std::vector<KnownNode> Store::read_nodes() {
+  std::vector<KnownNode> nodes;
+  Statement rows = database().query(
+      "SELECT node, name, version, faults, first_heard_us, last_heard_us FROM nodes");
+  while (rows.step()) {
+    nodes.push_back({{static_cast<NodeId>(rows.number(0)), rows.text(1), rows.text(2),
+                      static_cast<Faults>(rows.number(3))},
+                     Time{Duration{rows.number(4)} - offset_},
+                     Time{Duration{rows.number(5)} - offset_}});
+  }
+  return nodes;
+}
+
+void Store::replace_nodes(const std::vector<KnownNode>& nodes) {
+  database().run("DELETE FROM nodes");
+  for (const KnownNode& known : nodes) {
+    const NodeDescription& described = known.description;
+    database().run("INSERT INTO nodes VALUES(?, ?, ?, ?, ?, ?)", column(described.node),
+                   described.name, described.version, column(described.faults),
+                   clock_at(known.first_heard), clock_at(known.last_heard));
+  }
 }
 
 void Store::resume_clock(Time now) {

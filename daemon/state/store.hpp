@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "daemon/state/known_node.hpp"
 #include "daemon/state/state_folder.hpp"
 #include "lib/latest/keeping.hpp"
 
@@ -30,6 +31,7 @@ struct StoreContents {
   /// The newest first.
   std::vector<NodeId> earlier_lives;
   Cursor last_cursor = 0;
+  std::vector<KnownNode> nodes;
 };
 
 /// The next few of the messages that a subscriber has yet to get.
@@ -40,7 +42,8 @@ struct StorePage {
   bool is_last = false;
 };
 
-/// The durable messages on disk. Every call may wait for the disk, and may throw DiskFault.
+/// The durable messages and the known nodes on disk. Every call may wait for the disk, and may
+/// throw DiskFault.
 ///
 /// It counts ages on a clock of its own, which runs with the machine's time since boot. Across a
 /// reboot that clock goes on from its last saved reading, so an age is never more than the truth.
@@ -74,6 +77,7 @@ class Store {
   void expire(MessageId id, Time now);
   /// Keeps what is remembered of messages that have gone within its bounds.
   void sweep(Time now);
+  void replace_nodes(const std::vector<KnownNode>& nodes);
 
   std::optional<Bytes> load(MessageId id);
   /// A page ends once it has `most_bytes` of data. Another store's cursor gives all from the start.
@@ -87,6 +91,7 @@ class Store {
   void create(Database& fresh) const;
   void resume_clock(Time now);
   void begin_life();
+  std::vector<KnownNode> read_nodes();
   std::int64_t clock_at(Time time) const { return (time.time_since_epoch() + offset_).count(); }
   /// Zero if it has no row.
   Cursor cursor_of(MessageId id);

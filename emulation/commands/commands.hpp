@@ -57,7 +57,14 @@ int inspect_command(const std::string& name_or_path, bool json);
 int radio_command(const std::filesystem::path& folder);
 
 int demo_command(std::filesystem::path folder);
-int hold_command(RunOptions options);
+
+struct HoldOptions {
+  /// Whether the scenario's flows are sent.
+  bool traffic = false;
+  std::vector<std::string> daemon_flags;
+};
+
+int hold_command(RunOptions options, const HoldOptions& hold);
 
 struct CalibrateOptions {
   LinkModel link{.loss = 0.2, .delay = {}};

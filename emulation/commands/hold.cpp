@@ -22,26 +22,26 @@ void print_ways_in(const Testbed& testbed, const Network& network) {
                                   : "";
   fmt::print(
       "{}\nIn another terminal, for example:\n"
-      "  rldpctl --socket {} listen\n  rldpctl --socket {} send hello\n  nsenter{} --net={} ip "
-      "link\n"
+      "  rldpctl --socket {} listen\n  rldpctl --socket {} send hello\n  rldpctl --socket {} web\n"
+      "  nsenter{} --net={} ip link\n"
       "\nThe network is up, with loss by {}. Ctrl-C ends it.\n",
-      table_text(table), socket(network.size() - 1), socket(0), as_user, space(0),
+      table_text(table), socket(network.size() - 1), socket(0), socket(0), as_user, space(0),
       testbed.loss_by());
   std::fflush(stdout);
 }
 
 }  // namespace
 
-int hold_command(RunOptions options) {
+int hold_command(RunOptions options, const HoldOptions& hold) {
   options.sweep.medium = "netns";
   std::vector<Task> tasks = tasks_for(options);
   if (tasks.size() != 1) {
     throw std::runtime_error("hold takes one scenario, one algorithm and one value for each flag");
   }
   Job& job = tasks.front().job;
-  job.scenario.flows.clear();
+  if (!hold.traffic) job.scenario.flows.clear();
   const Trial trial(job);
-  Testbed testbed(job, trial, tasks.front().options);
+  Testbed testbed(job, trial, tasks.front().options, hold.daemon_flags);
   print_ways_in(testbed, trial.network());
   for (const std::string& warning : testbed.warnings())
     fmt::print(stderr, "warning: {}\n", warning);

@@ -58,12 +58,17 @@ std::string to_string(const HostAndPort& place) {
   return fmt::format("{}:{}", place.host, place.port);
 }
 
-HostAndPort parse_udp(std::string_view text, const std::string& origin) {
-  const auto place = split_port(text);
+std::optional<HostAndPort> parse_listening_place(std::string_view text) {
+  auto place = split_port(text);
   if (place && (place->host.empty() || is_address(place->host, AF_INET) ||
                 is_address(place->host, AF_INET6))) {
-    return *place;
+    return place;
   }
+  return std::nullopt;
+}
+
+HostAndPort parse_udp(std::string_view text, const std::string& origin) {
+  if (const auto place = parse_listening_place(text)) return *place;
   throw BadSetting(
       fmt::format("{}udp is '{}'; give a port from 1 to 65535, alone or after an address of this "
                   "machine, as in 4747, 10.0.0.1:4747 or [fd00::1]:4747",

@@ -29,6 +29,9 @@ std::string to_string(const HostAndPort& place);
 /// In bits a second, by the link's name. The empty name stands for each link of unknown speed.
 using LinkRates = std::map<std::string, double, std::less<>>;
 
+/// A port, alone or after an address. Nothing if it is not that.
+std::optional<HostAndPort> parse_listening_place(std::string_view text);
+
 // Each of these throws BadSetting, whose text begins with `origin`.
 
 HostAndPort parse_udp(std::string_view text, const std::string& origin);

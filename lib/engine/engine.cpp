@@ -36,6 +36,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
       outlets_(short_id(id_), neighborhood_, air_, random_, stats_, now),
       measuring_(short_id(id_), link_, neighborhood_, outlets_, random_),
       hello_timer_(random_, now),
+      roster_({id_, name_, RLDP_VERSION}, neighborhood_, stats_, now),
       inbox_(short_id(id_), now, stats_, memory_),
       outbox_(id_, name_),
       latest_(id_, inbox_, neighborhood_, random_, stats_, memory_, now),
@@ -71,6 +72,8 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now, Duration w
     ++own.stats_.dropped_malformed;
     return;
   }
+  if (!opened->body.empty())
+    own.show_air_use(*body, opened->body.size() / frame.size() + 1, frame.size(), now);
   if (body->hello && modes_clash(body->hello->mode, own.algorithm_->mode())) {
     ++own.stats_.dropped_other_mode;
     return;
@@ -94,6 +97,8 @@ void Engine::handle_frame(ByteView frame, const Port& port, Time now, Duration w
   }
   own.outlets_.handle(*body, short_id(opened->sender), port, now);
   own.measuring_.handle(*body, short_id(opened->sender), now);
+  if (own.has_roster())
+    own.hasten_hello(own.roster_.handle(*body, short_id(opened->sender), now), now);
   own.latest_.handle(*body, short_id(opened->sender), now - waited, now);
   own.kept_.handle(*body, short_id(opened->sender), now - waited, now);
   own.algorithm_->handle(*body, short_id(opened->sender), now);
@@ -106,6 +111,7 @@ void Engine::Layers::sweep(Time now) {
   link_.expire(now);
   neighborhood_.expire(now);
   if (outlets_.refresh(now)) hello_timer_.hurry(neighborhood_.table().size(), now);
+  if (has_roster()) hasten_hello(roster_.sweep(now), now);
   inbox_.expire(now);
   algorithm_->expire(now);
   kept_.expire([this](const Audience& audience) { return algorithm_->has_ways_to(audience); }, now);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -18,6 +19,8 @@
 #include "lib/link/key.hpp"
 #include "lib/measure/measurement.hpp"
 #include "lib/messages/outbox.hpp"
+#include "lib/roster/member.hpp"
+#include "lib/wire/body.hpp"
 
 namespace rldp {
 
@@ -69,6 +72,15 @@ struct HostNote {
 };
 
 inline constexpr std::size_t max_host_note_bytes = 1400;
+
+/// A body that was sent or heard, with what its frames took.
+struct AirUse {
+  const wire::Body& body;
+  /// With their Ethernet headers, as a capture shows them.
+  std::size_t bytes = 0;
+  Duration time{};
+  Time now;
+};
 
 /// One node of the protocol. It has no socket, clock or thread: the same seed and the same calls
 /// give the same bytes. Time never goes back from one call to the next.
@@ -157,11 +169,18 @@ class Engine {
   void begin_leaving(Time now);
   HandoverReport handover(Time now) const;
 
+  /// Tells the whole network what is wrong here.
+  void set_faults(Faults faults, Time now);
+  /// The watcher must not call the engine.
+  void watch_air(std::function<void(const AirUse&)> watcher);
+
   NodeId id() const;
   MemoryLimit memory() const;
   const Stats& stats() const;
   std::vector<NeighborReport> neighbors(Time now) const;
   NetworkReport network(Time now) const;
+  /// Empty but in `reliable`. It lacks those that are behind a node of an earlier version.
+  std::vector<Member> members(Time now) const;
   std::vector<InterfaceReport> interfaces(Time now) const;
   /// The latest values that are held now, our own among them.
   std::vector<std::shared_ptr<const Message>> current_values(Time now) const;

@@ -117,7 +117,22 @@ void Engine::Layers::post(wire::Body& body, const Link::Envelope& envelope, bool
     wire::encode(body, body_bytes_);
   }
   link_.seal_body(body_bytes_, envelope, parcel.frames);
+  show_air_use(body, parcel.frames.size(), parcel.frames[0].size(), now);
   outlets_.post(is_periodic);
+}
+
+void Engine::watch_air(std::function<void(const AirUse&)> watcher) {
+  layers_->air_watcher_ = std::move(watcher);
+}
+
+void Engine::Layers::show_air_use(const wire::Body& body, std::size_t frames,
+                                  std::size_t frame_bytes, Time now) {
+  if (!air_watcher_) return;
+  constexpr std::size_t ethernet_header_bytes = 14;
+  const std::size_t captured = frame_bytes + ethernet_header_bytes;
+  Duration each = air_.broadcast_time(air_.is_radio() ? frame_bytes : captured);
+  if (!body.hello) each = std::min(each, air_.frame_time(captured));
+  air_watcher_({body, frames * captured, static_cast<Duration::rep>(frames) * each, now});
 }
 
 void Engine::Layers::send_volley(Time now) {
@@ -126,8 +141,10 @@ void Engine::Layers::send_volley(Time now) {
   for (const VolleyTimer::Shot& shot : outlets_.take_volley(now)) {
     Parcel& parcel = outlets_.begin(Parcel::Kind::probe, now);
     parcel.rate = shot.rate;
-    wire::encode({.notes = {to_note(shot.probe)}}, body_bytes_);
+    const wire::Body body{.notes = {to_note(shot.probe)}};
+    wire::encode(body, body_bytes_);
     link_.seal_body(body_bytes_, envelope, parcel.frames);
+    show_air_use(body, parcel.frames.size(), parcel.frames[0].size(), now);
     outlets_.post(true);
   }
 }
@@ -168,7 +185,8 @@ std::vector<InterfaceReport> Engine::interfaces(Time now) const {
                        .rate_reason = outlets.rate_reason(outlet),
                        .ignores_rate = outlet.ignores_rate(),
                        .sends_unicast = now - outlet.copies().sent_at() < copy_memory,
-                       .air_busy = std::min(1.0, outlet.air().busy(now))});
+                       .air_busy = std::min(1.0, outlet.air().busy(now)),
+                       .is_idle = !layers_->neighborhood_.has_traffic(now)});
     for (const auto& [id, neighbor] : layers_->neighborhood_.table()) {
       if (!neighbor.frame_limit || neighbor.port.interface != outlet.index()) continue;
       auto& limit = reports.back().frame_limit;

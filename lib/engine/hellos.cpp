@@ -41,6 +41,12 @@ void Engine::Layers::notice_traffic(const wire::Body& body, Time now) {
   hello_timer_.reset(now);
 }
 
+void Engine::Layers::hasten_hello(roster::Roster::Urgency urgency, Time now) {
+  using Urgency = roster::Roster::Urgency;
+  if (urgency == Urgency::usual_interval) hello_timer_.reset(now);
+  if (urgency == Urgency::at_once) hello_timer_.hurry(neighborhood_.table().size(), now);
+}
+
 void Engine::Layers::send_hello(Time now) {
   const bool is_periodic =
       hello_timer_.take(neighborhood_.max_slowdown(algorithm_->mode(), now), now);
@@ -60,14 +66,28 @@ void Engine::Layers::send_hello(Time now) {
 
   // A digest is worth a second fragment, where the links alone fill the first.
   constexpr std::size_t least_room = 128;
-  wire::encode(body, body_bytes_);
-  const std::size_t used = wire::long_header_bytes + wire::tag_bytes + body_bytes_.size();
-  algorithm_->extend_hello(body, std::max(envelope.mtu, used + least_room) - used, now);
+  const auto room_left = [&] {
+    wire::encode(body, body_bytes_);
+    const std::size_t used = wire::long_header_bytes + wire::tag_bytes + body_bytes_.size();
+    return std::max(envelope.mtu, used + least_room) - used;
+  };
+  // A description with the longest name must fit, or it would never spread.
+  if (has_roster())
+    hasten_hello(roster_.extend_hello(body, std::max(room_left() / 2, least_room), now), now);
+  algorithm_->extend_hello(body, room_left(), now);
   post(body, envelope, is_periodic, now);
 }
 
 std::vector<NeighborReport> Engine::neighbors(Time now) const {
   return report_neighbors(layers_->neighborhood_, layers_->algorithm_->own_relays(now), now);
+}
+
+std::vector<Member> Engine::members(Time now) const {
+  return layers_->roster_.members(now);
+}
+
+void Engine::set_faults(Faults faults, Time now) {
+  layers_->roster_.set_faults(faults, now);
 }
 
 NetworkReport Engine::network(Time now) const {

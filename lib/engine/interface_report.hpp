@@ -22,6 +22,8 @@ struct InterfaceReport {
   /// The share of the air that our frames and our neighbours' have lately taken. While `rate` is
   /// unknown it rests on a guess, and is not for showing.
   double air_busy = 0;
+  /// Only hellos have lately passed, which fill no link.
+  bool is_idle = false;
   /// Longer frames were found not to reach some neighbour, though the MTU allows them.
   std::optional<std::size_t> frame_limit;
 };

@@ -11,6 +11,7 @@
 #include "lib/latest/latest_values.hpp"
 #include "lib/measure/measuring.hpp"
 #include "lib/neighbors/hello_timer.hpp"
+#include "lib/roster/roster.hpp"
 
 namespace rldp {
 
@@ -25,6 +26,10 @@ class Engine::Layers {
   void handle_hello(NodeId sender, wire::Hello hello, const Port& port, Time now);
   void notice_traffic(const wire::Body& body, Time now);
   void sweep(Time now);
+  bool has_roster() const { return algorithm_->mode() == wire::Mode::reliable; }
+  void hasten_hello(roster::Roster::Urgency urgency, Time now);
+  /// The fragments of a body are all about as long.
+  void show_air_use(const wire::Body& body, std::size_t frames, std::size_t frame_bytes, Time now);
   bool can_send(std::size_t bytes, Priority priority, Time now) const;
   SendStatus check(Channel channel, std::string_view topic, std::size_t data_bytes,
                    const MessageOptions& options, Time now);
@@ -63,6 +68,7 @@ class Engine::Layers {
   Outlets outlets_;
   measure::Measuring measuring_;
   HelloTimer hello_timer_;
+  roster::Roster roster_;
   Inbox inbox_;
   Outbox outbox_;
   latest::LatestValues latest_;
@@ -88,6 +94,7 @@ class Engine::Layers {
   Bytes body_bytes_;
   std::deque<Bytes> notes_to_send_;
   std::deque<HostNote> notes_heard_;
+  std::function<void(const AirUse&)> air_watcher_;
 };
 
 }  // namespace rldp

@@ -152,6 +152,10 @@ void Neighborhood::notice_traffic(Time now) {
   for (auto& [id, neighbor] : table_) neighbor.expect_usual_interval(now);
 }
 
+bool Neighborhood::has_traffic(Time now) const {
+  return now - traffic_at_ < settling_time;
+}
+
 /// Strangers and nodes that have gone give way, the stalest first. Live neighbours never do.
 bool Neighborhood::make_room(Time now) {
   if (table_.size() < max_neighbors) return true;
@@ -225,7 +229,7 @@ void Neighborhood::write_hello(wire::Hello& hello, Time now) {
   hello.abilities = wire::extensible | wire::knows_audiences;
   hello.older_sightings = older_sightings_.freshest(wire::max_hello_sightings, now);
   hello.sightings = sightings_.freshest(wire::max_hello_sightings, now);
-  hello.busy = now - traffic_at_ < settling_time;
+  hello.busy = has_traffic(now);
   write_links(hello, now);
   write_echoes(hello, now);
   write_requests(hello, now);

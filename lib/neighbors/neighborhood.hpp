@@ -35,6 +35,7 @@ class Neighborhood {
   bool handle_frame(const Opened& frame, const Port& port, Time now);
   /// Data was sent or heard.
   void notice_traffic(Time now);
+  bool has_traffic(Time now) const;
   void expire(Time now);
   /// These neighbours, and no others, are kept out of the view, and hellos list them as one-way.
   void leave_out(std::span<const ShortId> nodes);

@@ -15,6 +15,7 @@ enum class Question : std::uint8_t { ping, topology };
 struct SurveyedLink {
   NodeId node{};
   double quality_in = 0;
+  /// 0 if that neighbour does not hear it.
   double quality_out = 0;
 };
 

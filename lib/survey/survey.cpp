@@ -181,9 +181,9 @@ std::vector<SurveyedLink> Survey::own_links(Question question, Time now) const {
   std::vector<SurveyedLink> links;
   if (question != Question::topology) return links;
   for (const NeighborReport& neighbor : engine_.neighbors(now)) {
-    if (neighbor.state == LinkState::two_way && links.size() < max_surveyed_links) {
-      links.push_back({neighbor.node, neighbor.quality_in, neighbor.quality_out});
-    }
+    if (links.size() == max_surveyed_links) break;
+    const bool is_two_way = neighbor.state == LinkState::two_way;
+    links.push_back({neighbor.node, neighbor.quality_in, is_two_way ? neighbor.quality_out : 0});
   }
   return links;
 }

@@ -114,7 +114,7 @@ struct SourceLimit {
   double rate = 0;
 };
 
-enum class NoteKind : std::uint16_t { survey = 1, latest, radio, kept, measure };
+enum class NoteKind : std::uint16_t { survey = 1, latest, radio, kept, measure, roster };
 
 /// Bytes for the sender's neighbours alone. A kind that a node does not know is passed over.
 struct Note {

@@ -120,14 +120,18 @@ std::optional<PacketParts> split_packet(ByteView bytes) {
 }
 
 std::optional<Packet> parse_packet(ByteView bytes) {
+  auto packet = peek_packet(bytes);
+  if (!packet) return std::nullopt;
+  const auto check = check_of(bytes.first(packet->encoded_bytes));
+  if (!std::equal(check.begin(), check.begin() + check_bytes, bytes.begin())) return std::nullopt;
+  return packet;
+}
+
+std::optional<Packet> peek_packet(ByteView bytes) {
   Reader prefix(bytes);
-  const ByteView check = prefix.bytes(check_bytes);
+  prefix.bytes(check_bytes);
   const auto length = prefix.fixed<std::size_t>(2);
   if (length < packet_prefix_bytes || length > bytes.size()) return std::nullopt;
-  if (!std::equal(check.begin(), check.end(), check_of(bytes.first(length)).begin())) {
-    return std::nullopt;
-  }
-
   const auto parts = split_packet(bytes.first(length));
   if (!parts) return std::nullopt;
   Packet packet{.node = parts->node,

@@ -96,6 +96,8 @@ constexpr std::size_t envelope_bytes(Channel channel, std::size_t addressees) {
 Bytes encode(const Packet& packet);
 /// Nothing, if the check fails or a field is out of its limits. Padding is ignored.
 std::optional<Packet> parse_packet(ByteView bytes);
+/// The same without trying the check, for those who only count packets.
+std::optional<Packet> peek_packet(ByteView bytes);
 
 /// Takes a packet without padding apart, and does not try its check.
 std::optional<PacketParts> split_packet(ByteView bytes);

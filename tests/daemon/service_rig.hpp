@@ -66,9 +66,14 @@ struct ServiceRig {
   Counts counts;
   Engine engine;
   Keeper keeper;
-  Service service{engine, keeper, "pi", counts, [this](const ReportRequest& request, Time) {
+  Service service{engine,
+                  keeper,
+                  "pi",
+                  counts,
+                  [this](const ReportRequest& request, Time) {
                     return stats_json(engine.stats(), counts, {}, request.describe);
-                  }};
+                  },
+                  now};
 };
 
 }  // namespace rldp::daemon

@@ -221,7 +221,9 @@ class Devices(UdpTest):
         self.mesh.await_line()
         self.assertRegex(told.ctl("status"), r"air0: \d+% in use, broadcast at 2 Mbit/s")
         self.assertIn("rldp_air_busy_ratio{", told.ctl("stats", "--prometheus"))
+        self.assertRegex(untold.ctl("status"), "air0: 0% in use, as no messages pass")
         for report in ("status", "neighbors", "stats"):
+            untold.send(b"busy")
             self.assertRegex(untold.ctl(report), "air0: use unknown.*--link-mbps")
         self.assertNotIn("rldp_air_busy_ratio{", untold.ctl("stats", "--prometheus"))
 

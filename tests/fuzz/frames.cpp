@@ -7,6 +7,7 @@
 #include "lib/latest/value_store.hpp"
 #include "lib/link/fragments.hpp"
 #include "lib/measure/measure_note.hpp"
+#include "lib/roster/roster_note.hpp"
 #include "lib/wire/body.hpp"
 
 namespace {
@@ -63,6 +64,14 @@ void check_measure_note(ByteView bytes) {
   require(again && measure::to_note(*again).bytes == first.bytes);
 }
 
+void check_roster_note(ByteView bytes) {
+  const auto note = roster::parse_note(bytes);
+  if (!note) return;
+  const Bytes first = roster::encode_note(*note);
+  const auto again = roster::parse_note(first);
+  require(again && roster::encode_note(*again) == first);
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -71,6 +80,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   check_body(bytes);
   check_value_note(bytes);
   check_measure_note(bytes);
+  check_roster_note(bytes);
   if (const auto packet = wire::parse_packet(bytes)) require(packet->encoded_bytes <= size);
   FragmentJoiner joiner;
   for (std::size_t part = 0; part < 3; ++part)

@@ -140,7 +140,7 @@ class Inventions {
   }
 
   wire::Note note() {
-    return {static_cast<wire::NoteKind>(1 + byte() % 5), to_bytes(bytes(byte() % 48))};
+    return {static_cast<wire::NoteKind>(1 + byte() % 6), to_bytes(bytes(byte() % 48))};
   }
 
   /// Changes a byte, or puts a number of any size in its place.

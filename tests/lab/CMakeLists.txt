@@ -13,17 +13,22 @@ if(RLDP_TESTS)
   # These use the programs as a user does.
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
   function(lab_script_test name label)
-    add_test(NAME lab.${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py -v)
+    set(pythons ${ARGN} ${Python3_EXECUTABLE})
+    list(GET pythons 0 python)
+    add_test(NAME lab.${name} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py -v)
     set_tests_properties(lab.${name} PROPERTIES LABELS ${label} TIMEOUT 600 SKIP_RETURN_CODE 77
                          ENVIRONMENT RLDP_BIN_DIR=${PROJECT_BINARY_DIR}/bin)
   endfunction()
   lab_script_test(commands plain)
+  lab_script_test(decode plain)
   lab_script_test(diagnoses plain)
   lab_script_test(netns plain)
   lab_script_test(survey plain)
   lab_script_test(agreement tools)
   lab_script_test(browser tools)
   lab_script_test(hosts tools)
+  # Debian's Selenium is for Debian's Python, which another may stand before.
+  lab_script_test(page tools /usr/bin/python3)
 endif()
 
 if(RLDP_FUZZ)

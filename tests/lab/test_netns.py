@@ -78,7 +78,7 @@ class Netns(LabTest):
         self.assertGreater(row["airtime_ms_per_message"], 8)
 
     def test_a_held_network_serves_rldpctl(self) -> None:
-        with running(LAB, "hold", "chain", "--nodes", 3, "--loss", 0,
+        with running(LAB, "hold", "chain", "--nodes", 3, "--loss", 0, "--", "--memory", 64,
                      stdout=subprocess.PIPE) as lab:
             assert lab.stdout
             text = ""
@@ -87,6 +87,7 @@ class Netns(LabTest):
             sockets = re.findall(r"/proc/\S+\.sock", text)
             status = [BIN / "rldpctl", "--socket", sockets[1], "status", "--json"]
             wait_for(lambda: json.loads(subprocess.check_output(status))["neighbors"] == 2, "links")
+            self.assertEqual(json.loads(subprocess.check_output(status))["memory_mib"], 64)
             [enter] = re.findall(r"nsenter.*", text)
             self.assertIn(b"mesh0", subprocess.check_output(enter, shell=True))
 

@@ -35,6 +35,7 @@ class Older : public reliable::Reliable {
   void extend_hello(wire::Body& body, std::size_t room, Time now) override {
     Reliable::extend_hello(body, room, now);
     body.ways.clear();
+    std::erase_if(body.notes, [](auto& note) { return note.kind == wire::NoteKind::roster; });
     if (!body.hello) return;
     body.hello->abilities = wire::extensible;
     body.hello->older_sightings.clear();

@@ -58,6 +58,8 @@ class Blocking(MeshTest):
         self.assertIn("frames_sent", mesh.stats(describe=True)["meanings"])
         self.assertEqual(wait_for(lambda: mesh.ping(0.2), "an answer")[0]["name"], "n1")
         self.assertEqual(len(mesh.topology(0.1)["links"]), 1)
+        self.assertEqual(wait_for(mesh.nodes, "the other node")[0]["name"], "n1")
+        wait_for(lambda: "hellos" in [row["kind"] for row in mesh.traffic()], "hellos")
 
     def test_refusals_say_why_and_leave_it_working(self):
         (node,) = self.mesh.chain(1)

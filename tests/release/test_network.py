@@ -61,6 +61,12 @@ class MixedChain:
             expected = [*addressed, b"video"] if place == far else [b"video"]
             self.assertTrue(subscriber.payloads(len(expected)) == expected, f"n{place}")
 
+    def test_nodes_lists_those_behind_released_nodes_and_gives_their_programs_nothing(self):
+        wait_for(lambda: {each["name"] for each in self.nodes[0].ask("nodes")["nodes"]
+                          if each["reachable"]} == {node.name for node in self.nodes[1:]}, "all")
+        self.assertEqual([subscriber.events for subscriber in self.subscribers],
+                         [[]] * len(self.nodes))
+
     def test_messages_with_options_reach_every_node(self):
         sender, sent = self.nodes[0], []
         self.assertLessEqual({"lifetime", "priority", "latest"},

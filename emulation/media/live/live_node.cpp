@@ -48,6 +48,7 @@ void LiveNode::launch() {
     command.insert(command.end(), {"--state=" + settings_.state,
                                    "--state-quota=" + std::to_string(store_bytes >> 20)});
   }
+  command.insert(command.end(), settings_.flags.begin(), settings_.flags.end());
   log_.emplace();
   daemon_.emplace(command, Plumbing{key.get(), -1, log_->get(), settings_.network});
 }

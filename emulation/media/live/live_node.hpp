@@ -32,6 +32,8 @@ struct StationSettings {
   /// The state folder for its daemon, if that is to have one.
   std::string state;
   Duration catch_up = usual_catch_up;
+  /// Further flags for its daemon.
+  std::vector<std::string> flags;
 };
 
 /// How a flow's messages go through the socket.

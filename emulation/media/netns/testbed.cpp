@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "lib/link/key.hpp"
 
 namespace rldp::lab {
@@ -14,6 +16,14 @@ std::ofstream open_pcap(const std::string& path) {
   return file;
 }
 
+/// The key is drawn for one run, and the capture cannot be read without it.
+void write_key(const std::string& path, const std::string& key) {
+  using std::filesystem::perms;
+  std::ofstream file(path);
+  if (!(file << key << '\n' << std::flush)) checked(-1, "write " + path);
+  std::filesystem::permissions(path, perms::owner_read | perms::owner_write);
+}
+
 bool asks_for_delay(const Links& links) {
   return std::any_of(links.begin(), links.end(), [](const std::vector<Hop>& hops) {
     return std::any_of(hops.begin(), hops.end(),
@@ -23,7 +33,8 @@ bool asks_for_delay(const Links& links) {
 
 }  // namespace
 
-Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& options)
+Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& options,
+                 const std::vector<std::string>& daemon_flags)
     : job_(job),
       trial_(trial),
       pcap_file_(open_pcap(options.pcap)),
@@ -34,13 +45,16 @@ Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& option
   filter_.apply(trial.network().links_at(Time{}));
   if (pcap_file_.is_open()) capture_.emplace(std::move(pcap_file_), Namespaces::bridge_socket());
   const std::string key = Key::generate().to_base64();
+  if (capture_ && std::filesystem::is_regular_file(options.pcap))
+    write_key(options.pcap + ".key", key);
   for (NodeIndex node = 0; node < namespaces_.size(); ++node) {
     crew_.add(node, {.socket = socket_of(node),
                      .interface = interface_name,
                      .mode = job.algorithm,
                      .key = key,
                      .network = namespaces_.of(node),
-                     .state = fmt::format("{}/{}.state", private_folder, node)});
+                     .state = fmt::format("{}/{}.state", private_folder, node),
+                     .flags = daemon_flags});
   }
   crew_.start();
 }

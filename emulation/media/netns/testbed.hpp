@@ -14,7 +14,8 @@ namespace rldp::lab {
 class Testbed : public Witness {
  public:
   /// The job and the trial outlive it.
-  Testbed(const Job& job, const Trial& trial, const MediumOptions& options);
+  Testbed(const Job& job, const Trial& trial, const MediumOptions& options,
+          const std::vector<std::string>& daemon_flags = {});
 
   const Namespaces& namespaces() const { return namespaces_; }
   Crew& crew() { return crew_; }

@@ -237,6 +237,14 @@ class Mesh:
         """The nodes in range."""
         return list(self._driver.run(self._core.report("neighbors"))["neighbors"])
 
+    def nodes(self) -> list[Json]:
+        """Every other node that this one has known, and whether it is `reachable`."""
+        return list(self._driver.run(self._core.nodes())["nodes"])
+
+    def traffic(self) -> list[Json]:
+        """Who uses the air around this node, the heaviest first."""
+        return list(self._driver.run(self._core.report("traffic"))["traffic"])
+
     def generations(self) -> list[Json]:
         """What is being decoded."""
         return list(self._driver.run(self._core.report("generations"))["generations"])

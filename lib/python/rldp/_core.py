@@ -155,6 +155,10 @@ class Core:
             raise BadRequest("wait must be a number of seconds above 0, up to 60")
         return (yield from self._ask("surveys", {"op": op, "wait_s": wait}, wait))
 
+    def nodes(self) -> Operation[Json]:
+        """Beside older nodes, the daemon first pings for 2 s."""
+        return (yield from self._ask("surveys", {"op": "nodes"}, 2))
+
     def ignore(self, addresses: Iterable[str]) -> Operation[None]:
         listed = list(addresses)
         yield from self._ask("ignore", {"op": "ignore", "addresses": listed})

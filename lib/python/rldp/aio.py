@@ -211,6 +211,12 @@ class Mesh:
     async def neighbors(self) -> list[Json]:
         return list((await self._driver.run(self._core.report("neighbors")))["neighbors"])
 
+    async def nodes(self) -> list[Json]:
+        return list((await self._driver.run(self._core.nodes()))["nodes"])
+
+    async def traffic(self) -> list[Json]:
+        return list((await self._driver.run(self._core.report("traffic")))["traffic"])
+
     async def generations(self) -> list[Json]:
         return list((await self._driver.run(self._core.report("generations")))["generations"])
 

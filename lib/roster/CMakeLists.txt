@@ -1,0 +1,1 @@
+rldp_library(rldp_roster HOT USES rldp_neighbors)
