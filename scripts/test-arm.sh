@@ -1,11 +1,14 @@
 #!/usr/bin/env bash
 # Cross builds and packages for ARM, with the engine's and the codec's tests under qemu-user.
+# RLDP_ARM_TARGETS names those to build, of armhf and arm64.
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 # shellcheck source=scripts/cross.sh
 source scripts/cross.sh
 
+read -ra targets <<<"${RLDP_ARM_TARGETS:-armhf arm64}"
+check_names target "armhf arm64" "${targets[@]}"
 need qemu-user
 scratch=$(mktemp -d)
 daemon=
@@ -44,10 +47,16 @@ build_for() {
   dpkg-deb --extract build/packages/rldp_*_"$1".deb "$scratch/$1"
 }
 
-build_for armhf rldp rldp-lab librldp1 librldp-dev
-check armhf cortex-a7 neon
-check armhf cortex-r5f portable # Like the first Pi Zero, it has VFP and no NEON.
+test_armhf() {
+  build_for armhf rldp rldp-lab librldp1 librldp-dev
+  check armhf cortex-a7 neon
+  check armhf cortex-r5f portable # Like the first Pi Zero, it has VFP and no NEON.
+}
 
 # The lab takes longest to compile, and 32 bits are the harder case for it.
-build_for arm64 rldp librldp1 librldp-dev
-check arm64 cortex-a53 neon
+test_arm64() {
+  build_for arm64 rldp librldp1 librldp-dev
+  check arm64 cortex-a53 neon
+}
+
+for target in "${targets[@]}"; do "test_$target"; done

@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
-# test-compilers.sh [oldest] [gcc] [clang]: the oldest and the newest compilers and libraries take the
-# programs' source without a warning. No code is generated.
+# The oldest and the newest compilers and libraries take the programs' source without a warning. No
+# code is generated. RLDP_COMPILERS names those to try, of oldest, gcc and clang.
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 # shellcheck source=scripts/conda.sh
 source scripts/conda.sh
 
-(($#)) || set -- oldest gcc clang
-check_names compiler "oldest gcc clang" "$@"
+read -ra compilers <<<"${RLDP_COMPILERS:-oldest gcc clang}"
+check_names compiler "oldest gcc clang" "${compilers[@]}"
 have_micromamba "other compilers" || exit 0
 need jq
 need_build_packages
@@ -49,7 +49,7 @@ need_newest() {
 
 tools=$PWD/build/conda/compilers
 triplet=$(uname -m)-conda-linux-gnu
-for compiler; do
+for compiler in "${compilers[@]}"; do
   say "compiler: $compiler"
   [[ $compiler == oldest ]] || need_newest
   case $compiler in
