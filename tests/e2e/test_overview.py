@@ -98,7 +98,8 @@ class Top(DatagramTest):
                                delta=0.1)
         self.assertEqual([(row["source"], row.get("group", row["topic"])) for row in rows[:2]],
                          [("n0", GROUP), ("n2", 'odd "name"\n')])
-        self.assertRegex(relay.ctl("top"), rf"% +[\d.]+ +n0#\w+ +IP {GROUP}:5000\n.*odd \"name\"\\n")
+        self.assertRegex(relay.ctl("top"),
+                         rf"% +[\d.]+ +n0#\w+ +IP {GROUP}:5000\n.*odd \"name\"\\n")
         self.assertRegex(relay.ctl("stats", "--prometheus"),
                          rf'rldp_traffic_air_ratio{{source="n0",.*group="{GROUP}",port="5000"}} 0')
 

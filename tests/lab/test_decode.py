@@ -75,7 +75,8 @@ class Decode(LabTest):
         for link_type, wrap in (
             (ETHERNET, lambda frame: frame[:12] + b"\x81\0\0\x07" + frame[12:]),
             (LINUX_SLL, lambda frame: b"\0\1\0\1\0\6" + frame[6:12] + b"\0\0" + frame[12:]),
-            (LINUX_SLL2, lambda frame: frame[12:14] + bytes(10) + frame[6:12] + b"\0\0" + frame[14:]),
+            (LINUX_SLL2,
+             lambda frame: frame[12:14] + bytes(10) + frame[6:12] + b"\0\0" + frame[14:]),
             (IEEE802_11, wireless),
             (RADIOTAP, lambda frame: radiotap + wireless(frame, b"\0\1\0\0\0\0") + b"FCS!"),
         ):
