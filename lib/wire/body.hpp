@@ -1,6 +1,6 @@
 #pragma once
 
-// What a frame says, once it is opened. docs/protocol.md gives the bytes.
+// What a frame says, once it is opened. docs/wire.md gives the bytes.
 
 #include <optional>
 #include <string>

@@ -1,6 +1,6 @@
 #pragma once
 
-// What a node tells its neighbours of itself and its links. docs/protocol.md gives the bytes.
+// What a node tells its neighbours of itself and its links. docs/wire.md gives the bytes.
 
 #include <optional>
 #include <string>

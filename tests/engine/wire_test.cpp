@@ -130,7 +130,7 @@ TEST(Wire, ARowWithoutOptionsCostsNoMoreThanInTheFirstRelease) {
             released_bytes - wire::least_packing_gain);
 }
 
-/// The example in docs/protocol.md. A change here is a new wire version.
+/// The example in docs/wire.md. A change here is a new wire version.
 TEST(Wire, TheBytesOfVersionOneStayAsTheyAre) {
   require_sodium();
   const wire::Row row{.members = {{example_packet.id(), 3ms}},

@@ -8,9 +8,9 @@
 namespace rldp::test {
 namespace {
 
-/// The blocks of bytes under the protocol page's last heading, where ";" begins a remark.
+/// The blocks of bytes under the wire format's last heading, where ";" begins a remark.
 std::vector<Bytes> bytes_in_the_manual() {
-  std::ifstream page(RLDP_SOURCE_DIR "/docs/protocol.md");
+  std::ifstream page(RLDP_SOURCE_DIR "/docs/wire.md");
   std::string line;
   while (std::getline(page, line) && line != "## A worked example") continue;
   std::vector<Bytes> blocks;
