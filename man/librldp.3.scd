@@ -68,9 +68,10 @@ message's number in _seq_, unless that is NULL. With NULL for the options, the
 message goes to every node.
 
 *rldp_options_add_to*() adds the name or id of a node. Only the nodes that were
-added deliver the message. *rldp_options_set_lifetime_ms*() says when it becomes
-worthless, and 0 means never. The priority is *RLDP_PRIORITY_HIGH*,
-*RLDP_PRIORITY_NORMAL* or *RLDP_PRIORITY_LOW*. These are the flags:
+added deliver the message. *rldp_options_set_lifetime_ms*() sets the time
+after which it is no longer delivered, and 0 sets none. The priority is
+*RLDP_PRIORITY_HIGH*, *RLDP_PRIORITY_NORMAL* or *RLDP_PRIORITY_LOW*.
+*rldp_options_set_flags*() takes any of these, joined with |:
 
 *RLDP_ONLY_SUBSCRIBERS*
 	Carry it only to the nodes that listen to its topic.
@@ -85,7 +86,7 @@ worthless, and 0 means never. The priority is *RLDP_PRIORITY_HIGH*,
 	Replace this node's last value on the topic, and keep it for later nodes.
 
 *RLDP_PROGRESS*
-	Tell how much of it has gone on the air.
+	Give this connection events that say how much of it has gone on the air.
 
 ## Receiving
 
@@ -100,6 +101,7 @@ is negative. The event and its strings last until the next call of
 *rldp_receive*() on that connection. *rldp_event_text*() and
 *rldp_event_number*() give its fields by name, and give "" or 0 for one that it
 lacks. Text comes from other nodes, so escape it before you show it.
+*rldp_event_kind*() returns one of these:
 
 *RLDP_EVENT_MESSAGE*
 	The texts _topic_, _source_ and _node_, and the numbers _seq_ and _age_ms_. A
@@ -129,11 +131,15 @@ returns the reply. That lasts until the next such call on the connection.
 
 ## Event loops
 
-*rldp_post_send*() and *rldp_post_request*() never block. Wait until *rldp_fd*()
-is readable, or writable while *rldp_unsent_bytes*() is not 0. Then call
-*rldp_receive*() with a timeout of 0 until it returns 0. Do the same after any
-blocking call, which may have read events ahead. Stop posting while
-*rldp_unsent_bytes*() is more than you care to hold.
+A program with its own event loop uses *rldp_post_send*() and
+*rldp_post_request*(), which never block. Each gives a _ticket_, and its answer
+comes later as an *RLDP_EVENT_REPLY* with that ticket.
+
+Wait until *rldp_fd*() is readable, or writable while *rldp_unsent_bytes*() is
+not 0. Then call *rldp_receive*() with a timeout of 0 until it returns 0. Do the
+same after any blocking call, which may have read events ahead. Posted requests
+wait in memory until the daemon takes them, so stop posting while
+*rldp_unsent_bytes*() is large.
 
 # RETURN VALUE
 

@@ -13,6 +13,10 @@ rldp-lab - run broadcast experiments, from one scenario to a report
 
 # DESCRIPTION
 
+*rldp-lab* lets you try out a network before you build it. It runs a
+scenario, which describes nodes, links and traffic, on a simulator or on real
+daemons. It then reports what was delivered, how late, and at what cost.
+
 A _SCENARIO_ is a name from *rldp-lab list*, a scenario file, or a topology or
 movement file: meshnet-lab JSON, NetJSON, ns-2 movement or BonnMotion, gzipped
 or not. Files are told apart by their content. No command needs root. The file
@@ -26,17 +30,17 @@ _/usr/share/doc/rldp_.
 	delivery, delay and cost as means with 95% intervals.
 
 *sweep* _SCENARIO_... *--out* _DIR_
-	As *run*, but take the runs that _DIR_ has already from this build. With
-	*--commands*, run nothing, and print one independent shell command for each
-	run still to do.
+	As *run*, but resume: reuse the runs that this build has already saved in
+	_DIR_. With *--commands*, run nothing, and print one independent shell command
+	for each run still to do.
 
 *draw* [*--family* _FAMILY_] [*--seed* _S_] [*--runs* _N_] [*--out* _DIR_]
-	Print the scenario that a seed draws, or write one for each of _N_ seeds to
-	_DIR_. The family *ordinary* has steady flows and air to spare, and *wide*
-	adds uneven links, bursts, late flows, large messages, splits and busier
-	air. Two more change the ordinary scenario of the same seed: *audiences*
-	sends each flow to some nodes only, and *far* puts a part of the network at
-	the end of a UDP link, on sim alone.
+	Print a random scenario, drawn from the seed, or write one for each of _N_
+	seeds to _DIR_. The family *ordinary* has steady flows and air to spare, and
+	*wide* adds uneven links, bursts, late flows, large messages, splits and
+	busier air. Two more change the ordinary scenario of the same seed:
+	*audiences* sends each flow to some nodes only, and *far* puts a part of the
+	network at the end of a UDP link, on sim alone.
 
 *survey* [*--family* _FAMILY_] [*--seed* _S_] [*--runs* _N_] [_OPTION_...]
 	Run _N_ drawn scenarios, each with its own seed, and with *flood* beside the
@@ -46,19 +50,20 @@ _/usr/share/doc/rldp_.
 	it resumes as *sweep* does, and takes *--commands*.
 
 *job* _TASK_ [*--out* _DIR_]
-	Do one such run. _TASK_ may also be a file in _DIR/runs_, to repeat it, or
-	*-* for standard input.
+	Do one of the runs that *--commands* lists. _TASK_ may also be a file in
+	_DIR/runs_, to repeat that run, or *-* for standard input.
 
 *merge* _DIR_... [*--out* _DIR_] [*--json*] [*--counters*|*--survey*]
-	Make one report of all the runs in these folders, by default in the first.
+	Make one report of all the runs in these folders. It is written to the first
+	folder unless *--out* names another.
 
 *inspect* _FILE_ [*--json*]
-	Say how a scenario or a file is read.
+	Show how the lab understands a scenario or a file, without running it.
 
 *beliefs* _SCENARIO_... [*--seed* _S_] [*--json*]
-	Run *reliable* on the simulator, and print how often a neighbour really
-	lacked a packet beside the chance that was believed. It takes the flags that
-	change a scenario.
+	Check the estimates by which *reliable* decides to send. It runs on the
+	simulator, and prints the estimated chance that a neighbour lacks a packet
+	beside how often it really did. It takes the flags that change a scenario.
 
 *radio* [*--out* _DIR_]
 	Measure the *ofdm* radio of the ns3 medium against the timing of 802.11, and
@@ -72,11 +77,12 @@ _/usr/share/doc/rldp_.
 	write a report, by default in _rldp-demo_.
 
 *hold* _SCENARIO_ [*--traffic*] [*--tun* _NAME_] [*--tun-prune*] [*--* _FLAG_...]
-	Keep a scenario's network up as real daemons until Ctrl-C,
-	and print each node's socket and namespace. It takes *--algorithm*,
-	*--seed*, the changes to the scenario, *--loss-by* and *--pcap*.
-	The scenario's flows are sent only with *--traffic*. *--tun*, *--tun-prune* and
-	all that follows *--* go to each *rldpd*(8).
+	Keep a scenario's network up as real daemons until Ctrl-C, so that you can
+	run your own programs on it, and print each node's socket and namespace.
+
+	It takes *--algorithm*, *--seed*, the changes to the scenario, *--loss-by* and
+	*--pcap*. The scenario's flows are sent only with *--traffic*. *--tun*,
+	*--tun-prune* and all that follows *--* go to each *rldpd*(8).
 
 *calibrate* [*--loss* _SHARE_] [*--burst* _FRAMES_] [*--loss-by* _TOOL_] [*--json*]
 	Measure the links of the netns medium against what was asked of them.
@@ -91,7 +97,7 @@ _/usr/share/doc/rldp_.
 # OPTIONS
 
 *-a*, *--algorithm* _A_,_B_
-	The default is *reliable*.
+	The algorithms to compare, from *rldp-lab list*. The default is *reliable*.
 
 *-m*, *--medium* *sim*|*netns*|*ns3*|*hosts*
 	Virtual time (the default), real daemons in network namespaces, 802.11 in
@@ -112,29 +118,41 @@ _/usr/share/doc/rldp_.
 	Run seeds _S_ to _S_+_N_-1. Both default to 1.
 
 *-j*, *--jobs* _N_
-	Runs at once: by default one for each core, and one in all on netns.
+	How many runs to do at once. The default is one for each core, but only one
+	in all on netns.
 
 *-o*, *--out* _DIR_
 	Write _report.html_, _results.json_, _results.csv_, _flows.csv_, _nodes.csv_
 	and _runs/_.
 
-*--json*, *--counters*
-	Print JSON in place of the tables; also print the engines' counters.
+*--json*
+	Print JSON in place of the tables.
+
+*--counters*
+	Also print the engines' counters.
 
 *--survey*, *--worst* _N_
 	Sum up the runs as *survey* does, and list each algorithm's _N_ worst flows
 	(10). *--out* then writes only _survey.json_ and _runs/_.
 
-*--loss-by* *netem*|*nftables*, *--pcap* _FILE_
-	For netns: what drops frames (netem where the kernel has it), and a file
-	for every frame of one run, as it is sent.
+*--loss-by* *netem*|*nftables*
+	For netns: what drops frames. The default is netem, where the kernel has it.
 
-*--hosts* _FILE_, *--ssh* _COMMAND_, *--mask*
-	For hosts: the list of them, what reaches one (split at spaces), and whether
-	each ignores the hosts that the layout puts out of its range. A line of the
-	list is _DESTINATION_ [*socket=*_PATH_ | *interface=*_IF_] [*lab=*_PATH_].
-	_COMMAND_ is given OpenSSH's *-T* and *-o* options, then *--*, the destination
-	and the remote command.
+*--pcap* _FILE_
+	For netns: record every frame of one run as it is sent, and write the key to
+	_FILE_.key.
+
+*--hosts* _FILE_
+	For hosts: the machines to use. Each line of _FILE_ is
+	_DESTINATION_ [*socket=*_PATH_ | *interface=*_IF_] [*lab=*_PATH_].
+
+*--ssh* _COMMAND_
+	For hosts: use this command, split at spaces, in place of *ssh*. It is given
+	OpenSSH's *-T* and *-o* options, then *--*, the destination and the remote
+	command.
+
+*--mask*
+	For hosts: make each ignore the hosts that the layout puts out of its range.
 
 ## Changes to the scenario
 

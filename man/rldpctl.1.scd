@@ -8,6 +8,12 @@ rldpctl - send and receive messages through rldpd, and show its state
 
 *rldpctl* [*--socket* _PATH_] [*--json*] _COMMAND_ [_OPTION_...]
 
+# DESCRIPTION
+
+*rldpctl* talks to the *rldpd*(8) on this machine. Use *send* and *listen* for
+messages, and *put* and *get* for files. *status* shows how this node is doing,
+and *doctor* finds out why it hears no one.
+
 # OPTIONS
 
 *-s*, *--socket* _PATH_
@@ -37,15 +43,16 @@ rldpctl - send and receive messages through rldpd, and show its state
 	has gone on the air.
 
 	*--lifetime* delivers a message within _MS_ milliseconds, up to 24 hours, or not
-	at all. With it, *send* waits until a large message has gone out. One that
-	expires while it waits for the air, or while it goes out, makes the exit status
-	1; further lines of standard input are still sent.
+	at all. With it, *send* waits until a large message has gone out. If a message
+	expires before it has all gone out, the exit status is 1, but further lines of
+	standard input are still sent.
 
 	*--priority* is *high*, *normal* (the default) or *low*, at every hop.
 
-	*--latest* replaces this node's earlier such message on the topic. It is kept
-	for nodes that come later, for its lifetime or else 10 minutes. With its topic
-	it must fit one packet, about 1,300 bytes.
+	*--latest* is for state, such as a battery level. The message replaces the last
+	one that this node sent on the topic with *--latest*. It is kept for nodes that
+	come later, for its lifetime or else 10 minutes. With its topic it must fit one
+	packet, about 1,300 bytes.
 
 	*--to* names a node by its name or id, and may be repeated. Only those nodes
 	deliver the message. *--only-subscribers* carries it only to the nodes that
@@ -67,16 +74,17 @@ rldpctl - send and receive messages through rldpd, and show its state
 	characters as escapes. *--json* adds each message's number and age. *--count*
 	(*-n*) and *--timeout* end it.
 
-	*--after* begins with the durable messages that this node holds past that
-	cursor, or with 0 all of them. Each is shown with @_CURSOR_, which is what to
-	give the next time. Each topic has its own backlog, so resume one topic or all.
+	*--after* resumes where an earlier *listen* stopped. It begins with the durable
+	messages that this node holds past that cursor, or with 0 all of them. Each is
+	shown with @_CURSOR_, which is what to give the next time. Each topic has its
+	own backlog, so resume either a single topic or all topics.
 
 *put* _FILE_ [*-t* _TOPIC_] [*--to* _NAME_]... [*--confirm* _SECONDS_] [*--lifetime* _MS_] [*--priority* _CLASS_]
 	Give the network a file of any size that fits the state folder's quota. Nodes
 	keep it and pass it on as they do a durable message, at low priority unless you
 	say otherwise. The command ends once the daemon has all of it on disk, or with
 	*--confirm* once the other nodes have. If it is cut off, run it again: only the
-	missing pieces are read. That also confirms a file anew.
+	missing pieces are read. Putting a file again also gets new receipts for it.
 
 *get* *--into* _FOLDER_ [*-t* _TOPIC_] [*-n* _N_] [*--timeout* _SECONDS_]
 	Write the files that this node holds whole into _FOLDER_, which is made if it is
@@ -91,27 +99,29 @@ rldpctl - send and receive messages through rldpd, and show its state
 	which the next one goes on.
 
 *status* [*-w* | *--watch*]
-	This node, its interfaces, its state folder, and any warnings, such as of nodes
-	that have gone, have a fault, or hold the network back by their version. *--watch* repeats it each second, with the neighbours
-	and the rates of messages and frames.
+	Show this node, its interfaces, its state folder, and any warnings. Warnings
+	include nodes that have gone, have a fault, or hold the network back by their
+	version. *--watch* repeats it each second, with the neighbours and the rates of
+	messages and frames.
 
 	Here, and in *neighbors* and *stats*, a line _air_ for each interface gives the
-	share of the air that is in use, the broadcast rate, and why that was chosen. Where
-	the rate is unknown, no share is given while messages pass.
+	share of the air that is in use, the broadcast rate, and why that was chosen. If
+	the rate is unknown, the share is left out while there is traffic.
 
 *neighbors*
-	Each node in range. IN is the share of its frames that this node hears, and OUT
-	the share of this node's that it hears. RELAY says whether it would be asked to
-	pass a message on, and why. LINK says _outdated_ of a node of version 0.1.
+	List the nodes in range. IN is the share of a neighbour's frames that this node
+	hears, and OUT the share of this node's that it hears. RELAY says whether it
+	would be asked to pass a message on, and why. LINK says _outdated_ if it runs
+	version 0.1.
 
 *nodes* [*--forget* _NAME_]...
-	Every other node that this one has known: whether it is in reach, when it was
-	last heard, its version and its warnings. A node shows as gone within 45
+	List every other node that this one has known: whether it is in reach, when it
+	was last heard, its version and its warnings. A node shows as gone within 45
 	seconds. *--forget* drops one that has gone, by its name or id.
 
 *top* [*-n* _N_]
-	Who uses the air around this node, by source and topic, and by group and port
-	for the virtual interface. The figures are means over the last 5 seconds. It
+	Show who uses the air around this node, by source and topic, and by group and
+	port for the virtual interface. The figures are means over the last 5 seconds. It
 	repeats each second on a terminal, and otherwise *--count* (*-n*) times, once by
 	default. The table shows what fits the screen, and *--json* all of it.
 
@@ -127,12 +137,13 @@ rldpctl - send and receive messages through rldpd, and show its state
 	is 1 if no frame opens, or if the file is cut short.
 
 *generations*
-	The sets of packets that are being decoded. RANK is how many independent
-	equations are held for a set's MEMBERS.
+	List the sets of coded packets that are being decoded. MEMBERS is the number of
+	packets in a set, and RANK the number of independent equations held for them.
 
 *stats* [*--prometheus*]
-	The counters since the daemon started, with their meanings. *--prometheus*
-	gives them, the state of the links and the figures of *top*, in Prometheus's text format.
+	Show the counters since the daemon started, with their meanings. *--prometheus*
+	prints them in Prometheus's text format, with the state of the links and the
+	figures of *top*.
 
 *ping* [*-n* _N_] [*--wait* _SECONDS_]
 	Ask every node in the network to answer, and show the round trips. It asks
@@ -145,8 +156,8 @@ rldpctl - send and receive messages through rldpd, and show its state
 	only is marked _one-way_, and does not count towards HOPS.
 
 *doctor* [*--measure*] [*-c* _FILE_] [*-i* _IF_]... [*-k* _FILE_ | *--open*] [*--mode* _MODE_] [*--join* *ibss*|*mesh* *--ssid* _NAME_ *--frequency* _MHZ_]
-	Find why this node hears no one, and name the cure. While the daemon is down,
-	it goes by the configuration and by these options, which are those of
+	Find why this node hears no one, and name the cure. If the daemon is down, it
+	checks the configuration and these options, which are those of
 	*rldpd*(8). Run it as root to let it listen for frames, too. Without *--socket*,
 	it takes the socket from a _FILE_ given to *-c*.
 
@@ -158,11 +169,12 @@ rldpctl - send and receive messages through rldpd, and show its state
 
 # CONFIRMATION
 
-With *--confirm*, *send* and *put* print each node's receipt as it comes. They
-wait for every node in *--to*, or with no *--to* for every node that was reachable
-at the start. Those are the neighbours, and the nodes that answer a ping within 2
-seconds. The _SECONDS_ count from when the daemon has the file or the last
-message, and a node must confirm every line of standard input.
+*--confirm* tells you whether a message or a file arrived. *send* and *put* then
+print each node's receipt as it comes, and wait for every node in *--to*. With no
+*--to*, they wait for the nodes that were reachable at the start, which are the
+neighbours and the nodes that answer a ping within 2 seconds. The _SECONDS_ count
+from when the daemon has the file or the last message. If lines of standard input
+are sent, a node must confirm every one.
 
 The exit status is 0 as soon as all have confirmed. Otherwise it is 4, and each
 node that has not is named. It is also 4 if there was no other node at all. With

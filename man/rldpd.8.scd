@@ -19,8 +19,8 @@ where that takes less air, copied to each neighbour.
 
 It stays in the foreground and logs to standard error. It needs CAP_NET_RAW for
 *--interface*, and CAP_NET_ADMIN for *--join*, *--rate* and *--tun*. Links over
-UDP need no privilege. It waits for an interface
-that is missing, down or without a carrier, and *rldpctl status* says why.
+UDP need no privilege. If an interface is missing, down or without a carrier, the
+daemon waits for it, and *rldpctl status* says why.
 
 # OPTIONS
 
@@ -42,8 +42,8 @@ option overrides the file.
 *--link-mbps* [_LINK_=]_N_
 	The speed of a link that the daemon cannot measure, such as an IP radio behind
 	an Ethernet port, from 0.01 to 10000 Mbit/s. _LINK_ is an interface, or *udp*.
-	Without it, the speed holds for each link whose driver tells none. The daemon
-	then sends no faster, and can tell how full the link is.
+	Without _LINK_, the speed applies to every link whose driver reports none. The
+	daemon then sends no faster, and can tell how full the link is.
 
 *-k*, *--key-file* _FILE_
 	The network's key; see *KEYS*. The default is _/etc/rldp/key_. Give it twice
@@ -62,9 +62,9 @@ option overrides the file.
 	name. Names need not differ: each run of a daemon also has a random id.
 
 *--mode* _MODE_
-	*reliable*, the default, mends losses. *paper* is the published protocol, which
-	does not. *pdp* and *flood* are uncoded, for comparison. Give every node the
-	same mode.
+	How messages are relayed. *reliable*, the default, mends losses. The others mend
+	nothing, and are for comparison: *paper* is the published protocol, and *pdp* and
+	*flood* use no coding. Give every node the same mode.
 
 *--join* *ibss*|*mesh*
 	Set each radio up as ad hoc or 802.11s, at the start and whenever it returns.
@@ -79,21 +79,25 @@ option overrides the file.
 	In place of *--frequency*: 1 to 14 at 2.4 GHz, or 32 to 177 at 5 GHz.
 
 *--rate* *auto*|_MBIT/S_
-	The rate of broadcasts. The default is the band's slowest. A number must be one
-	of the band's rates, and needs *--join*. *auto* picks the rate that takes the least air and keeps
-	the neighbours that need this node, and works without *--join* too. It has run
-	only on simulated radios.
+	The bit rate of broadcasts. A faster rate takes less air, but does not reach as
+	far. The default is the band's slowest. A number must be one of the band's rates,
+	and needs *--join*. *auto* picks the rate that takes the least air while it still
+	reaches the neighbours that need this node. It works without *--join* too, and
+	has run only on simulated radios.
 
 *--ipv6* *link-local*|*off*|*advertisements*
-	What the host offers on a radio that it joins, whose network is unencrypted.
-	With *link-local*, the default, anyone in range can reach its programs at the
-	link-local address, which babeld needs. *off* closes that. *advertisements*
-	also takes addresses and routes from anyone in range.
+	How much IPv6 to allow on a radio that the daemon joins. This matters because
+	the radio's network is unencrypted. With *link-local*, the default, anyone in
+	range can reach the host's programs at its link-local address, which babeld
+	needs. *off* prevents that. With *advertisements*, the host also takes addresses
+	and routes from anyone in range.
 
 *--tun* _NAME_
-	Make an interface whose IPv4 and IPv6 multicast and broadcast come out of every
-	other node's. Give it addresses, or put it in a bridge. Unicast is not carried.
-	It stays when *rldpd* stops; *ip link delete* _NAME_ removes it.
+	Make a virtual interface, so that programs which use IP multicast work across
+	the network. IPv4 and IPv6 multicast and broadcast that go into it come out of
+	the same interface on every other node. Unicast is not carried. Give it
+	addresses, or put it in a bridge. It stays
+	when *rldpd* stops; *ip link delete* _NAME_ removes it.
 
 *--tun-lifetime* _MS_
 	Drop that interface's packets once they are this old, from 1 to 86400000. By
@@ -116,11 +120,11 @@ option overrides the file.
 
 *--state-quota* _MIB_
 	The most that the folder's messages and files may take, from 1 to 1048576. The
-	default is 1024. At the quota, those of low priority give way first.
+	default is 1024. At the quota, those of low priority are dropped first.
 
 *--catch-up* _SECONDS_
-	How far back a running node that was out of reach catches up, from 1 to 3600.
-	The default is 30.
+	A running node that was out of reach fetches the messages that it missed, as
+	far back as this. The range is 1 to 3600, and the default is 30.
 
 *--memory* _MIB_
 	The most memory that the daemon may take, from 32 to 1024, which is the default.
@@ -129,8 +133,8 @@ option overrides the file.
 	whatever the limit.
 
 *--log-level* *error*|*warning*|*info*|*debug*
-	The default is *info*. Short of *debug*, a flood of more than 60 lines is cut
-	to one every 5 seconds.
+	The default is *info*. At every level but *debug*, a burst of more than 60
+	lines is slowed to one line every 5 seconds.
 
 *-c*, *--config* _FILE_
 	Read this instead of _/etc/rldp/rldpd.conf_. _/dev/null_ gives no settings.
@@ -159,6 +163,9 @@ as the first line on every node, and reload. When every node has it, remove the
 old key and reload again.
 
 # UDP
+
+*--udp* and *--peer* join nodes over an IP network, such as a far site over the
+Internet.
 
 All peers together are one link, which *rldpctl status* calls *udp*, and which
 counts as one of the 16 interfaces. A peer must hold the network's key. The link
@@ -190,9 +197,10 @@ systemctl restart rldpd
 	Under systemd, the daemon reports readiness once its socket listens, even while
 	it waits for an interface, and feeds the watchdog.
 
-*CREDENTIALS_DIRECTORY*, *RUNTIME_DIRECTORY*
-	The default key is the file _key_ in the second, or failing that in the
-	first, if there is one.
+*RUNTIME_DIRECTORY*, *CREDENTIALS_DIRECTORY*
+	If no key file is given, the daemon looks for a file _key_ in these folders, in
+	this order, before it tries _/etc/rldp/key_. That is how systemd hands the
+	service its key.
 
 # EXIT STATUS
 

@@ -95,17 +95,18 @@ to *peer* also when it is reloaded.
 
 # OTHER SPELLINGS
 
-These mean the same as the plain form:
+The daemon also accepts these ways of writing a setting:
 
 - Capitals, and *\_* for *-*, in a setting's name or in a word from a fixed list.
 - A word without quotes or in curly ones, and a list without brackets.
 - A number in quotes, or with its unit: *"2412 MHz"*.
 - *yes*, *on*, *no* and *off* for *true* and *false*.
 - *"adhoc"* for *"ibss"*, and *"802.11s"* for *"mesh"*.
-- A channel's number or GHz as the *frequency*, but for 5, which may be either.
+- A channel's number, or GHz, as the *frequency*. The value 5 is refused, since
+  it could be either.
 
-Spaces inside the quotes are dropped, except in *name*, *ssid* and paths. There
-they count, and draw a warning.
+Spaces at either end of a quoted value are dropped, except in *name*, *ssid* and
+paths. There they are kept, and the daemon warns of them.
 
 # EXAMPLE
 
