@@ -11,8 +11,8 @@ class Agreement(LabTest):
                "--duration", 10, "--drain", 5, "--algorithm", "reliable,paper", "--jobs", 2)
         for real, simulated in zip(self.results(*run, "--medium", "netns"), self.results(*run)):
             self.assertAlmostEqual(real["delivered"], simulated["delivered"], delta=0.1)
-            self.assertAlmostEqual(real["frames_per_message"] / simulated["frames_per_message"], 1,
-                                   delta=0.25)
+            for cost in ("frames_per_message", "bytes_per_message"):
+                self.assertAlmostEqual(real[cost] / simulated[cost], 1, delta=0.25, msg=cost)
 
     def test_netns_agrees_with_sim_on_voice(self) -> None:
         # With more time than voice has, so that a loaded machine does not decide the outcome.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "lib/link/key.hpp"
@@ -31,6 +32,18 @@ bool asks_for_delay(const Links& links) {
   });
 }
 
+/// `reliable` weighs each row by its airtime. A radio's driver would tell it the rate, but a veth
+/// looks like a fast wire, on which it would spend three times the bytes.
+std::vector<std::string> with_link_rate(std::vector<std::string> flags, const Job& job) {
+  const double mbps = job.scenario.bits_per_second / 1e6;
+  const bool is_given = std::any_of(flags.begin(), flags.end(), [](const std::string& flag) {
+    return flag.starts_with("--link-mbps");
+  });
+  if (job.algorithm == "reliable" && mbps > 0 && !is_given)
+    flags.push_back(fmt::format("--link-mbps={}", std::clamp(mbps, 0.01, 10'000.0)));
+  return flags;
+}
+
 }  // namespace
 
 Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& options,
@@ -47,6 +60,7 @@ Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& option
   const std::string key = Key::generate().to_base64();
   if (capture_ && std::filesystem::is_regular_file(options.pcap))
     write_key(options.pcap + ".key", key);
+  const std::vector<std::string> flags = with_link_rate(daemon_flags, job);
   for (NodeIndex node = 0; node < namespaces_.size(); ++node) {
     crew_.add(node, {.socket = socket_of(node),
                      .interface = interface_name,
@@ -54,7 +68,7 @@ Testbed::Testbed(const Job& job, const Trial& trial, const MediumOptions& option
                      .key = key,
                      .network = namespaces_.of(node),
                      .state = fmt::format("{}/{}.state", private_folder, node),
-                     .flags = daemon_flags});
+                     .flags = flags});
   }
   crew_.start();
 }
