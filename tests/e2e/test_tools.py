@@ -1,4 +1,4 @@
-"""Other people's programs against ours: Avahi, promtool, dot, CMake and pkg-config."""
+"""Other people's programs against ours: Avahi, promtool, dot, tcpdump, CMake and pkg-config."""
 
 import html
 import os
@@ -25,6 +25,19 @@ shift
 """
 BUS = """<busconfig><listen>unix:path=/run/bus</listen><policy context="default"><allow own="*"/>
 <allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>"""
+
+# As root, tcpdump would change to a user that a user namespace does not have. So it runs as another
+# user, beside two daemons of its own.
+TCPDUMP = """
+cd "$1"
+ip link add near up type veth peer name far
+ip link set far up
+for name in near far; do
+  rldpd --config /dev/null --key-file key --name $name --interface $name --socket "$1/$2.$name" &
+done
+while sleep 0.05; do rldpctl --socket "$1/$2.far" send --topic news seen || true; done &
+tcpdump -i "$2" -c 100 -w air.pcap ether proto 0x88b5
+"""
 
 
 class Tools(MeshTest):
@@ -66,6 +79,18 @@ class Tools(MeshTest):
         graph = wait_for(lambda: (text := first.ctl("topology", "--format", "dot")).count("--") == 2
                          and text, "the whole graph")
         self.assertIn(f">{AWKWARD_NAME}</text>", html.unescape(run("dot", "-Tsvg", stdin=graph)))
+
+    def test_decode_reads_what_tcpdump_wrote(self) -> None:
+        key = self.mesh.folder / "key"
+        key.touch(mode=0o600)
+        key.write_text(self.mesh.key)
+        for interface in ("near", "any"):
+            with self.subTest(interface):
+                run("unshare", "--user", "--map-user=1", "--keep-caps", "--net", "--pid", "--fork",
+                    "--kill-child", "sh", "-ec", TCPDUMP, "sh", self.mesh.folder, interface)
+                self.assertRegex(
+                    run("rldpctl", "decode", "--key-file", key, self.mesh.folder / "air.pcap"),
+                    r'message source=far .*topic=news bytes=4 text="?seen')
 
     def test_the_lab_reads_the_topology_back(self) -> None:
         first = self.awkward_chain()[0]

@@ -62,7 +62,9 @@ class Decode(LabTest):
         done = subprocess.run([BIN / "rldpctl", "decode", self.path], capture_output=True,
                               text=True, check=True)
         self.assertEqual(done.stderr, "")
-        self.assertRegex(done.stdout, r"\n +message source=0 seq=1 age_ms=\d+ .*text=\"hello")
+        # The lab puts each message's number before its text.
+        self.assertRegex(done.stdout, r'\n +message source=0 seq=1 age_ms=\d+ .*'
+                                      r'text="\\x01\\x00\\x00\\x00hello \\x1b\[31m"')
         self.assertNotIn("\x1b", done.stdout)
         parts = self.parts(self.capture)
         self.assertEqual(len(parts), len(self.frames))
