@@ -7,6 +7,7 @@ namespace rldp::cli {
 
 std::vector<DoctorNote> notes_on(const std::string& interface, const radio::Exposure& exposure) {
   std::vector<std::string> open;
+  open.reserve(exposure.tcp_ports.size() + exposure.udp_ports.size());
   for (const auto port : exposure.tcp_ports) open.push_back(fmt::format("TCP {}", port));
   for (const auto port : exposure.udp_ports) open.push_back(fmt::format("UDP {}", port));
   const std::string listening = open.empty()

@@ -35,11 +35,18 @@ lint_cpp() {
   say clang-format
   sources -name '*.[ch]pp' | xargs -0 clang-format --dry-run --Werror
 
+  # Debian's clang-tidy also searches the system's headers, which takes over twice as long.
+  local tidy=(clang-tidy)
+  if command -v micromamba >/dev/null; then
+    need_conda tidy clang-tools=22 clang-22
+    # It finds libstdc++ 12 using what that has itself deprecated.
+    tidy=(build/conda/tidy/bin/clang-tidy --extra-arg=-Wno-deprecated-declarations)
+  fi
   say clang-tidy
   configure build-lint -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Unoptimized \
     -DRLDP_WERROR=ON -DRLDP_TESTS=ON -DRLDP_BENCHMARKS=ON -DRLDP_FUZZ=ON -DRLDP_NS3=ON
   jq -r '.[].file' build-lint/compile_commands.json | sort -u |
-    xargs -d '\n' -n 1 -P "$jobs" clang-tidy --quiet -p build-lint --config-file=.clang-tidy 2>&1 |
+    xargs -d '\n' -n 1 -P "$jobs" "${tidy[@]}" --quiet -p build-lint --config-file=.clang-tidy 2>&1 |
     { grep -v 'warnings\? generated' || true; }
 }
 

@@ -26,6 +26,7 @@ using Losses = std::vector<bool>;
 std::vector<Losses> probe(const Namespaces& namespaces, NodeIndex sender) {
   std::vector<Descriptor> sockets;
   std::vector<pollfd> waits;
+  waits.reserve(probe_nodes);
   for (NodeIndex node = 0; node < probe_nodes; ++node) {
     waits.push_back({sockets.emplace_back(namespaces.packet_socket(node)).get(), POLLIN, 0});
   }

@@ -158,12 +158,12 @@ TEST(Measuring, TimesAShaperWithAShortQueueThatLetsABurstThrough) {
     const measure::TallyQuery query{NodeId{2}, number, {ShortId{1}}};
     witness.handle(query, ShortId{2}, false, now);
     Time free_at = now - burst * frame_time;
-    for (std::uint16_t index = 0; index < train.frames; ++index) {
+    const auto frames = static_cast<std::uint16_t>(train.frames);
+    for (std::uint16_t index = 0; index < frames; ++index) {
       const Time given = now + index * train.gap;
       if (free_at - given > queue * frame_time) continue;
       free_at = std::max(free_at, given - burst * frame_time) + frame_time;
-      witness.handle({number, index, static_cast<std::uint16_t>(train.frames), given - now},
-                     query.alias, std::max(free_at, given));
+      witness.handle({number, index, frames, given - now}, query.alias, std::max(free_at, given));
     }
     plan.take(train.frames, {{0, witness.poll(now + 2s).value().tally.value()}});
   }

@@ -33,7 +33,8 @@ void lay_grid(Mesh& mesh, std::size_t side, const lab::LinkModel& link = {}) {
 }
 
 /// Runs for this long, and fails if the node ever takes another than these for gone.
-void run_watching(Mesh& mesh, NodeIndex node, Duration time, std::vector<std::string> leaving) {
+void run_watching(Mesh& mesh, NodeIndex node, Duration time,
+                  const std::vector<std::string>& leaving) {
   for (const Time end = mesh.now() + time; mesh.now() < end; mesh.run_for(1s))
     ASSERT_THAT(members_of(mesh, node, false), testing::IsSubsetOf(leaving));
 }

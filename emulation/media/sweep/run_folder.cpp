@@ -37,6 +37,7 @@ void sort_records(std::vector<Record>& records) {
   const auto algorithms = algorithm_names();
   const auto order = [&algorithms](const Task& task) {
     std::vector<double> values;
+    values.reserve(task.settings.size());
     for (const Override& setting : task.settings) values.push_back(setting.value);
     const auto rank = std::find(algorithms.begin(), algorithms.end(), task.job.algorithm);
     return std::tuple(task.job.scenario.name, values, task.medium, rank, task.job.algorithm,

@@ -35,7 +35,7 @@ class PaperInnovative : public Paper {
 };
 
 template <typename Made, typename... Arguments>
-AlgorithmFactory factory_of(Arguments... arguments) {
+AlgorithmFactory factory_of(const Arguments&... arguments) {
   return [=](const Context& context) { return std::make_unique<Made>(context, arguments...); };
 }
 
