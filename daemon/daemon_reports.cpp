@@ -98,9 +98,10 @@ std::vector<InterfaceStatus> Daemon::interfaces(Time now) const {
 }
 
 std::vector<NeighborStatus> Daemon::neighbors(Time now) const {
+  const auto interfaces = interfaces_.interfaces();
   std::vector<NeighborStatus> neighbors;
   for (const NeighborReport& report : engine_.neighbors(now)) {
-    const Interface& interface = interfaces_.interfaces().at(report.port.interface);
+    const Interface& interface = interfaces.at(report.port.interface);
     neighbors.push_back(
         {report, interface.name(), interface.signal_of(report.port.sender_address)});
   }
