@@ -1,19 +1,19 @@
 #!/usr/bin/env bash
-# test-debian13.sh [PART...] tries, on a bare Debian 13, the packages made on this machine; the
-# source, unoptimized to save time; its ns-3; and this machine's packages under its systemd.
+# Tries, on a bare Debian 13, the packages made on this machine; the source, unoptimized to save
+# time; its ns-3; and this machine's packages under its systemd. RLDP_DEBIAN13_PARTS names some.
 set -euo pipefail
 # shellcheck source=scripts/steps.sh
 source scripts/steps.sh
 # shellcheck source=scripts/bare_root.sh
 source scripts/bare_root.sh
 
-parts=(packages source ns3 service)
-(($#)) || set -- "${parts[@]}"
-check_names part "${parts[*]}" "$@"
+known="packages source ns3 service"
+read -ra parts <<<"${RLDP_DEBIAN13_PARTS:-$known}"
+check_names part "$known" "${parts[@]}"
 
 open_root trixie
 as_root install -d -o "$UID" "$root_build/packages"
-for part; do
+for part in "${parts[@]}"; do
   say "on Debian 13: $part (at $SECONDS s)"
   case $part in
     packages)
