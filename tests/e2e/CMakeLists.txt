@@ -24,7 +24,8 @@ foreach(suite_file ${suite_files})
   set_tests_properties(e2e.${suite} PROPERTIES LABELS plain SKIP_RETURN_CODE 77 TIMEOUT 900
     ENVIRONMENT "RLDP_BUILD=${PROJECT_BINARY_DIR};RLDP_SANITIZED=$<BOOL:${RLDP_FUZZ}>")
 endforeach()
-set_tests_properties(e2e.tools e2e.tunnel_load e2e.tunnel_recipes PROPERTIES LABELS tools)
+set_tests_properties(e2e.search_team e2e.tools e2e.tunnel_load e2e.tunnel_recipes
+                     PROPERTIES LABELS tools)
 set_tests_properties(e2e.tunnel_release PROPERTIES LABELS release)
 # Voice has 100 ms to spend, and other tests would take some of that.
 set_tests_properties(e2e.tunnel_recipes PROPERTIES RUN_SERIAL ON)
