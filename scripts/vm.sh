@@ -87,7 +87,7 @@ in_vm() {
 
 # test_in_vm [PATTERN] runs tests/vm on the programs in build/bin and the packages in build/packages.
 test_in_vm() {
-  in_vm tests 40 "export PATH=/build/bin:\$PATH
+  in_vm tests 60 "export PATH=/build/bin:\$PATH
     [ ! -d /build/releases ] || export RLDP_RELEASES=/build/releases
     python3 -m unittest discover --verbose --start-directory tests/vm ${1:+-k ${1@Q}}"
 }
