@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(rldp VERSION 0.2.0 LANGUAGES CXX
+project(rldp VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Reliable broadcast for Wi-Fi ad hoc and mesh networks")
 
 option(RLDP_LAB "Build rldp-lab" ON)
@@ -13,6 +13,7 @@ include(GNUInstallDirs)
 include(cmake/targets.cmake)
 include(cmake/dependencies.cmake)
 
+add_subdirectory(protocol)
 add_subdirectory(lib)
 add_subdirectory(daemon)
 add_subdirectory(cli)

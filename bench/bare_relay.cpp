@@ -18,7 +18,7 @@
 #include <thread>
 #include <vector>
 
-#include "lib/base/limits.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace {
 

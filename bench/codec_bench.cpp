@@ -11,7 +11,7 @@
 #include <string>
 #include <utility>
 
-#include "lib/coding/decoder.hpp"
+#include "protocol/coding/decoder.hpp"
 
 namespace rldp {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "lib/client/descriptor.hpp"
 #include "lib/client/text.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::cli {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "lib/link/key.hpp"
 #include "lib/radio/diagnosis.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp::cli {
 

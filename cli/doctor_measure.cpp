@@ -8,9 +8,9 @@
 #include <filesystem>
 
 #include "cli/terminal.hpp"
-#include "lib/base/limits.hpp"
 #include "lib/client/text.hpp"
 #include "lib/config/link_settings.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace rldp::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include "cli/commands.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/terminal.hpp"
-#include "lib/link/key.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp::cli {
 

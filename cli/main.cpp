@@ -9,8 +9,8 @@
 #include "cli/doctor.hpp"
 #include "cli/exit_status.hpp"
 #include "cli/terminal.hpp"
-#include "lib/base/message_options.hpp"
 #include "lib/client/text.hpp"
+#include "protocol/base/message_options.hpp"
 
 namespace rldp::cli {
 namespace {

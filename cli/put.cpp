@@ -15,8 +15,8 @@
 #include "cli/file_hash.hpp"
 #include "cli/query.hpp"
 #include "cli/terminal.hpp"
-#include "lib/base/message_options.hpp"
 #include "lib/client/text.hpp"
+#include "protocol/base/message_options.hpp"
 
 namespace rldp::cli {
 namespace {

@@ -12,8 +12,8 @@
 #include "cli/exit_status.hpp"
 #include "cli/query.hpp"
 #include "cli/terminal.hpp"
-#include "lib/base/limits.hpp"
 #include "lib/client/descriptor.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace rldp::cli {
 namespace {

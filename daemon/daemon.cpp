@@ -9,8 +9,8 @@
 #include <csignal>
 
 #include "daemon/overview/faults.hpp"
-#include "lib/coding/field.hpp"
 #include "lib/config/failure.hpp"
+#include "protocol/coding/field.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # lint.sh [PART...] checks the shell scripts, the Python and the C++, tests included.
 set -euo pipefail
-# shellcheck source=scripts/steps.sh
-source scripts/steps.sh
-# shellcheck source=scripts/conda.sh
-source scripts/conda.sh
+# shellcheck source=scripts/common/steps.sh
+source scripts/common/steps.sh
+# shellcheck source=scripts/common/conda.sh
+source scripts/common/conda.sh
 
 sources() { find . -path './build*' -prune -o -path ./.git -prune -o -type f "$@" -print0; }
 

@@ -2,10 +2,10 @@
 # package-static.sh [ARCH...] makes an archive of static programs for each processor, to be unpacked
 # at the root of any Linux, in build/packages or in RLDP_PACKAGES.
 set -euo pipefail
-# shellcheck source=scripts/steps.sh
-source scripts/steps.sh
-# shellcheck source=scripts/static.sh
-source scripts/static.sh
+# shellcheck source=scripts/common/steps.sh
+source scripts/common/steps.sh
+# shellcheck source=scripts/common/static.sh
+source scripts/common/static.sh
 umask 022
 
 (($#)) || set -- "${static_architectures[@]}"

@@ -4,10 +4,10 @@
 # package-static.sh for "package.sh static".
 set -euo pipefail
 [[ ${1-} != static ]] || exec scripts/package-static.sh "${@:2}"
-# shellcheck source=scripts/steps.sh
-source scripts/steps.sh
-# shellcheck source=scripts/cross.sh
-source scripts/cross.sh
+# shellcheck source=scripts/common/steps.sh
+source scripts/common/steps.sh
+# shellcheck source=scripts/common/cross.sh
+source scripts/common/cross.sh
 umask 022
 
 declare -A targets_of=([rldp]="rldpd rldpctl" [rldp-lab]=rldp-lab [librldp1]=rldp_c

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "lib/client/text.hpp"
-#include "lib/wire/fields.hpp"
-#include "lib/wire/packet.hpp"
+#include "protocol/wire/fields.hpp"
+#include "protocol/wire/packet.hpp"
 
 namespace rldp::cli {
 namespace {

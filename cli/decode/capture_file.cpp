@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "lib/base/limits.hpp"
-#include "lib/wire/cursor.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "lib/base/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 struct pcap;
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "lib/base/limits.hpp"
-#include "lib/link/seal.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/link/seal.hpp"
 
 namespace rldp::cli {
 

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "lib/link/fragments.hpp"
-#include "lib/link/key.hpp"
-#include "lib/wire/header.hpp"
+#include "protocol/link/fragments.hpp"
+#include "protocol/link/key.hpp"
+#include "protocol/wire/header.hpp"
 
 namespace rldp::cli {
 

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "daemon/os/counts.hpp"
-#include "lib/base/ids.hpp"
-#include "lib/base/memory_limit.hpp"
-#include "lib/base/time.hpp"
+#include "protocol/base/ids.hpp"
+#include "protocol/base/memory_limit.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "lib/measure/verdict.hpp"
+#include "protocol/measure/verdict.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/measure/measurement.hpp"
+#include "protocol/measure/measurement.hpp"
 
 namespace rldp::daemon {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

@@ -6,8 +6,8 @@
 
 #include "daemon/api/report_json.hpp"
 #include "daemon/overview/faults.hpp"
-#include "lib/base/lists.hpp"
-#include "lib/coding/field.hpp"
+#include "protocol/base/lists.hpp"
+#include "protocol/coding/field.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -9,9 +9,9 @@
 #include "daemon/os/counts.hpp"
 #include "daemon/state/keeper.hpp"
 #include "daemon/tunnel/report.hpp"
-#include "lib/engine/engine.hpp"
 #include "lib/radio/state.hpp"
-#include "lib/survey/answer.hpp"
+#include "protocol/engine/engine.hpp"
+#include "protocol/survey/answer.hpp"
 
 namespace rldp::daemon {
 

@@ -7,9 +7,9 @@
 
 #include "daemon/files/file_parts.hpp"
 #include "daemon/state/keeper.hpp"
-#include "lib/engine/engine.hpp"
 #include "lib/radio/wlan.hpp"
-#include "lib/survey/answer.hpp"
+#include "protocol/engine/engine.hpp"
+#include "protocol/survey/answer.hpp"
 
 namespace rldp::daemon {
 

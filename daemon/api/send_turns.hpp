@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "lib/base/message_options.hpp"
+#include "protocol/base/message_options.hpp"
 
 namespace rldp::daemon {
 

@@ -6,7 +6,7 @@
 #include "daemon/api/receipts.hpp"
 #include "daemon/api/send_turns.hpp"
 #include "daemon/overview/known_nodes.hpp"
-#include "lib/survey/survey.hpp"
+#include "protocol/survey/survey.hpp"
 
 namespace rldp::daemon {
 

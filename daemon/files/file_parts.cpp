@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "lib/base/limits.hpp"
-#include "lib/wire/cursor.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -12,7 +12,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/base/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 namespace rldp::daemon {
 

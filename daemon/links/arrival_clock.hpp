@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

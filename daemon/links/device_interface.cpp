@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -11,8 +11,8 @@
 
 #include "daemon/links/link_monitor.hpp"
 #include "daemon/links/radio_traits.hpp"
-#include "lib/link/interface_traits.hpp"
 #include "lib/radio/diagnosis.hpp"
+#include "protocol/link/interface_traits.hpp"
 
 namespace rldp::daemon {
 

@@ -8,7 +8,7 @@
 #include "daemon/links/packet_socket.hpp"
 #include "daemon/links/udp_interface.hpp"
 #include "lib/config/settings.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::daemon {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "daemon/links/endpoint.hpp"
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

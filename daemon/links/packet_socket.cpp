@@ -10,9 +10,9 @@
 #include <cstring>
 #include <utility>
 
-#include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
-#include "lib/link/socket_buffer.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/link/socket_buffer.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -6,7 +6,7 @@
 #include "daemon/links/arrival_clock.hpp"
 #include "daemon/links/interface.hpp"
 #include "daemon/links/send_queue.hpp"
-#include "lib/link/interface_traits.hpp"
+#include "protocol/link/interface_traits.hpp"
 
 namespace rldp::daemon {
 

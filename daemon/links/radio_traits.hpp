@@ -5,8 +5,8 @@
 #include <map>
 #include <optional>
 
-#include "lib/link/interface_traits.hpp"
 #include "lib/radio/state.hpp"
+#include "protocol/link/interface_traits.hpp"
 
 namespace rldp::daemon {
 

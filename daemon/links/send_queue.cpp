@@ -1,6 +1,6 @@
 #include "daemon/links/send_queue.hpp"
 
-#include "lib/link/socket_buffer.hpp"
+#include "protocol/link/socket_buffer.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -3,12 +3,12 @@
 #include <cstddef>
 #include <functional>
 
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 
 /// What the kernel charges a socket for the frames that its driver still has. It follows
-/// lib/link/socket_buffer.hpp, and does not count on the driver to give frames back in order.
+/// protocol/link/socket_buffer.hpp, and does not count on the driver to give frames back in order.
 class SendQueue {
  public:
   /// `read_charge` asks the kernel. It is called only when the answer may matter.

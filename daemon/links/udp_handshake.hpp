@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "daemon/links/endpoint.hpp"
-#include "lib/base/bytes.hpp"
-#include "lib/base/time.hpp"
-#include "lib/link/key.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/time.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp::daemon {
 

@@ -8,9 +8,9 @@
 #include <utility>
 
 #include "daemon/os/log.hpp"
-#include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
-#include "lib/wire/cursor.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 namespace {

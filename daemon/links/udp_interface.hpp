@@ -11,7 +11,7 @@
 #include "daemon/links/udp_handshake.hpp"
 #include "daemon/links/udp_socket.hpp"
 #include "daemon/os/counts.hpp"
-#include "lib/link/fragments.hpp"
+#include "protocol/link/fragments.hpp"
 
 namespace rldp::daemon {
 

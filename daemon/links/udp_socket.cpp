@@ -8,7 +8,7 @@
 #include <system_error>
 #include <utility>
 
-#include "lib/base/limits.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace rldp::daemon {
 namespace {

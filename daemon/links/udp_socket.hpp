@@ -4,7 +4,7 @@
 
 #include "daemon/links/endpoint.hpp"
 #include "daemon/os/event_loop.hpp"
-#include "lib/base/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 namespace rldp::daemon {
 

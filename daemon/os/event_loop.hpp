@@ -6,8 +6,8 @@
 #include <initializer_list>
 #include <memory>
 
-#include "lib/base/time.hpp"
 #include "lib/client/descriptor.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

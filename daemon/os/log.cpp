@@ -11,8 +11,8 @@
 #include <utility>
 
 #include "daemon/os/event_loop.hpp"
-#include "lib/base/token_bucket.hpp"
 #include "lib/client/text.hpp"
+#include "protocol/base/token_bucket.hpp"
 
 namespace rldp::daemon {
 namespace {

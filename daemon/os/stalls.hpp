@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

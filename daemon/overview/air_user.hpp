@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "lib/wire/packet.hpp"
+#include "protocol/wire/packet.hpp"
 
 namespace rldp::daemon {
 

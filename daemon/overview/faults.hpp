@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/roster/member.hpp"
+#include "protocol/roster/member.hpp"
 
 namespace rldp::daemon {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "lib/base/lists.hpp"
+#include "protocol/base/lists.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "daemon/state/known_node.hpp"
-#include "lib/engine/reports.hpp"
-#include "lib/survey/answer.hpp"
+#include "protocol/engine/reports.hpp"
+#include "protocol/survey/answer.hpp"
 
 namespace rldp::daemon {
 

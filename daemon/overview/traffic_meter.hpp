@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "daemon/overview/air_user.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::daemon {
 

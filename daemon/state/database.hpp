@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/base/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 struct sqlite3;
 struct sqlite3_stmt;

@@ -15,7 +15,7 @@
 
 #include "daemon/state/disk_worker.hpp"
 #include "daemon/state/opened_state.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::daemon {
 

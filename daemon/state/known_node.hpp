@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/roster/member.hpp"
+#include "protocol/roster/member.hpp"
 
 namespace rldp::daemon {
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "lib/link/key.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp::daemon {
 

@@ -7,8 +7,8 @@
 #include <memory>
 
 #include "daemon/state/database.hpp"
-#include "lib/base/limits.hpp"
-#include "lib/wire/cursor.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "lib/latest/keeping.hpp"
+#include "protocol/stores/keeping.hpp"
 
 namespace rldp::daemon {
 

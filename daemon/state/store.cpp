@@ -13,8 +13,8 @@
 #include <utility>
 
 #include "daemon/state/record.hpp"
-#include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace rldp::daemon {
 namespace {

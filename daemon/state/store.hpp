@@ -9,7 +9,7 @@
 
 #include "daemon/state/known_node.hpp"
 #include "daemon/state/state_folder.hpp"
-#include "lib/latest/keeping.hpp"
+#include "protocol/stores/keeping.hpp"
 
 namespace rldp::daemon {
 

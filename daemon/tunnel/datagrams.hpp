@@ -8,7 +8,7 @@
 #include "daemon/os/counts.hpp"
 #include "daemon/tunnel/packets.hpp"
 #include "daemon/tunnel/topics.hpp"
-#include "lib/base/memory_limit.hpp"
+#include "protocol/base/memory_limit.hpp"
 
 namespace rldp::daemon {
 

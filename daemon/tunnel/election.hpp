@@ -4,9 +4,9 @@
 #include <optional>
 #include <string>
 
-#include "lib/base/ids.hpp"
-#include "lib/base/time.hpp"
-#include "lib/base/token_bucket.hpp"
+#include "protocol/base/ids.hpp"
+#include "protocol/base/time.hpp"
+#include "protocol/base/token_bucket.hpp"
 
 namespace rldp::daemon {
 

@@ -7,7 +7,7 @@
 #include "daemon/tunnel/heavy_flows.hpp"
 #include "daemon/tunnel/membership.hpp"
 #include "daemon/tunnel/resequencer.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::daemon {
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "daemon/tunnel/datagrams.hpp"
-#include "lib/base/rate_meter.hpp"
+#include "protocol/base/rate_meter.hpp"
 
 namespace rldp::daemon {
 

@@ -3,8 +3,8 @@
 #include <net/ethernet.h>
 #include <netinet/in.h>
 
-#include "lib/base/limits.hpp"
-#include "lib/wire/cursor.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "daemon/tunnel/snooping.hpp"
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

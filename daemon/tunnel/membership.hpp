@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "daemon/tunnel/lan_members.hpp"
-#include "lib/base/audience.hpp"
+#include "protocol/base/audience.hpp"
 
 namespace rldp::daemon {
 

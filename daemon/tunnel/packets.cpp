@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "lib/wire/cursor.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -6,8 +6,8 @@
 #include <compare>
 #include <optional>
 
-#include "lib/base/bytes.hpp"
-#include "lib/base/message_options.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/message_options.hpp"
 
 namespace rldp::daemon {
 

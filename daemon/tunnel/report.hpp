@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "lib/wire/cursor.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 namespace {

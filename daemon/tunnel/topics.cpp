@@ -1,6 +1,6 @@
 #include "daemon/tunnel/topics.hpp"
 
-#include "lib/wire/cursor.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <variant>
 
-#include "lib/base/ids.hpp"
-#include "lib/base/time.hpp"
+#include "protocol/base/ids.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::daemon {
 

@@ -3,7 +3,7 @@
 #include "emulation/commands/commands.hpp"
 #include "emulation/research/rivals/rivals.hpp"
 #include "emulation/results/table.hpp"
-#include "lib/engine/modes.hpp"
+#include "protocol/engine/modes.hpp"
 
 namespace rldp::lab {
 

@@ -7,7 +7,7 @@
 #include "emulation/results/report/write_up.hpp"
 #include "emulation/system/process.hpp"
 #include "emulation/system/text.hpp"
-#include "lib/link/airtime.hpp"
+#include "protocol/link/airtime.hpp"
 
 namespace rldp::lab {
 namespace {

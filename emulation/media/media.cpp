@@ -12,7 +12,7 @@
 #include "emulation/system/fingerprint.hpp"
 #include "emulation/system/process.hpp"
 #include "emulation/system/text.hpp"
-#include "lib/engine/modes.hpp"
+#include "protocol/engine/modes.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "emulation/scenario/link_model.hpp"
-#include "lib/base/message_options.hpp"
+#include "protocol/base/message_options.hpp"
 
 namespace rldp::lab {
 

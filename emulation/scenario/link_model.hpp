@@ -5,8 +5,8 @@
 #include <limits>
 #include <vector>
 
-#include "lib/base/limits.hpp"
-#include "lib/base/time.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::lab {
 

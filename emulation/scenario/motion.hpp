@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "lib/base/random.hpp"
+#include "protocol/base/random.hpp"
 
 namespace rldp::lab {
 

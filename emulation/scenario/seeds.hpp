@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/random.hpp"
+#include "protocol/base/random.hpp"
 
 namespace rldp::lab {
 

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "emulation/scenario/scenario.hpp"
-#include "lib/base/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 namespace rldp::lab {
 

@@ -3,7 +3,7 @@
 
 #include "emulation/scenario/scenario.hpp"
 #include "emulation/system/text.hpp"
-#include "lib/base/audience.hpp"
+#include "protocol/base/audience.hpp"
 
 namespace rldp::lab {
 namespace {

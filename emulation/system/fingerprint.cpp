@@ -5,8 +5,8 @@
 #include <array>
 
 #include "emulation/system/process.hpp"
-#include "lib/base/bytes.hpp"
-#include "lib/link/key.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp::lab {
 

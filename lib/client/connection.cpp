@@ -8,13 +8,13 @@
 #include <type_traits>
 #include <utility>
 
-#include "lib/base/message_options.hpp"
 #include "lib/client/call_limit.hpp"
 #include "lib/client/line_reader.hpp"
 #include "lib/client/lines.hpp"
 #include "lib/client/request_queue.hpp"
 #include "lib/client/text.hpp"
 #include "lib/client/unix_socket.hpp"
+#include "protocol/base/message_options.hpp"
 
 namespace rldp::client {
 namespace {

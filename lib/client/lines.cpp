@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "lib/base/limits.hpp"
-#include "lib/base/message_options.hpp"
 #include "lib/client/text.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/base/message_options.hpp"
 
 namespace rldp::client {
 namespace {

@@ -7,9 +7,9 @@
 #include <cerrno>
 #include <cstdlib>
 
-#include "lib/base/limits.hpp"
 #include "lib/config/failure.hpp"
 #include "lib/config/small_file.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace rldp {
 namespace {

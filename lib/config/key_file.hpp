@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "lib/config/settings.hpp"
-#include "lib/link/key.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp {
 

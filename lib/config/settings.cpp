@@ -11,15 +11,15 @@
 #include <rldp/client.hpp>
 #include <span>
 
-#include "lib/base/limits.hpp"
-#include "lib/base/message_options.hpp"
 #include "lib/client/text.hpp"
 #include "lib/client/unix_socket.hpp"
 #include "lib/config/failure.hpp"
 #include "lib/config/setting_table.hpp"
 #include "lib/config/typing.hpp"
-#include "lib/engine/modes.hpp"
-#include "lib/link/port.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/base/message_options.hpp"
+#include "protocol/engine/modes.hpp"
+#include "protocol/link/port.hpp"
 
 namespace rldp {
 namespace {

@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "lib/base/memory_limit.hpp"
-#include "lib/base/time.hpp"
 #include "lib/config/link_settings.hpp"
 #include "lib/config/log_level.hpp"
 #include "lib/radio/wlan.hpp"
+#include "protocol/base/memory_limit.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp {
 

@@ -1,5 +1,5 @@
 # A toolchain file for static builds. STATIC_ROOT holds the compiler and the libraries that
-# scripts/static.sh has made, and STATIC_EMULATOR runs the result.
+# scripts/common/static.sh has made, and STATIC_EMULATOR runs the result.
 list(APPEND CMAKE_TRY_COMPILE_PLATFORM_VARIABLES STATIC_ROOT STATIC_EMULATOR)
 
 set(CMAKE_SYSTEM_NAME Linux)

@@ -1,4 +1,4 @@
-#include "lib/coding/decoder.hpp"
+#include "protocol/coding/decoder.hpp"
 
 #include <gtest/gtest.h>
 

@@ -9,10 +9,10 @@
 
 #undef _mm256_gf2p8affine_epi64_epi8
 #define _mm256_gf2p8affine_epi64_epi8 simde_mm256_gf2p8affine_epi64_epi8
-#include "lib/coding/kernel_gfni.cpp"
+#include "protocol/coding/kernel_gfni.cpp"
 
 #undef _mm512_gf2p8affine_epi64_epi8
 #define _mm512_gf2p8affine_epi64_epi8 simde_mm512_gf2p8affine_epi64_epi8
 #define _mm512_set1_epi64 simde_mm512_set1_epi64
 #define __m512i simde__m512i
-#include "lib/coding/kernel_gfni512.cpp"
+#include "protocol/coding/kernel_gfni512.cpp"

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "lib/coding/field.hpp"
+#include "protocol/coding/field.hpp"
 #include "tests/coding/reference.hpp"
 
 namespace rldp {

@@ -3,7 +3,7 @@
 
 #include <cstdlib>
 
-#include "lib/coding/decoder.hpp"
+#include "protocol/coding/decoder.hpp"
 #include "tests/coding/reference.hpp"
 
 namespace rldp {

@@ -7,8 +7,8 @@
 #include <random>
 #include <vector>
 
-#include "lib/base/bytes.hpp"
-#include "lib/coding/kernel.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/coding/kernel.hpp"
 
 namespace rldp::field {
 extern const Kernel emulated_gfni_kernel;

@@ -2,7 +2,7 @@
 
 #include "daemon/links/arrival_clock.hpp"
 #include "daemon/os/stalls.hpp"
-#include "lib/messages/order_queue.hpp"
+#include "protocol/messages/order_queue.hpp"
 #include "tests/daemon/socket_fixture.hpp"
 
 namespace rldp::daemon {

@@ -5,8 +5,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "lib/base/random.hpp"
 #include "lib/client/lines.hpp"
+#include "protocol/base/random.hpp"
 
 namespace rldp {
 namespace {

@@ -3,7 +3,7 @@
 // Frames as a host would put them into the virtual interface.
 
 #include "daemon/tunnel/datagrams.hpp"
-#include "lib/wire/cursor.hpp"
+#include "protocol/wire/cursor.hpp"
 
 namespace rldp::daemon {
 

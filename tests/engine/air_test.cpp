@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "lib/air/body_needs.hpp"
-#include "lib/air/radio_note.hpp"
+#include "protocol/air/body_needs.hpp"
+#include "protocol/air/radio_note.hpp"
 
 namespace rldp {
 namespace {

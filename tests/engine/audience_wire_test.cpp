@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
-#include "lib/base/random.hpp"
-#include "lib/reliable/mark_book.hpp"
-#include "lib/wire/body.hpp"
-#include "lib/wire/packet.hpp"
+#include "protocol/base/random.hpp"
+#include "protocol/reliable/mark_book.hpp"
+#include "protocol/wire/body.hpp"
+#include "protocol/wire/packet.hpp"
 
 namespace rldp {
 namespace {

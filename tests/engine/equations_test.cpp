@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "lib/base/random.hpp"
-#include "lib/coding/field.hpp"
-#include "lib/reliable/equations.hpp"
+#include "protocol/base/random.hpp"
+#include "protocol/coding/field.hpp"
+#include "protocol/reliable/equations.hpp"
 
 namespace rldp {
 namespace {

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "lib/wire/hello.hpp"
+#include "protocol/wire/hello.hpp"
 
 namespace rldp::wire {
 namespace {

@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 
 #include <set>
-#include "lib/base/limits.hpp"
-#include "lib/base/random.hpp"
-#include "lib/messages/inbox.hpp"
-#include "lib/messages/outbox.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/base/random.hpp"
+#include "protocol/messages/inbox.hpp"
+#include "protocol/messages/outbox.hpp"
 
 namespace rldp {
 namespace {

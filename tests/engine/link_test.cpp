@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
 #include <set>
-#include "lib/base/limits.hpp"
-#include "lib/base/random.hpp"
-#include "lib/link/link.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/base/random.hpp"
+#include "protocol/link/link.hpp"
 
 namespace rldp {
 namespace {

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "lib/messages/inbox.hpp"
+#include "protocol/messages/inbox.hpp"
 
 namespace rldp {
 namespace {

@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
 #include <set>
-#include "lib/base/random.hpp"
-#include "lib/neighbors/pruning.hpp"
-#include "lib/reliable/belief.hpp"
+#include "protocol/base/random.hpp"
+#include "protocol/neighbors/pruning.hpp"
+#include "protocol/reliable/belief.hpp"
 
 namespace rldp {
 namespace {

@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
-#include "lib/base/random.hpp"
-#include "lib/latest/comparison.hpp"
-#include "lib/latest/value_store.hpp"
+#include "protocol/base/random.hpp"
+#include "protocol/stores/comparison.hpp"
+#include "protocol/stores/value_store.hpp"
 
-namespace rldp::latest {
+namespace rldp::stores {
 namespace {
 
 using namespace std::chrono_literals;
@@ -87,4 +87,4 @@ TEST(ValueNotes, FitTheirRoomSurviveDamageAndBringAllThatIsNewer) {
 }
 
 }  // namespace
-}  // namespace rldp::latest
+}  // namespace rldp::stores

@@ -1,11 +1,11 @@
 #include <gmock/gmock.h>
 
 #include <sodium.h>
-#include "lib/base/limits.hpp"
-#include "lib/base/random.hpp"
-#include "lib/link/seal.hpp"
-#include "lib/wire/cursor.hpp"
-#include "lib/wire/packet.hpp"
+#include "protocol/base/limits.hpp"
+#include "protocol/base/random.hpp"
+#include "protocol/link/seal.hpp"
+#include "protocol/wire/cursor.hpp"
+#include "protocol/wire/packet.hpp"
 
 namespace rldp {
 namespace {

@@ -1,15 +1,15 @@
 // A running engine beside neighbours that hold the key. Two of them say whatever the input has them
 // say. The third is a real engine, whose notes are in earnest until the input damages them.
 
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 #include <cstdlib>
 #include <map>
 #include <set>
 
-#include "lib/link/link.hpp"
-#include "lib/measure/verdict.hpp"
-#include "lib/survey/survey.hpp"
+#include "protocol/link/link.hpp"
+#include "protocol/measure/verdict.hpp"
+#include "protocol/survey/survey.hpp"
 #include "tests/fuzz/inventions.hpp"
 #include "tests/fuzz/reach.hpp"
 

@@ -2,13 +2,13 @@
 
 #include <cstdlib>
 
-#include "lib/engine/engine.hpp"
-#include "lib/latest/comparison.hpp"
-#include "lib/latest/value_store.hpp"
-#include "lib/link/fragments.hpp"
-#include "lib/measure/measure_note.hpp"
-#include "lib/roster/roster_note.hpp"
-#include "lib/wire/body.hpp"
+#include "protocol/engine/engine.hpp"
+#include "protocol/link/fragments.hpp"
+#include "protocol/measure/measure_note.hpp"
+#include "protocol/roster/roster_note.hpp"
+#include "protocol/stores/comparison.hpp"
+#include "protocol/stores/value_store.hpp"
+#include "protocol/wire/body.hpp"
 
 namespace {
 
@@ -45,13 +45,13 @@ void check_body(ByteView bytes) {
 }
 
 void check_value_note(ByteView bytes) {
-  const auto note = latest::parse_note(bytes, {}, Time{});
+  const auto note = stores::parse_note(bytes, {}, Time{});
   if (!note) return;
-  const Bytes first = latest::encode_note(*note, Time{});
-  const auto again = latest::parse_note(first, {}, Time{});
-  require(again && latest::encode_note(*again, Time{}) == first);
-  if (const auto* query = std::get_if<latest::ValueQuery>(&note->content)) {
-    const auto answer = latest::compare(latest::ValueStore({}), query->holdings, max_mtu);
+  const Bytes first = stores::encode_note(*note, Time{});
+  const auto again = stores::parse_note(first, {}, Time{});
+  require(again && stores::encode_note(*again, Time{}) == first);
+  if (const auto* query = std::get_if<stores::ValueQuery>(&note->content)) {
+    const auto answer = stores::compare(stores::ValueStore({}), query->holdings, max_mtu);
     require(answer.verdicts.size() == query->holdings.size());
   }
 }

@@ -4,10 +4,10 @@
 
 #include <cmath>
 
-#include "lib/coding/field.hpp"
-#include "lib/wire/body.hpp"
-#include "lib/wire/cursor.hpp"
-#include "lib/wire/packet.hpp"
+#include "protocol/coding/field.hpp"
+#include "protocol/wire/body.hpp"
+#include "protocol/wire/cursor.hpp"
+#include "protocol/wire/packet.hpp"
 
 namespace rldp::fuzz {
 

@@ -4,7 +4,7 @@
 
 #include "daemon/tunnel/ferry.hpp"
 #include "daemon/tunnel/lan_frames.hpp"
-#include "lib/wire/cursor.hpp"
+#include "protocol/wire/cursor.hpp"
 #include "tests/fuzz/reach.hpp"
 
 namespace {

@@ -4,7 +4,7 @@
 
 #include "emulation/media/media.hpp"
 #include "emulation/media/trial/trial.hpp"
-#include "lib/link/airtime.hpp"
+#include "protocol/link/airtime.hpp"
 #include "tests/lab/reading.hpp"
 
 namespace rldp::lab {

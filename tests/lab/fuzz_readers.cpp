@@ -5,7 +5,7 @@
 #include "emulation/scenario/formats/scenario_file.hpp"
 #include "emulation/scenario/network.hpp"
 #include "emulation/system/files.hpp"
-#include "lib/base/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,5 +1,5 @@
-#include "lib/link/seal.hpp"
-#include "lib/wire/packet.hpp"
+#include "protocol/link/seal.hpp"
+#include "protocol/wire/packet.hpp"
 #include "tests/protocol/mesh.hpp"
 
 namespace rldp::test {

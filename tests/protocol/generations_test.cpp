@@ -1,4 +1,4 @@
-#include "lib/algorithms/relay_queue.hpp"
+#include "protocol/algorithms/relay_queue.hpp"
 #include "tests/protocol/mesh.hpp"
 
 namespace rldp::test {

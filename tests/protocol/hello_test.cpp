@@ -1,6 +1,6 @@
-#include "lib/algorithms/algorithm.hpp"
-#include "lib/reliable/reliable.hpp"
-#include "lib/wire/header.hpp"
+#include "protocol/algorithms/algorithm.hpp"
+#include "protocol/reliable/reliable.hpp"
+#include "protocol/wire/header.hpp"
 #include "tests/protocol/hello_counts.hpp"
 #include "tests/protocol/outdated.hpp"
 

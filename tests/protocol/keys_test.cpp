@@ -1,6 +1,6 @@
 #include <set>
 #include "emulation/media/trial/addresses.hpp"
-#include "lib/wire/header.hpp"
+#include "protocol/wire/header.hpp"
 #include "tests/protocol/mesh.hpp"
 
 namespace rldp::test {

@@ -1,7 +1,7 @@
 // No node, and no false word, takes the room or the voice of another's latest values.
 
-#include "lib/latest/value_note.hpp"
-#include "lib/latest/value_store.hpp"
+#include "protocol/stores/value_note.hpp"
+#include "protocol/stores/value_store.hpp"
 #include "tests/protocol/mesh.hpp"
 
 namespace rldp::test {
@@ -45,7 +45,7 @@ TEST(LatestRoom, NodesThatHaveGoneMakeRoom) {
   mesh.add_chain(5);
   mesh.warm_up();
   for (NodeIndex node = 1; node < 5; ++node) {
-    for (std::size_t topic = 0; topic < latest::max_own_values; ++topic)
+    for (std::size_t topic = 0; topic < stores::max_own_values; ++topic)
       set(mesh, node, std::to_string(topic));
   }
   mesh.run_for(3s);
@@ -65,9 +65,9 @@ TEST(LatestRoom, AFalseClaimOfAHigherNumberSilencesNoTopic) {
     mesh.warm_up();
     set(mesh, 0, "pose");
     mesh.run_for(3s);
-    const latest::ValueAnswer lie{.tombstones = {{latest::key_of(mesh.id_of(0), "pose"), claimed}}};
+    const stores::ValueAnswer lie{.tombstones = {{stores::key_of(mesh.id_of(0), "pose"), claimed}}};
     script.say(
-        {.notes = {{wire::NoteKind::latest, latest::encode_note({.content = lie}, mesh.now())}}});
+        {.notes = {{wire::NoteKind::latest, stores::encode_note({.content = lie}, mesh.now())}}});
     mesh.engine(faulty);
     mesh.run_for(3s);
     if (claimed == wire::max_sequence) EXPECT_EQ(held_of(mesh, 3, 0), 1);

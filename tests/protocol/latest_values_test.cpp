@@ -1,4 +1,4 @@
-#include "lib/latest/value_store.hpp"
+#include "protocol/stores/value_store.hpp"
 #include "tests/protocol/mesh.hpp"
 #include "tests/protocol/outdated.hpp"
 
@@ -245,9 +245,9 @@ TEST(LatestValues, ThoseInFlightSetOffNoStorm) {
   EXPECT_EQ(mesh.notes_sent(), 0);
 
   // The worst case: each value is compared for a moment, just before it is replaced.
-  churn(mesh, latest::flight_time * 6 / 5, 12s);
+  churn(mesh, stores::flight_time * 6 / 5, 12s);
   const Stats before = mesh.total_stats();
-  churn(mesh, latest::flight_time * 6 / 5, 8s);
+  churn(mesh, stores::flight_time * 6 / 5, 8s);
   EXPECT_LT(mesh.notes_sent() - before.value_notes_sent, 30 * 8);
 }
 
@@ -269,18 +269,18 @@ TEST(LatestValues, NodesThatFetchManyHoldUpNoUrgentMessage) {
 
 TEST(LatestValues, AFullStoreRefusesNewTopicsAlone) {
   ValueMesh mesh;
-  const std::size_t sources = latest::max_values / latest::max_own_values;
+  const std::size_t sources = stores::max_values / stores::max_own_values;
   mesh.add_chain(sources);
   mesh.warm_up();
   EXPECT_EQ(mesh.set(0, "large", {}, 1500), SendStatus::too_large);
   for (NodeIndex node = 0; node < sources; ++node) {
-    mesh.set_many(node, latest::max_own_values, 0);
+    mesh.set_many(node, stores::max_own_values, 0);
     EXPECT_EQ(mesh.set(node, "another"), SendStatus::store_full);
   }
   mesh.run_for(5s);
   const NodeIndex late = mesh.join(0);
   mesh.run_for(5s);
-  EXPECT_EQ(mesh.held_by(late).size(), latest::max_values);
+  EXPECT_EQ(mesh.held_by(late).size(), stores::max_values);
   EXPECT_EQ(mesh.set(late, "another"), SendStatus::store_full);
   EXPECT_EQ(mesh.set(0, "7", 1s), SendStatus::accepted);
   mesh.run_for(2s);

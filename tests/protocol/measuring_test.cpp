@@ -1,6 +1,6 @@
-#include "lib/measure/plan.hpp"
-#include "lib/measure/verdict.hpp"
-#include "lib/measure/witness.hpp"
+#include "protocol/measure/plan.hpp"
+#include "protocol/measure/verdict.hpp"
+#include "protocol/measure/witness.hpp"
 #include "tests/protocol/mesh.hpp"
 #include "tests/protocol/outdated.hpp"
 

@@ -1,6 +1,6 @@
 #include "tests/protocol/mesh.hpp"
 
-#include "lib/algorithms/algorithm.hpp"
+#include "protocol/algorithms/algorithm.hpp"
 
 namespace rldp::test {
 

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "emulation/media/sim/simulator.hpp"
-#include "lib/wire/body.hpp"
+#include "protocol/wire/body.hpp"
 
 namespace rldp {
 inline void PrintTo(const Gap& gap, std::ostream* out) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/engine/engine.hpp"
-#include "lib/reliable/reliable.hpp"
+#include "protocol/engine/engine.hpp"
+#include "protocol/reliable/reliable.hpp"
 
 namespace rldp::test {
 

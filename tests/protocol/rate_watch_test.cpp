@@ -1,6 +1,6 @@
 // Radios that do not broadcast at the rate that their host believes.
 
-#include "lib/air/rate_watch.hpp"
+#include "protocol/air/rate_watch.hpp"
 
 #include "tests/protocol/mesh.hpp"
 

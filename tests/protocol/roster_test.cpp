@@ -1,4 +1,4 @@
-#include "lib/roster/roster_note.hpp"
+#include "protocol/roster/roster_note.hpp"
 #include "tests/protocol/mesh.hpp"
 #include "tests/protocol/outdated.hpp"
 

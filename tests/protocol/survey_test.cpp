@@ -1,4 +1,4 @@
-#include "lib/survey/survey.hpp"
+#include "protocol/survey/survey.hpp"
 
 #include "tests/protocol/mesh.hpp"
 #include "tests/protocol/outdated.hpp"

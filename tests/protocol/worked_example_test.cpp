@@ -1,8 +1,8 @@
 #include <sodium.h>
 #include <fstream>
 
-#include "lib/coding/field.hpp"
-#include "lib/wire/packet.hpp"
+#include "protocol/coding/field.hpp"
+#include "protocol/wire/packet.hpp"
 #include "tests/protocol/mesh.hpp"
 
 namespace rldp::test {

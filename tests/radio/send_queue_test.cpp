@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "lib/link/socket_buffer.hpp"
+#include "protocol/link/socket_buffer.hpp"
 
 namespace rldp::daemon {
 namespace {

@@ -2,7 +2,7 @@ if(NOT RLDP_TESTS OR NOT RLDP_LAB OR CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-set(RLDP_RELEASES "" CACHE PATH "The released versions, as scripts/released.sh builds them")
+set(RLDP_RELEASES "" CACHE PATH "The released versions, as scripts/common/released.sh builds them")
 
 # release_test(NAME VERSION SCRIPT [ARGUMENT...]) runs a script beside that version's programs.
 function(release_test name version)

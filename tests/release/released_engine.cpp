@@ -2,7 +2,12 @@
 
 #include <set>
 
+// Version 0.2 has its engine in another folder than today's, which stands in for it under lint.
+#if __has_include("lib/engine/engine.hpp")
 #include "lib/engine/engine.hpp"
+#else
+#include "protocol/engine/engine.hpp"
+#endif
 
 namespace rldp_release {
 namespace {

@@ -1,4 +1,4 @@
-"""The static programs, from the archives in RLDP_PACKAGES. scripts/test-static.sh runs this."""
+"""The static programs, from the archives in RLDP_PACKAGES. scripts/test/static.sh runs this."""
 
 import lzma
 import os

@@ -11,7 +11,7 @@
 #include "emulation/media/trial/airtime_estimate.hpp"
 #include "emulation/system/files.hpp"
 #include "emulation/system/json_output.hpp"
-#include "lib/link/key.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -7,8 +7,8 @@
 #include "emulation/media/trial/run_result.hpp"
 #include "emulation/system/json_node.hpp"
 #include "emulation/system/text.hpp"
-#include "lib/base/limits.hpp"
 #include "lib/client/text.hpp"
+#include "protocol/base/limits.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -10,8 +10,8 @@
 
 #include "emulation/scenario/traffic.hpp"
 #include "emulation/system/process.hpp"
-#include "lib/base/bytes.hpp"
-#include "lib/base/stats.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/stats.hpp"
 
 namespace rldp::lab {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "lib/link/key.hpp"
+#include "protocol/link/key.hpp"
 
 namespace rldp::lab {
 namespace {

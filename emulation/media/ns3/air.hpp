@@ -6,7 +6,7 @@
 #include "emulation/scenario/link_model.hpp"
 #include "emulation/scenario/motion.hpp"
 #include "emulation/scenario/radios.hpp"
-#include "lib/link/interface_traits.hpp"
+#include "protocol/link/interface_traits.hpp"
 
 namespace rldp::lab {
 

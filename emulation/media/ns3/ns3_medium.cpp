@@ -11,7 +11,7 @@
 #include "emulation/media/trial/simulated_disk.hpp"
 #include "emulation/scenario/seeds.hpp"
 #include "emulation/system/text.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "emulation/media/trial/run_result.hpp"
-#include "lib/algorithms/factory.hpp"
+#include "protocol/algorithms/factory.hpp"
 
 namespace rldp::lab {
 

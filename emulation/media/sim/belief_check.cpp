@@ -3,7 +3,7 @@
 #include <map>
 
 #include "emulation/media/sim/sim_medium.hpp"
-#include "lib/reliable/reliable.hpp"
+#include "protocol/reliable/reliable.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "emulation/scenario/link_model.hpp"
-#include "lib/link/interface_traits.hpp"
+#include "protocol/link/interface_traits.hpp"
 
 namespace rldp::lab {
 

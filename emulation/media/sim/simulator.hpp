@@ -8,7 +8,7 @@
 #include "emulation/media/sim/simulated_interface.hpp"
 #include "emulation/media/trial/simulated_disk.hpp"
 #include "emulation/media/trial/socket_queue.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::lab {
 

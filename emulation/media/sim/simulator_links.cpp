@@ -5,7 +5,7 @@
 
 #include "emulation/media/sim/simulator.hpp"
 #include "emulation/media/trial/addresses.hpp"
-#include "lib/link/airtime.hpp"
+#include "protocol/link/airtime.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "emulation/scenario/link_model.hpp"
-#include "lib/link/port.hpp"
+#include "protocol/link/port.hpp"
 
 namespace rldp::lab {
 

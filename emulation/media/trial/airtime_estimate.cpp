@@ -1,6 +1,6 @@
 #include "emulation/media/trial/airtime_estimate.hpp"
 
-#include "lib/link/airtime.hpp"
+#include "protocol/link/airtime.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -1,8 +1,8 @@
 #include "emulation/media/trial/follower.hpp"
 
 #include "emulation/media/trial/addresses.hpp"
-#include "lib/link/seal.hpp"
-#include "lib/wire/body.hpp"
+#include "protocol/link/seal.hpp"
+#include "protocol/wire/body.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -5,8 +5,8 @@
 #include "emulation/media/trial/story.hpp"
 #include "emulation/scenario/network.hpp"
 #include "emulation/scenario/traffic.hpp"
-#include "lib/base/ids.hpp"
-#include "lib/link/interface_traits.hpp"
+#include "protocol/base/ids.hpp"
+#include "protocol/link/interface_traits.hpp"
 
 namespace rldp::lab {
 

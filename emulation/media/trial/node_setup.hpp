@@ -3,7 +3,7 @@
 // What a node's daemon and programs would tell its engine, for the media that drive engines.
 
 #include "emulation/scenario/scenario.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::lab {
 

@@ -7,7 +7,7 @@
 
 #include "emulation/media/trial/story.hpp"
 #include "emulation/scenario/scenario.hpp"
-#include "lib/base/stats.hpp"
+#include "protocol/base/stats.hpp"
 
 namespace rldp::lab {
 

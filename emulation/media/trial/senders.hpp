@@ -4,7 +4,7 @@
 #include <map>
 
 #include "emulation/media/trial/trial.hpp"
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::lab {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "lib/engine/engine.hpp"
+#include "protocol/engine/engine.hpp"
 
 namespace rldp::lab {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/link/socket_buffer.hpp"
+#include "protocol/link/socket_buffer.hpp"
 
 namespace rldp::lab {
 namespace {

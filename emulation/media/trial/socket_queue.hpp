@@ -2,11 +2,11 @@
 
 #include <deque>
 
-#include "lib/base/time.hpp"
+#include "protocol/base/time.hpp"
 
 namespace rldp::lab {
 
-/// When the daemon would find room in its socket. See lib/link/socket_buffer.hpp.
+/// When the daemon would find room in its socket. See protocol/link/socket_buffer.hpp.
 class SocketQueue {
  public:
   /// The driver frees so many frames before they have left, as it has a queue of its own.

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/coding/decoder.hpp"
+#include "protocol/coding/decoder.hpp"
 
 namespace rldp::lab {
 namespace {

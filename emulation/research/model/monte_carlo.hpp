@@ -1,7 +1,7 @@
 #pragma once
 
 #include "emulation/research/model/analysis.hpp"
-#include "lib/base/random.hpp"
+#include "protocol/base/random.hpp"
 
 namespace rldp::lab {
 

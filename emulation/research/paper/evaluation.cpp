@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "emulation/media/sweep/sweep.hpp"
-#include "lib/base/lists.hpp"
+#include "protocol/base/lists.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "emulation/research/rivals/rivals.hpp"
-#include "lib/engine/modes.hpp"
+#include "protocol/engine/modes.hpp"
 
 namespace rldp::lab {
 

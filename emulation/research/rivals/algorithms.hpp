@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/algorithms/factory.hpp"
+#include "protocol/algorithms/factory.hpp"
 
 namespace rldp::lab {
 

@@ -1,8 +1,8 @@
 #include "emulation/research/rivals/codeb.hpp"
 
-#include "lib/base/lists.hpp"
-#include "lib/coding/field.hpp"
-#include "lib/neighbors/pruning.hpp"
+#include "protocol/base/lists.hpp"
+#include "protocol/coding/field.hpp"
+#include "protocol/neighbors/pruning.hpp"
 
 namespace rldp::lab {
 namespace {

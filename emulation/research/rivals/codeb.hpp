@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/algorithms/relay_queue.hpp"
+#include "protocol/algorithms/relay_queue.hpp"
 
 namespace rldp::lab {
 

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "lib/algorithms/generations.hpp"
-#include "lib/algorithms/relay_queue.hpp"
+#include "protocol/algorithms/generations.hpp"
+#include "protocol/algorithms/relay_queue.hpp"
 
 namespace rldp::lab {
 

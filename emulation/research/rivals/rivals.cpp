@@ -6,8 +6,8 @@
 
 #include "emulation/research/rivals/codeb.hpp"
 #include "emulation/research/rivals/probabilistic_rlnc.hpp"
-#include "lib/algorithms/paper.hpp"
-#include "lib/algorithms/uncoded.hpp"
+#include "protocol/algorithms/paper.hpp"
+#include "protocol/algorithms/uncoded.hpp"
 
 namespace rldp::lab {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "lib/algorithms/factory.hpp"
+#include "protocol/algorithms/factory.hpp"
 
 namespace rldp::lab {
 

@@ -15,7 +15,7 @@ from ._errors import BadRequest, Disconnected, Error, Expired, Timeout, Unsuppor
 from ._events import Event, File, Gap, Interrupted, Message, Progress, Receipt, Resumed, printable
 from ._lines import Json, Priority
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BadRequest",

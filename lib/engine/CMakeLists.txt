@@ -1,1 +1,0 @@
-rldp_library(rldp_engine HOT USES rldp_air rldp_latest rldp_measure rldp_reliable rldp_roster)

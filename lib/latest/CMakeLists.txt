@@ -1,1 +1,0 @@
-rldp_library(rldp_latest USES rldp_messages rldp_neighbors)

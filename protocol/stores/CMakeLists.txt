@@ -1,0 +1,1 @@
+rldp_library(rldp_stores USES rldp_messages rldp_neighbors)
