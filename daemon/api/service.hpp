@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "daemon/api/rations.hpp"
+#include "daemon/api/client_memory.hpp"
 #include "daemon/api/receipts.hpp"
 #include "daemon/api/send_turns.hpp"
 #include "daemon/overview/known_nodes.hpp"

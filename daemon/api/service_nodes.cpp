@@ -27,7 +27,7 @@ void Service::follow_nodes(Time now) {
 
 void Service::update_nodes(Time now) {
   nodes_updated_at_ = now;
-  const std::vector<Member> members = engine_.members(now);
+  const std::vector<NetworkMember> members = engine_.members(now);
   nodes_.take_members(members, roll_reaches_all(engine_, now), now);
   const bool is_overdue = !members.empty() && now - nodes_saved_at_ >= node_save_interval;
   if (nodes_.take_changed() || is_overdue) save_nodes(now);

@@ -5,7 +5,7 @@
 
 #include "daemon/links/arrival_clock.hpp"
 #include "daemon/links/interface.hpp"
-#include "daemon/links/send_queue.hpp"
+#include "daemon/links/kernel_queue.hpp"
 #include "protocol/link/interface_traits.hpp"
 
 namespace rldp::daemon {
@@ -50,7 +50,7 @@ class PacketSocket {
   int index_;
   Priority priority_ = Priority::normal;
   Watch watch_;
-  SendQueue queue_;
+  KernelQueue queue_;
   std::unique_ptr<Batch> batch_;
   ArrivalClock clock_;
 };

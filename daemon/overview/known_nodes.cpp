@@ -45,12 +45,12 @@ KnownNodes::Entry* KnownNodes::find_or_add(const NodeDescription& description, T
   return &(entries_[description.node] = {{description, now, now}});
 }
 
-void KnownNodes::take_members(const std::vector<Member>& members, bool has_all, Time now) {
+void KnownNodes::take_members(const std::vector<NetworkMember>& members, bool has_all, Time now) {
   for (auto& [node, entry] : entries_) {
     entry.is_member = false;
     if (has_all) entry.has_answered_ping = false;
   }
-  for (const Member& member : members) {
+  for (const NetworkMember& member : members) {
     if (!member.is_reachable && !entries_.contains(member.description.node)) continue;
     Entry* entry = find_or_add(member.description, now);
     if (entry == nullptr || (!member.is_reachable && !entry->known.is_reachable)) continue;

@@ -21,7 +21,7 @@ class KnownNodes {
              const std::vector<KnownNode>& remembered, Time now);
 
   /// `has_all` says that the members are the whole network, so that no ping is needed.
-  void take_members(const std::vector<Member>& members, bool has_all, Time now);
+  void take_members(const std::vector<NetworkMember>& members, bool has_all, Time now);
   /// The answers to a ping stand in for the members that cannot be had, until the next one.
   void take_answers(const Answers& answers, const NetworkReport& network, Time now);
 

@@ -26,7 +26,7 @@ struct Datagram {
 };
 
 /// Keeps fragments until their datagram is whole. Part of one is worth nothing to the air, and the
-/// kernel drops a fragment that comes more than `ipfrag_max_dist` others after its fellows.
+/// kernel drops a fragment that comes more than `ipfrag_max_dist` others after the rest of it.
 class FragmentGatherer {
  public:
   /// Beyond either, the oldest part datagram is dropped.

@@ -68,17 +68,17 @@ void explain_gateway(TunnelReport& report, const Gateway& gateway, const std::st
   }
 }
 
-void explain_pruning(TunnelReport& report, const Ferry& ferry, Time now) {
-  if (const auto& heavy = ferry.heavy_flows()) {
+void explain_pruning(TunnelReport& report, const FrameForwarder& forwarder, Time now) {
+  if (const auto& heavy = forwarder.heavy_flows()) {
     report.notes.push_back(fmt::format(
         "flows of over 100 kbit/s go only towards their groups' members, as --tun-prune asks; "
         "such flows now: {}",
         heavy->count(now)));
-  } else if (ferry.config().prunes) {
+  } else if (forwarder.config().prunes) {
     report.warnings.emplace_back(
         "this mode sends every flow to all nodes; use --mode reliable, or leave out --tun-prune");
   }
-  if (const auto& lan = ferry.membership().lan()) {
+  if (const auto& lan = forwarder.joined_groups().lan()) {
     report.notes.emplace_back(
         lan->has_querier(now)
             ? "its LAN has a querier, so pruned flows come only for the groups that hosts report"
@@ -88,23 +88,24 @@ void explain_pruning(TunnelReport& report, const Ferry& ferry, Time now) {
 
 }  // namespace
 
-TunnelReport explain(const std::string& name, const TapState& tap, const Ferry& ferry, Time now) {
+TunnelReport explain(const std::string& name, const TapState& tap, const FrameForwarder& forwarder,
+                     Time now) {
   TunnelReport report{.name = printable(name),
                       .mtu = tap.mtu,
-                      .lifetime = ferry.config().lifetime,
-                      .waiting_flows = ferry.queue().waiting_flows(),
-                      .waiting_packets = ferry.queue().waiting_frames()};
-  if (now - ferry.queue().overflowed_at() < news_time) {
+                      .lifetime = forwarder.config().lifetime,
+                      .waiting_flows = forwarder.queue().waiting_flows(),
+                      .waiting_packets = forwarder.queue().waiting_frames()};
+  if (now - forwarder.queue().overflowed_at() < news_time) {
     report.warnings.push_back(
         fmt::format("a program sends more into {} than the air carries, and loses packets; slow it "
                     "down, or raise --rate",
                     report.name));
   }
-  if (const auto& gateway = ferry.gateway()) {
-    explain_port(report, tap, ferry.config().dhcp);
-    explain_gateway(report, *gateway, ferry.config().name, now);
+  if (const auto& gateway = forwarder.gateway()) {
+    explain_port(report, tap, forwarder.config().dhcp);
+    explain_gateway(report, *gateway, forwarder.config().name, now);
   }
-  explain_pruning(report, ferry, now);
+  explain_pruning(report, forwarder, now);
   return report;
 }
 

@@ -1,12 +1,13 @@
 #pragma once
 
-#include "daemon/tunnel/ferry.hpp"
+#include "daemon/tunnel/frame_forwarder.hpp"
 #include "daemon/tunnel/report.hpp"
 #include "daemon/tunnel/tap_link.hpp"
 
 namespace rldp::daemon {
 
 /// Puts the state of the interface into words.
-TunnelReport explain(const std::string& name, const TapState& tap, const Ferry& ferry, Time now);
+TunnelReport explain(const std::string& name, const TapState& tap, const FrameForwarder& forwarder,
+                     Time now);
 
 }  // namespace rldp::daemon

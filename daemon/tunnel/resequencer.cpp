@@ -39,7 +39,7 @@ void Resequencer::Flow::stop_awaiting_before(std::uint64_t datagram) {
 
 Time Resequencer::Flow::deadline() const {
   if (held.begin()->first >= awaited) return patience.begin()->first;
-  return dammed ? paced_until : long_ago;
+  return has_waited ? paced_until : long_ago;
 }
 
 void Resequencer::add(NodeId source, std::optional<FlowPlace> place, Arrival arrival, Time now) {
@@ -48,18 +48,18 @@ void Resequencer::add(NodeId source, std::optional<FlowPlace> place, Arrival arr
   const std::uint64_t number = place ? place->datagram : flow.awaited;
   const std::size_t cost = buffer_cost(arrival.datagram);
   flow.added_at = now;
-  flow.pace = std::max(flow.dammed ? flow.pace : least_bytes_a_second,
+  flow.pace = std::max(flow.has_waited ? flow.pace : least_bytes_a_second,
                        catch_up_factor * flow.rate.add(cost, now));
   bytes_ += cost;
   if (flow.held.empty()) holding_.push_back(&flow);
-  if (now - arrival.datagram.born > held_up_age) flow.dammed = true;
+  if (now - arrival.datagram.born > held_up_age) flow.has_waited = true;
   if (number > flow.awaited) {
     Time until = now + longest_hold;
     if (arrival.expires != never) {
       until = std::min(until, arrival.expires - (arrival.expires - arrival.datagram.born) / 8);
     }
     flow.patience.emplace(until, number);
-    flow.dammed = true;
+    flow.has_waited = true;
   }
   flow.held.emplace(number, std::move(arrival));
   flow.stop_awaiting_before(0);
@@ -85,14 +85,14 @@ Resequencer::Arrival Resequencer::release(Flow& flow, Time now) {
   Arrival arrival = std::move(flow.held.extract(flow.held.begin()).mapped());
   const std::size_t cost = buffer_cost(arrival.datagram);
   bytes_ -= cost;
-  if (flow.dammed) {
+  if (flow.has_waited) {
     const double pace = flow.pace;
     const Time earliest = now - std::max(least_rush, from_seconds(rush_bytes / pace));
     flow.paced_until = std::clamp(flow.paced_until, earliest, now) +
                        from_seconds(static_cast<double>(cost) / pace);
   }
   if (flow.held.empty()) {
-    flow.dammed = false;
+    flow.has_waited = false;
     std::erase(holding_, &flow);
   }
   return arrival;

@@ -42,7 +42,7 @@ class Resequencer {
     std::multimap<Time, std::uint64_t> patience;
     RateMeter rate;
     /// Whether some of what is held has waited, and so would come out in a rush.
-    bool dammed = false;
+    bool has_waited = false;
     /// In bytes a second.
     double pace = 0;
     Time paced_until = long_ago;

@@ -27,10 +27,10 @@ Tunnel::Tunnel(EventLoop& loop, const Settings& settings, Engine& engine, Counts
       monitor_(loop, [this] { link_changed_ = true; }),
       device_(std::in_place, loop, link_.open(), [](Readiness) {}),
       buffer_(longest_frame),
-      ferry_({settings.name, settings.tun_lifetime, settings.tun_dhcp, settings.tun_prune}, engine,
-             counts, [this](ByteView frame) {
-               return device_ && ::write(device_->fd(), frame.data(), frame.size()) >= 0;
-             }) {}
+      forwarder_({settings.name, settings.tun_lifetime, settings.tun_dhcp, settings.tun_prune},
+                 engine, counts, [this](ByteView frame) {
+                   return device_ && ::write(device_->fd(), frame.data(), frame.size()) >= 0;
+                 }) {}
 
 void Tunnel::reopen() {
   device_.reset();
@@ -46,7 +46,7 @@ void Tunnel::reopen() {
 bool Tunnel::offer(Time now) {
   if (std::exchange(link_changed_, false)) follow_link(now);
   const bool more_to_read = is_reading_ && read_frames(now);
-  const bool sent = ferry_.offer(now);
+  const bool sent = forwarder_.offer(now);
   if (now >= groups_due()) follow_groups(now);
   log_role(now);
   return sent || more_to_read;
@@ -69,7 +69,8 @@ bool Tunnel::read_frames(Time now) {
     // The device gives no times, so after a stall all that it holds counts as that old.
     if (const Time since = loop_.unread_since(); since < now)
       waiting_since_ = std::min(waiting_since_, since);
-    ferry_.handle_frame(ByteView(buffer_).first(kept), now, now - std::min(now, waiting_since_));
+    forwarder_.handle_frame(ByteView(buffer_).first(kept), now,
+                            now - std::min(now, waiting_since_));
   }
   return true;
 }
@@ -80,7 +81,7 @@ void Tunnel::follow_link(Time now) {
   const bool moved = state_.bridge_index != before.bridge_index;
   if (state_.bridge_index == 0) {
     if (!moved) return;
-    ferry_.leave_lan();
+    forwarder_.leave_lan();
     const auto mtu = std::exchange(mtu_before_bridge_, std::nullopt);
     if (mtu && state_.mtu == bridged_mtu) link_.set_mtu(*mtu);
     log(LogLevel::info, fmt::format("{} has left the bridge {}", link_.name(), before.bridge));
@@ -91,13 +92,13 @@ void Tunnel::follow_link(Time now) {
     log(LogLevel::info, fmt::format("{} is a port of the bridge {}", link_.name(), state_.bridge));
   }
   if (state_.groups == TapState::Groups::by_advertisement) link_.ask_for_all_groups();
-  if (moved || (state_.forwarding && !before.forwarding)) ferry_.join_lan(now);
-  ferry_.handle_link_change();
+  if (moved || (state_.forwarding && !before.forwarding)) forwarder_.join_lan(now);
+  forwarder_.handle_link_change();
 }
 
 Time Tunnel::groups_due() const {
   return groups_read_at_ +
-         (ferry_.membership().has_news() ? least_groups_interval : groups_interval);
+         (forwarder_.joined_groups().has_news() ? least_groups_interval : groups_interval);
 }
 
 void Tunnel::follow_groups(Time now) {
@@ -105,15 +106,15 @@ void Tunnel::follow_groups(Time now) {
   const auto own = link_.groups(state_.bridge);
   // A bridge's port takes all in any case.
   const bool takes_all = state_.takes_all_groups && state_.bridge_index == 0;
-  Membership& membership = ferry_.membership();
-  membership.set_own_groups(own.value_or(std::set<GroupAddress>{}), !own || takes_all);
-  std::set<AudienceKey> keys = membership.keys(now);
+  JoinedGroups& joined_groups = forwarder_.joined_groups();
+  joined_groups.set_own_groups(own.value_or(std::set<GroupAddress>{}), !own || takes_all);
+  std::set<AudienceKey> keys = joined_groups.keys(now);
   interests_changed_ |= keys != interests_;
   interests_ = std::move(keys);
 }
 
 void Tunnel::log_role(Time now) {
-  const auto& gateway = ferry_.gateway();
+  const auto& gateway = forwarder_.gateway();
   const bool standby = gateway && gateway->election().role(now) == GatewayRole::standby;
   if (std::exchange(stood_by_, standby) == standby || !gateway) return;
   log(LogLevel::info,
@@ -122,7 +123,7 @@ void Tunnel::log_role(Time now) {
 }
 
 TunnelReport Tunnel::report(Time now) const {
-  return explain(link_.name(), link_.state(), ferry_, now);
+  return explain(link_.name(), link_.state(), forwarder_, now);
 }
 
 }  // namespace rldp::daemon

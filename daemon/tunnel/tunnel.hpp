@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "daemon/links/link_monitor.hpp"
-#include "daemon/tunnel/ferry.hpp"
+#include "daemon/tunnel/frame_forwarder.hpp"
 #include "daemon/tunnel/report.hpp"
 #include "daemon/tunnel/tap_link.hpp"
 #include "lib/config/settings.hpp"
@@ -15,7 +15,7 @@
 namespace rldp::daemon {
 
 /// A virtual interface whose IP multicast and broadcast come out of every other node's. It joins a
-/// Ferry to the kernel's device, and follows that into and out of a bridge.
+/// FrameForwarder to the kernel's device, and follows that into and out of a bridge.
 class Tunnel {
  public:
   /// Makes the interface that `settings.tun` names, and brings it up. Throws Failure.
@@ -24,11 +24,11 @@ class Tunnel {
   /// Reads the interface, and gives the engine one packet if it has room. Returns whether it should
   /// be called again.
   bool offer(Time now);
-  void handle(const Event& event, Time now) { ferry_.handle_event(event, now); }
+  void handle(const Event& event, Time now) { forwarder_.handle_event(event, now); }
   /// From now on it only sends what it has read.
   void stop_reading() { is_reading_ = false; }
   /// When offer() next has work, apart from the engine making room.
-  Time deadline() const { return std::min(ferry_.deadline(), groups_due()); }
+  Time deadline() const { return std::min(forwarder_.deadline(), groups_due()); }
   TunnelReport report(Time now) const;
 
   /// The multicast groups that this node wants, for Engine::set_interests().
@@ -57,7 +57,7 @@ class Tunnel {
   std::optional<Watch> device_;
   Time waiting_since_ = never;
   Bytes buffer_;
-  Ferry ferry_;
+  FrameForwarder forwarder_;
   std::set<AudienceKey> interests_;
   bool interests_changed_ = false;
   Time groups_read_at_ = long_ago;

@@ -23,7 +23,8 @@ double in_time_of(const RunResult* run, std::size_t flow) {
   return run ? run->flows[flow].delivered_of_offered() : std::nan("");
 }
 
-void add_run(Survey& own, const SummaryRow& row, std::size_t index, const RunResult* flood) {
+void add_run(AlgorithmSurvey& own, const SummaryRow& row, std::size_t index,
+             const RunResult* flood) {
   const RunResult* run = &row.runs[index];
   const std::uint64_t seed = row.seeds[index];
   own.runs.push_back({row.scenario, seed, airtime_ms_of(run), airtime_ms_of(flood)});
@@ -44,21 +45,21 @@ std::uint64_t count_of(const std::vector<SurveyedFlow>& flows, const Holds& hold
 
 }  // namespace
 
-double Survey::with_99_percent() const {
+double AlgorithmSurvey::with_99_percent() const {
   return ratio(count_of(flows, [](const auto& f) { return f.in_time >= 0.99; }), flows.size());
 }
 
-double Survey::under_95_percent() const {
+double AlgorithmSurvey::under_95_percent() const {
   return ratio(count_of(flows, [](const auto& f) { return f.in_time < 0.95; }), flows.size());
 }
 
-double Survey::served_better_by_flood() const {
+double AlgorithmSurvey::served_better_by_flood() const {
   return ratio(
       count_of(flows, [](const auto& f) { return f.flood_in_time > f.in_time + better_by; }),
       count_of(flows, [](const auto& f) { return !std::isnan(f.flood_in_time); }));
 }
 
-double Survey::median_airtime_against_flood() const {
+double AlgorithmSurvey::median_airtime_against_flood() const {
   std::vector<double> ratios;
   for (const SurveyedRun& run : runs) {
     const double against = run.airtime_ms / run.flood_airtime_ms;
@@ -69,11 +70,11 @@ double Survey::median_airtime_against_flood() const {
   return (ratios[(ratios.size() - 1) / 2] + ratios[ratios.size() / 2]) / 2;
 }
 
-std::span<const SurveyedFlow> Survey::worst(std::size_t count) const {
+std::span<const SurveyedFlow> AlgorithmSurvey::worst(std::size_t count) const {
   return std::span(flows).first(std::min(count, flows.size()));
 }
 
-std::vector<Survey> survey(const std::vector<SummaryRow>& rows) {
+std::vector<AlgorithmSurvey> survey(const std::vector<SummaryRow>& rows) {
   std::map<std::pair<std::string, std::uint64_t>, const RunResult*> flooded;
   for (const SummaryRow& row : rows) {
     if (row.task.job.algorithm != survey_baseline) continue;
@@ -82,9 +83,9 @@ std::vector<Survey> survey(const std::vector<SummaryRow>& rows) {
       flooded[{experiment, row.seeds[i]}] = &row.runs[i];
     }
   }
-  std::vector<Survey> surveys;
+  std::vector<AlgorithmSurvey> surveys;
   for (const SummaryRow& row : rows) {
-    auto own = std::find_if(surveys.begin(), surveys.end(), [&row](const Survey& other) {
+    auto own = std::find_if(surveys.begin(), surveys.end(), [&row](const AlgorithmSurvey& other) {
       return other.algorithm == row.task.job.algorithm && other.medium == row.task.medium;
     });
     if (own == surveys.end()) own = surveys.insert(own, {row.task.job.algorithm, row.task.medium});
@@ -93,7 +94,7 @@ std::vector<Survey> survey(const std::vector<SummaryRow>& rows) {
       add_run(*own, row, i, flooded[{experiment, row.seeds[i]}]);
     }
   }
-  for (Survey& own : surveys) {
+  for (AlgorithmSurvey& own : surveys) {
     std::stable_sort(own.flows.begin(), own.flows.end(),
                      [](const auto& a, const auto& b) { return a.in_time < b.in_time; });
   }

@@ -28,7 +28,7 @@ struct SurveyedRun {
 };
 
 /// All runs of one algorithm on one medium. Each flow counts once, however many messages it had.
-struct Survey {
+struct AlgorithmSurvey {
   std::string algorithm;
   std::string medium;
   std::vector<SurveyedRun> runs;
@@ -46,6 +46,6 @@ struct Survey {
 };
 
 /// In the order in which each first appears.
-std::vector<Survey> survey(const std::vector<SummaryRow>& rows);
+std::vector<AlgorithmSurvey> survey(const std::vector<SummaryRow>& rows);
 
 }  // namespace rldp::lab

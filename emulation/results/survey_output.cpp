@@ -13,7 +13,7 @@ std::string figure_cell(double value, int decimals) {
   return std::isnan(value) ? "-" : fmt::format("{:.{}f}", value, decimals);
 }
 
-Table figures_table(const std::vector<Survey>& surveys) {
+Table figures_table(const std::vector<AlgorithmSurvey>& surveys) {
   Table table{{""},
               {{"medium"},
                {"runs"},
@@ -23,7 +23,7 @@ Table figures_table(const std::vector<Survey>& surveys) {
                {"flows that flood serves better, %"},
                {"median airtime against flood's"},
                {"flows left out, with no one to reach"}}};
-  for (const Survey& own : surveys) {
+  for (const AlgorithmSurvey& own : surveys) {
     table.headings.push_back(own.algorithm);
     const std::array cells{own.medium,
                            std::to_string(own.runs.size()),
@@ -48,7 +48,7 @@ Table worst_table(std::span<const SurveyedFlow> flows) {
   return table;
 }
 
-Json survey_object(const Survey& own, std::size_t worst) {
+Json survey_object(const AlgorithmSurvey& own, std::size_t worst) {
   Json object{{"algorithm", own.algorithm},
               {"medium", own.medium},
               {"runs", own.runs.size()},
@@ -79,9 +79,9 @@ Json survey_object(const Survey& own, std::size_t worst) {
 }  // namespace
 
 std::string survey_text(const std::vector<SummaryRow>& rows, std::size_t worst) {
-  const std::vector<Survey> surveys = survey(rows);
+  const std::vector<AlgorithmSurvey> surveys = survey(rows);
   std::string text = table_text(figures_table(surveys));
-  for (const Survey& own : surveys) {
+  for (const AlgorithmSurvey& own : surveys) {
     const bool only_for_comparison = own.algorithm == survey_baseline && surveys.size() > 1;
     if (only_for_comparison || own.worst(worst).empty()) continue;
     text += fmt::format("\nThe worst flows of {} on {}:\n{}", printable(own.algorithm),
@@ -92,7 +92,8 @@ std::string survey_text(const std::vector<SummaryRow>& rows, std::size_t worst) 
 
 std::string survey_json(const std::vector<SummaryRow>& rows, std::size_t worst) {
   Json root{{"version", results_version}, {"rldp", RLDP_VERSION}, {"survey", Json::array()}};
-  for (const Survey& own : survey(rows)) root["survey"].push_back(survey_object(own, worst));
+  for (const AlgorithmSurvey& own : survey(rows))
+    root["survey"].push_back(survey_object(own, worst));
   root["warnings"] = warnings_of(rows);
   return json_text(root, 2) + "\n";
 }

@@ -47,7 +47,7 @@ Engine::Layers::Layers(EngineConfig config, Time now)
   if (!config.algorithm) config.algorithm = find_mode(mode_names[0]).value_or(nullptr);
   algorithm_ = config.algorithm({short_id(id_), neighborhood_, inbox_, random_, stats_, air_,
                                  config.catch_up, config.first_count, memory_});
-  inbox_.membership() = {id_, name_};
+  inbox_.own_audiences() = {id_, name_};
   if (config.state) latest_.set_earlier_lives(config.state->earlier_lives);
   outlets_.set_mode(algorithm_->mode());
 }

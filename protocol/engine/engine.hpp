@@ -180,7 +180,7 @@ class Engine {
   std::vector<NeighborReport> neighbors(Time now) const;
   NetworkReport network(Time now) const;
   /// Empty but in `reliable`. It lacks those that are behind a node of an earlier version.
-  std::vector<Member> members(Time now) const;
+  std::vector<NetworkMember> members(Time now) const;
   std::vector<InterfaceReport> interfaces(Time now) const;
   /// The latest values that are held now, our own among them.
   std::vector<std::shared_ptr<const Message>> current_values(Time now) const;

@@ -82,7 +82,7 @@ std::vector<NeighborReport> Engine::neighbors(Time now) const {
   return report_neighbors(layers_->neighborhood_, layers_->algorithm_->own_relays(now), now);
 }
 
-std::vector<Member> Engine::members(Time now) const {
+std::vector<NetworkMember> Engine::members(Time now) const {
   return layers_->roster_.members(now);
 }
 

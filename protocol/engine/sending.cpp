@@ -158,7 +158,7 @@ bool Engine::has_all_options() const {
 }
 
 void Engine::set_interests(Interests interests) {
-  layers_->inbox_.membership().set_interests(std::move(interests));
+  layers_->inbox_.own_audiences().set_interests(std::move(interests));
   layers_->algorithm_->handle_interests();
 }
 

@@ -56,7 +56,7 @@ TallyQuery read_query(wire::Reader& in) {
   return query;
 }
 
-Tally read_tally(wire::Reader& in) {
+TrainTally read_tally(wire::Reader& in) {
   const std::size_t received = in.varint(max_train_frames);
   return {received, in.varint(received), read_duration(in), read_duration(in)};
 }
@@ -80,7 +80,7 @@ std::optional<MeasureNote> read_note(wire::Reader& in) {
 
 }  // namespace
 
-Duration Tally::frame_time() const {
+Duration TrainTally::frame_time() const {
   return std::max(pair_time / static_cast<Duration::rep>(pairs), Duration{1});
 }
 

@@ -35,7 +35,7 @@ struct TallyQuery {
 };
 
 /// What one neighbour has heard of one train.
-struct Tally {
+struct TrainTally {
   std::size_t received = 0;
   /// How often a frame came straight after its predecessor, and the sum of those gaps.
   std::size_t pairs = 0;
@@ -51,7 +51,7 @@ struct TallyAnswer {
   NodeId alias{};
   TrainNumber train = 0;
   /// Nothing from a node that takes part in another measurement.
-  std::optional<Tally> tally;
+  std::optional<TrainTally> tally;
 };
 
 struct MeasurementEnd {

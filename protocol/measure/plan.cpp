@@ -118,9 +118,9 @@ bool Plan::take_listed_train() {
 
 /// All hear a radio's broadcast at the same time. Elsewhere each has its own way, and the slowest
 /// sets the pace.
-Tally Plan::clearest(const Tallies& tallies) const {
+TrainTally Plan::clearest(const Tallies& tallies) const {
   const auto rank = [&](const auto& entry) {
-    const Tally& tally = entry.second;
+    const TrainTally& tally = entry.second;
     const bool is_timed = !result_.traits.is_radio && tally.pairs >= least_pairs;
     return std::tuple(is_timed ? tally.frame_time() : Duration{}, tally.pairs, tally.received);
   };
@@ -129,8 +129,8 @@ Tally Plan::clearest(const Tallies& tallies) const {
 
 void Plan::take_timing(std::size_t sent, const Tallies& tallies) {
   const Train train = train_.value();
-  Tally tally = clearest(tallies);
-  if (train.to) tally = tallies.contains(*train.to) ? tallies.at(*train.to) : Tally{};
+  TrainTally tally = clearest(tallies);
+  if (train.to) tally = tallies.contains(*train.to) ? tallies.at(*train.to) : TrainTally{};
   const bool is_timed = tally.pairs >= least_pairs;
   if (train.gap > Duration{}) {
     // If all of it passed, it shows only how fast it was sent.

@@ -23,7 +23,7 @@ struct Train {
 };
 
 /// By the neighbour's place in the list.
-using Tallies = std::map<std::size_t, Tally>;
+using Tallies = std::map<std::size_t, TrainTally>;
 
 /// Chooses the trains of one interface, each from what came of those before it. It finds a length
 /// that passes, times broadcasts and unicast with it, counts the loss at each length, and then
@@ -59,7 +59,7 @@ class Plan {
   void take_timing(std::size_t sent, const Tallies& tallies);
   void overfill(Train train, std::size_t fitting);
   void end_timing(const Train& train);
-  Tally clearest(const Tallies& tallies) const;
+  TrainTally clearest(const Tallies& tallies) const;
   void list_counted_trains();
   void take_counting(std::size_t sent, const Tallies& tallies);
   std::optional<Edge> lowest_edge() const;

@@ -30,7 +30,7 @@ class Witness {
   std::optional<TallyAnswer> refusal_;
 
   TrainNumber train_ = 0;
-  Tally tally_;
+  TrainTally tally_;
   std::uint16_t last_index_ = 0;
   Time last_arrival_ = long_ago;
   /// When the train began by our clock, going by its quickest frame.

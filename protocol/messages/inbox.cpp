@@ -165,7 +165,7 @@ void Inbox::introduce(const wire::Source& source) {
   found->second.is_introduced = true;
 }
 
-void Inbox::excuse(const Message& message, Time now) {
+void Inbox::omit_from_gaps(const Message& message, Time now) {
   const StreamId id = stream_of(short_id(message.node), Lane::messages);
   const Stream& stream = open(id, now);
   introduce({message.node, message.source});
@@ -178,7 +178,7 @@ void Inbox::excuse(const Message& message, Time now) {
 void Inbox::deliver_own(const std::shared_ptr<const Message>& message) {
   if (!own_source_) own_source_ = {message->node, message->source};
   if (message->options.receipts) confirmations_.expect(message->seq);
-  if (!membership_.is_addressed(message->options.audience.to)) return;
+  if (!own_audiences_.is_addressed(message->options.audience.to)) return;
   events_.emplace_back(Delivery{message});
   events_.emplace_back(OrderedDelivery{message});
 }

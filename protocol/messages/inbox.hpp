@@ -8,8 +8,8 @@
 #include "protocol/messages/assembly.hpp"
 #include "protocol/messages/confirmations.hpp"
 #include "protocol/messages/ledger.hpp"
-#include "protocol/messages/membership.hpp"
 #include "protocol/messages/order_queue.hpp"
+#include "protocol/messages/own_audiences.hpp"
 #include "protocol/messages/perishing.hpp"
 #include "protocol/wire/body.hpp"
 
@@ -27,7 +27,7 @@ class Inbox {
         assembly_(limit),
         confirmations_(limit) {}
 
-  Membership& membership() { return membership_; }
+  OwnAudiences& own_audiences() { return own_audiences_; }
 
   /// For an algorithm that repairs: await a stream from its beginning, and a packet until it is
   /// `patience` old. One that is within `fetch_time` of that when its loss shows is not asked for.
@@ -56,7 +56,7 @@ class Inbox {
   /// Learns who a source is of which nothing has arrived, so that its gaps can say.
   void introduce(const wire::Source& source);
   /// A message has come by another way. Its packet is still awaited, but no gap will name it.
-  void excuse(const Message& message, Time now);
+  void omit_from_gaps(const Message& message, Time now);
   /// A kept message has come from a store, so nothing waits for its packets any more.
   void stop_awaiting(MessageId id, Time now);
   /// Forgets a stream that has fallen silent if this other node has its id. Returns whether it did.
@@ -177,7 +177,7 @@ class Inbox {
   std::size_t waiting_bytes_ = 0;
   Assembly assembly_;
   Perishing perishing_;
-  Membership membership_;
+  OwnAudiences own_audiences_;
   Confirmations confirmations_;
   /// The host drains these after every call.
   std::vector<Event> events_;

@@ -19,7 +19,7 @@ void Inbox::follow_marks(Stream& stream, PacketId id, Time born, const wire::Mar
   Time expires = long_ago;
   const bool has_this = stream.ledger.has(id.seq);
   for (const wire::Mark& mark : marks) {
-    if (!membership_.has(mark.key) || !mark.is_alive(now_ - born)) continue;
+    if (!own_audiences_.has(mark.key) || !mark.is_alive(now_ - born)) continue;
     const Sequence seq = mark.is_own && !has_this ? id.seq : mark.earlier(id.seq);
     last = std::max(last, seq);
     if (mark.life) {
@@ -28,16 +28,16 @@ void Inbox::follow_marks(Stream& stream, PacketId id, Time born, const wire::Mar
       lasting = std::max(lasting, seq);
     }
   }
-  const Sequence earlier = wire::last_before(marks, id.seq, now_ - born,
-                                             [&](AudienceKey key) { return membership_.has(key); });
+  const Sequence earlier = wire::last_before(
+      marks, id.seq, now_ - born, [&](AudienceKey key) { return own_audiences_.has(key); });
   stream.ledger.dismiss({earlier + 1, last == id.seq ? id.seq - 1 : id.seq});
   if (lasting < last && stream.ledger.awaits_any({lasting + 1, last}))
     perishing_.add({id.stream, {lasting + 1, last}, expires});
 }
 
 bool Inbox::is_ours(const wire::Packet& packet, const wire::Marks& marks) const {
-  return membership_.is_addressed(packet.to) &&
-         wire::is_for(marks, [&](AudienceKey key) { return membership_.has(key); });
+  return own_audiences_.is_addressed(packet.to) &&
+         wire::is_for(marks, [&](AudienceKey key) { return own_audiences_.has(key); });
 }
 
 void Inbox::add_errands(StreamId id, Ledger::Range range, Time since, Time now) {

@@ -13,7 +13,7 @@ void Perishing::add(const Run& run) {
   const bool is_known = std::any_of(first, end, [&](const auto& entry) {
     const Run& known = entry.second;
     return known.range.first <= run.range.first && run.range.last <= known.range.last &&
-           known.expires <= run.expires && known.is_excused >= run.is_excused;
+           known.expires <= run.expires && known.came_otherwise >= run.came_otherwise;
   });
   if (is_known || runs_.size() == max_runs || std::distance(first, end) == max_runs_each) return;
   runs_.emplace(run.stream, run);
@@ -41,7 +41,7 @@ std::vector<wire::SequenceRange> Perishing::lasting_parts(StreamId stream,
   const auto [first, end] = runs_.equal_range(stream);
   for (auto entry = first; entry != end; ++entry) {
     const Run& run = entry->second;
-    if (run.is_excused || run.expires <= now) perishable.insert(run.range);
+    if (run.came_otherwise || run.expires <= now) perishable.insert(run.range);
   }
   return perishable.holes(range);
 }

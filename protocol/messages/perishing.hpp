@@ -16,7 +16,7 @@ class Perishing {
     wire::SequenceRange range;
     Time expires;
     /// It has come by another way, so it is no gap even before it expires.
-    bool is_excused = false;
+    bool came_otherwise = false;
   };
 
   /// At its bound the set forgets a run, whose packets are then awaited like any other.

@@ -11,7 +11,7 @@ namespace rldp::reliable {
 /// later packet reveals. The more neighbours there are to say it, the less often each does.
 class Advertiser {
  public:
-  Advertiser(const Context& context, const Store& store, const Beliefs& beliefs)
+  Advertiser(const Context& context, const PacketStore& store, const Beliefs& beliefs)
       : context_(context), store_(store), beliefs_(beliefs) {}
 
   void write(wire::Body& body, std::size_t room, Time now);
@@ -22,7 +22,7 @@ class Advertiser {
   void watch_for_newcomers(const TwoHopView& view, Time now);
 
   Context context_;
-  const Store& store_;
+  const PacketStore& store_;
   const Beliefs& beliefs_;
   std::vector<ShortId> neighbors_;
   Time newcomer_at_ = long_ago;

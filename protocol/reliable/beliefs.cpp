@@ -67,7 +67,7 @@ bool Beliefs::is_to_be_relayed(PacketId id) const {
 }
 
 OpenPacket* Beliefs::open(PacketId id, Belief belief, Time now) {
-  const Store::Held* held = store_.find(id);
+  const PacketStore::Held* held = store_.find(id);
   if (held == nullptr) return nullptr;
   const bool is_own = owner_of(id.stream) == context_.self && held->born == now;
   if (!is_own && (packets_.size() >= context_.memory.scaled(max_open_packets) ||
@@ -114,7 +114,7 @@ void Beliefs::add_own(PacketId id, Time now) {
 
 // A packet that was mended has mostly passed by already.
 void Beliefs::add(PacketId id, const wire::Row* row, ShortId from, Time now) {
-  const Store::Held* held = store_.find(id);
+  const PacketStore::Held* held = store_.find(id);
   if (held == nullptr || packets_.contains(id)) return;
   const bool is_mended = row == nullptr || row->is_repair;
   const bool is_late = is_mended && now - held->born > tuning::fresh_time;

@@ -4,9 +4,9 @@
 #include <map>
 
 #include "protocol/reliable/belief.hpp"
+#include "protocol/reliable/packet_store.hpp"
 #include "protocol/reliable/price.hpp"
 #include "protocol/reliable/send_queue.hpp"
-#include "protocol/reliable/store.hpp"
 #include "protocol/reliable/ways.hpp"
 
 namespace rldp::reliable {
@@ -74,7 +74,7 @@ class Beliefs {
  public:
   using Packets = std::map<PacketId, OpenPacket>;
 
-  Beliefs(const Context& context, Store& store, Price& price, SendQueue& queue, Ways& ways)
+  Beliefs(const Context& context, PacketStore& store, Price& price, SendQueue& queue, Ways& ways)
       : context_(context), store_(store), price_(price), queue_(queue), ways_(ways) {}
 
   /// Brings the beliefs in line with the neighbourhood. It comes before any other call.
@@ -131,7 +131,7 @@ class Beliefs {
   void note_holder(OpenPacket& packet, Index holder);
 
   Context context_;
-  Store& store_;
+  PacketStore& store_;
   Price& price_;
   SendQueue& queue_;
   Ways& ways_;

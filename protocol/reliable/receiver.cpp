@@ -19,7 +19,8 @@ void Receiver::plan_errands(const wire::Advert& advert, Sequence known, bool is_
   if (marks.empty()) return;
   parts_.store.note_marks(id, now - age, marks, now);
   const auto is_carried = [&](AudienceKey key) {
-    return parts_.ways.carries(owner_of(id.stream), key) && !context_.inbox.membership().has(key);
+    return parts_.ways.carries(owner_of(id.stream), key) &&
+           !context_.inbox.own_audiences().has(key);
   };
   if (id.seq <= known) {
     const auto is_needed = [&](AudienceKey key) { return key == everyone_key || is_carried(key); };
@@ -76,7 +77,7 @@ std::optional<std::vector<wire::Member>> Receiver::subtract_held(const wire::Row
                                                                  Bytes& payload, Time now) const {
   std::vector<wire::Member> missing;
   for (const wire::Member& member : row.members) {
-    if (const Store::Held* held = parts_.store.find(member.id)) {
+    if (const PacketStore::Held* held = parts_.store.find(member.id)) {
       if (held->bytes.size() > payload.size()) return std::nullopt;
       field::multiply_add(payload, held->bytes, member.coefficient);
     } else if (context_.inbox.has(member.id) ||

@@ -10,7 +10,7 @@ namespace rldp::reliable {
 class Receiver {
  public:
   struct Parts {
-    Store& store;
+    PacketStore& store;
     Equations& equations;
     Beliefs& beliefs;
     Requests& requests;

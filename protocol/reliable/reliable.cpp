@@ -23,7 +23,7 @@ Reliable::Reliable(const Context& context)
       limits_(queue_, context.self),
       price_(context, limits_),
       ways_(context, price_),
-      returns_(context, ways_, price_),
+      receipt_return_(context, ways_, price_),
       beliefs_(context, store_, price_, queue_, ways_),
       requests_(context, equations_, price_, ways_),
       replies_(context, store_, ways_),
@@ -67,7 +67,7 @@ void Reliable::add_marks(OwnPacket& packet, Time now) {
 }
 
 void Reliable::confirm(const Message& message, const Receipt& receipt, Time now) {
-  returns_.add_own(message, receipt, now);
+  receipt_return_.add_own(message, receipt, now);
 }
 
 bool Reliable::has_ways_to(const Audience& audience) const {
@@ -103,7 +103,7 @@ void Reliable::handle(const wire::Body& body, ShortId from, Time now) {
     const wire::Member& lead = row.members[0];
     if (wire::is_pruned(lead.options.marks())) ways_.note_use(owner_of(lead.id.stream), now);
   }
-  returns_.hear(body, from, now);
+  receipt_return_.hear(body, from, now);
   for (const wire::Row& row : body.rows) receiver_.handle(row, from, now);
   for (const wire::Advert& advert : body.adverts) receiver_.handle(advert, from, now);
   if (!is_mixed) {
@@ -128,7 +128,7 @@ void Reliable::handle(const wire::Nack& nack, ShortId asker, Time now) {
 
 Time Reliable::deadline() const {
   return std::min({queue_.deadline(), requests_.deadline(), replies_.deadline(), ways_.deadline(),
-                   returns_.deadline()});
+                   receipt_return_.deadline()});
 }
 
 bool Reliable::poll(wire::Body& body, std::size_t room, Time now) {
@@ -139,8 +139,8 @@ bool Reliable::poll(wire::Body& body, std::size_t room, Time now) {
   scheduler_.review(now);
   // Requests go ahead of rows, since full frames would leave no room for them.
   if (ways_.deadline() <= now) draft.room -= ways_.write(body, draft.room, now);
-  if (returns_.deadline() <= now)
-    draft.room -= std::min(draft.room, returns_.write(body, draft.room, now));
+  if (receipt_return_.deadline() <= now)
+    draft.room -= std::min(draft.room, receipt_return_.write(body, draft.room, now));
   if (requests_.deadline() <= now)
     draft.room -= std::min(draft.room, requests_.write(body, draft.room, now));
   if (replies_.deadline() <= now)
@@ -177,7 +177,7 @@ void Reliable::expire(Time now) {
   requests_.expire(now);
   limits_.expire(now);
   ways_.expire(now);
-  returns_.expire(now);
+  receipt_return_.expire(now);
 }
 
 wire::NodeList Reliable::own_relays(Time now) const {

@@ -2,9 +2,9 @@
 
 #include "protocol/reliable/advertiser.hpp"
 #include "protocol/reliable/mark_book.hpp"
+#include "protocol/reliable/receipt_return.hpp"
 #include "protocol/reliable/receiver.hpp"
 #include "protocol/reliable/replies.hpp"
-#include "protocol/reliable/returns.hpp"
 #include "protocol/reliable/scheduler.hpp"
 
 namespace rldp::reliable {
@@ -27,7 +27,9 @@ class Reliable : public Algorithm {
   void expire(Time now) override;
   void handle_interests() override { ways_.note_interests(); }
   void confirm(const Message& message, const Receipt& receipt, Time now) override;
-  std::optional<StrandedReceipts> poll_stranded() override { return returns_.poll_stranded(); }
+  std::optional<StrandedReceipts> poll_stranded() override {
+    return receipt_return_.poll_stranded();
+  }
   bool has_ways_to(const Audience& audience) const override;
   wire::NodeList own_relays(Time now) const override;
   std::vector<GenerationReport> generations() const override;
@@ -44,14 +46,14 @@ class Reliable : public Algorithm {
   void add_riders(Scheduler::Draft& draft);
 
   Context context_;
-  Store store_;
+  PacketStore store_;
   Equations equations_;
   SendQueue queue_;
   SourceLimits limits_;
   Price price_;
   std::array<MarkBook, 2> mark_books_;
   Ways ways_;
-  Returns returns_;
+  ReceiptReturn receipt_return_;
   Beliefs beliefs_;
   Requests requests_;
   Replies replies_;

@@ -23,7 +23,7 @@ Replies::Reply* Replies::open(StreamId stream, Time due) {
   return &replies_[stream];
 }
 
-Stamp Replies::lost_through(const wire::Nack& nack, const Store::Window& window,
+Stamp Replies::lost_through(const wire::Nack& nack, const PacketStore::Window& window,
                             Sequence first_given, SequenceSet& perished, Time now) const {
   // What is gone for us may yet be fetched for the asker, unless it is too old for either.
   const Time too_old = now - nack.horizon - horizon_margin;
@@ -39,7 +39,7 @@ Stamp Replies::lost_through(const wire::Nack& nack, const Store::Window& window,
        old != window.packets.end() && old->second.born < too_old; ++old) {
     const auto& [seq, packet] = *old;
     if (!store_.is_alive(packet, now) || packet.is_left_to_stores()) perished.insert(seq);
-    if (const auto run = Store::expired_run_before(seq, packet, now)) perished.insert(*run);
+    if (const auto run = PacketStore::expired_run_before(seq, packet, now)) perished.insert(*run);
     if (seq > lost.seq) lost = {seq, packet.born};
     if (--left == 0) break;
   }
@@ -68,8 +68,8 @@ bool Replies::fetch_for(const wire::Nack& nack, ShortId asker, bool gives_any, T
       (!context_.inbox.has_audiences(nack.stream) || (gives_any && !is_older(asker)))) {
     return false;
   }
-  const Store::Window* window = store_.window(nack.stream);
-  const Store::Window nothing;
+  const PacketStore::Window* window = store_.window(nack.stream);
+  const PacketStore::Window nothing;
   const auto& [packets, perished] = window != nullptr ? std::tie(window->packets, window->perished)
                                                       : std::tie(nothing.packets, nothing.perished);
   bool fetches = false;
@@ -88,7 +88,7 @@ bool Replies::fetch_for(const wire::Nack& nack, ShortId asker, bool gives_any, T
 // A range's last packet goes whomever it is for, since its marks settle those before it.
 std::vector<Sequence> Replies::answer(const wire::Nack& nack, ShortId asker, std::size_t most,
                                       Time now) {
-  const Store::Window* window = store_.window(nack.stream);
+  const PacketStore::Window* window = store_.window(nack.stream);
   if (window == nullptr) return {};
   const Time too_old = now - nack.horizon - horizon_margin;
   SequenceSet perished;
@@ -116,7 +116,7 @@ std::vector<Sequence> Replies::answer(const wire::Nack& nack, ShortId asker, std
   return wanted;
 }
 
-void Replies::reply(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
+void Replies::reply(const wire::Nack& nack, const PacketStore::Window& window, SequenceSet perished,
                     Sequence first_given, Time now) {
   const Sequence first = nack.ranges.front().first;
   // Whole runs, so that one reply ends a long absence.
@@ -149,7 +149,7 @@ std::size_t Replies::write(wire::Body& body, std::size_t room, Time now) {
     const auto& [stream, reply] = *replies_.begin();
     const wire::Perished perished{stream, reply.perished.overlap({1, wire::max_sequence})};
     std::vector<wire::Advert> adverts;
-    if (const Store::Window* window = store_.window(stream)) {
+    if (const PacketStore::Window* window = store_.window(stream)) {
       // These come first, or the asker would take the packets of other audiences for lost.
       if (reply.squelch.seq != 0 && window->marked.seq != 0)
         adverts.push_back({{stream, window->marked.seq}, now - window->marked.born, window->marks});

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "protocol/algorithms/algorithm.hpp"
-#include "protocol/reliable/store.hpp"
+#include "protocol/reliable/packet_store.hpp"
 #include "protocol/reliable/ways.hpp"
 
 namespace rldp::reliable {
@@ -12,7 +12,7 @@ namespace rldp::reliable {
 /// gone, and when those were sent.
 class Replies {
  public:
-  Replies(const Context& context, Store& store, const Ways& ways)
+  Replies(const Context& context, PacketStore& store, const Ways& ways)
       : context_(context), store_(store), ways_(ways) {}
 
   /// Returns the packets that we can give, up to `most`, and has the rest replied to.
@@ -36,15 +36,15 @@ class Replies {
   Reply* open(StreamId stream, Time due);
   /// `perished` are those of the asked packets that we hold but that are no longer alive.
   /// `first_given` is the lowest that we will send, if any.
-  void reply(const wire::Nack& nack, const Store::Window& window, SequenceSet perished,
+  void reply(const wire::Nack& nack, const PacketStore::Window& window, SequenceSet perished,
              Sequence first_given, Time now);
   /// The packet up to which the asker will get nothing from us, however long it asks. Adds
   /// those before it that are no loss to `perished`.
-  Stamp lost_through(const wire::Nack& nack, const Store::Window& window, Sequence first_given,
-                     SequenceSet& perished, Time now) const;
+  Stamp lost_through(const wire::Nack& nack, const PacketStore::Window& window,
+                     Sequence first_given, SequenceSet& perished, Time now) const;
 
   Context context_;
-  Store& store_;
+  PacketStore& store_;
   const Ways& ways_;
   std::map<StreamId, Reply> replies_;
   Time due_ = never;

@@ -232,7 +232,7 @@ void Scheduler::add_riders(Draft& draft) {
 
 bool Scheduler::add(PacketId id, OpenPacket& packet, const Offer& offer, Draft& draft) {
   if (!offer.is_whole) {
-    const Store::Held& held = *parts_.store.find(id);
+    const PacketStore::Held& held = *parts_.store.find(id);
     const wire::Advert mention{id, draft.now - held.born, held.options.marks()};
     if (wire::size_bound(mention) > draft.room) return false;
     draft.room -= wire::size_bound(mention);
@@ -343,7 +343,7 @@ void Scheduler::add_row(std::span<const PacketId> members, const Offer& offer, D
     row.carriers = wire::NodeList(carriers.last(std::min(carriers.size(), carriers_listed)));
   }
   for (const PacketId id : members) {
-    const Store::Held& held = *parts_.store.find(id);
+    const PacketStore::Held& held = *parts_.store.find(id);
     const std::uint8_t coefficient = members.size() == 1 ? 1 : context_.random.coefficient();
     row.members.push_back({id, now - held.born, coefficient, held.options});
     if (members.size() == 1) {

@@ -10,7 +10,7 @@ namespace rldp::reliable {
 class Scheduler {
  public:
   struct Parts {
-    const Store& store;
+    const PacketStore& store;
     Beliefs& beliefs;
     SendQueue& queue;
     const Price& price;

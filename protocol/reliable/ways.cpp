@@ -87,7 +87,7 @@ Ways::Knowledge Ways::announce(std::span<const AudienceKey> keys, bool wants_rec
     use.until = until;
     const unsigned members = members_of(way.own.wants, key);
     const bool is_sure = kind_of(key) == KeyKind::name
-                             ? members > 0 || context_.inbox.membership().has(key)
+                             ? members > 0 || context_.inbox.own_audiences().has(key)
                              : now - use.since >= tuning::joining_time;
     const Duration unchecked_for = now - std::exchange(use.sent_at, now);
     if (!is_sure || (way.own.is_moving && unchecked_for > tuning::trust_in_motion))
@@ -197,7 +197,7 @@ bool Ways::count_members(Way& way, Time now) const {
   way.own.is_moving = now - moved_at_ < tuning::motion_memory;
   for (wire::Want& want : way.own.wants) {
     unsigned members =
-        way.own.source != context_.self && context_.inbox.membership().has(want.key) ? 1 : 0;
+        way.own.source != context_.self && context_.inbox.own_audiences().has(want.key) ? 1 : 0;
     for (const auto& [id, told] : way.neighbors) {
       const unsigned behind = members_of(told.wants, want.key);
       if (behind == 0 || !is_child(id, told, now)) continue;

@@ -22,7 +22,7 @@ struct NodeDescription {
 };
 
 /// Another node that is in the network, or has just left it.
-struct Member {
+struct NetworkMember {
   NodeDescription description;
   bool is_reachable = false;
   /// Exact for a neighbour. A far node counts as heard for as long as it answers roll calls.

@@ -240,8 +240,8 @@ Roster::Urgency Roster::extend_hello(wire::Body& body, std::size_t room, Time no
   return note.is_only_summary() ? Urgency::none : Urgency::usual_interval;
 }
 
-std::vector<Member> Roster::members(Time now) const {
-  std::vector<Member> members;
+std::vector<NetworkMember> Roster::members(Time now) const {
+  std::vector<NetworkMember> members;
   for (const auto& [id, entry] : entries_) {
     if (!entry.described || id == short_id(own_.node)) continue;
     const Time vouched_until = entry.has_answered ? now : entry.doubted_since - patience;

@@ -25,7 +25,7 @@ class Roster {
   Urgency extend_hello(wire::Body& body, std::size_t room, Time now);
 
   /// All but this node, and those whose description has yet to come.
-  std::vector<Member> members(Time now) const;
+  std::vector<NetworkMember> members(Time now) const;
 
  private:
   struct Entry {

@@ -35,7 +35,7 @@ void KeptMessages::keep_own(const Value& message, bool shows_receipts, Time now)
   const bool waits = waits_for_receipts(message->options, message->data.size());
   Record& record = store_.add({.message = message,
                                .data_bytes = message->data.size(),
-                               .is_for_us = parts_.inbox.membership().is_addressed(to),
+                               .is_for_us = parts_.inbox.own_audiences().is_addressed(to),
                                .is_passed_on = !waits,
                                .is_unsent = true,
                                .was_delivered = true});
@@ -43,7 +43,7 @@ void KeptMessages::keep_own(const Value& message, bool shows_receipts, Time now)
   if (waits) {
     Awaited& awaited = awaited_[message->seq] = {to, shows_receipts, now};
     std::erase_if(awaited.unconfirmed, [&](Addressee name) {
-      return parts_.inbox.membership().is_addressed({&name, 1});
+      return parts_.inbox.own_audiences().is_addressed({&name, 1});
     });
   } else if (message->data.size() <= max_held_data_bytes ||
              parts_.neighborhood.view(now).neighbor_count() > 0) {

@@ -68,7 +68,7 @@ void KeptMessages::handle_unkept(MessageId id, Time now) {
 
 // Without a disk, a node could not tell what it had delivered before it started.
 bool KeptMessages::is_due_here(const Message& message) const {
-  return parts_.inbox.membership().is_addressed(message.options.audience.to) &&
+  return parts_.inbox.own_audiences().is_addressed(message.options.audience.to) &&
          (store_.goes_to_disk(message) ||
           (message.born >= started_ && message.channel != Channel::files));
 }

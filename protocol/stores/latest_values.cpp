@@ -127,7 +127,7 @@ bool LatestValues::take_fetched(const Value& value, Time now) {
   if (entry == nullptr || !entry->value) return false;
   if (retire_if_replaced(value->node, value->topic)) return true;
   ++stats_.values_fetched;
-  inbox_.excuse(*value, now);
+  inbox_.omit_from_gaps(*value, now);
   if (exchange_.is_catching_up()) exchange_.revise(now);
   const bool predates_start = value->born < started_;
   const bool came_as_message =

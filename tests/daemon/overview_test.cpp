@@ -13,8 +13,8 @@ using testing::StartsWith;
 
 constexpr Time overview_start{1h};
 
-Member member(std::uint64_t id, std::string name, Duration heard, bool is_reachable = true,
-              Faults faults = 0) {
+NetworkMember member(std::uint64_t id, std::string name, Duration heard, bool is_reachable = true,
+                     Faults faults = 0) {
   return {{NodeId{id}, std::move(name), "0.3.0", faults}, is_reachable, overview_start + heard};
 }
 

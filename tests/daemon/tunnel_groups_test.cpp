@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include "daemon/tunnel/heavy_flows.hpp"
-#include "daemon/tunnel/membership.hpp"
+#include "daemon/tunnel/joined_groups.hpp"
 #include "tests/daemon/tunnel_frames.hpp"
 
 namespace rldp::daemon {
@@ -56,7 +56,7 @@ TEST(TunnelGroups, OfProgramsAreReadFromTheKernelsList) {
 
 class TunnelMembership : public testing::Test {
  protected:
-  TunnelMembership() { membership.join_lan(); }
+  TunnelMembership() { joined.join_lan(); }
 
   void hear(const Bytes& message, std::uint8_t host = 1) {
     const bool is_igmp = message[0] < 128;
@@ -64,24 +64,24 @@ class TunnelMembership : public testing::Test {
                           .protocol = static_cast<std::uint8_t>(is_igmp ? 2 : 58)};
     Bytes frame = sample.fragment(message, 0, false);
     frame[11] = host;
-    membership.handle_frame(frame, read_packet(frame).value_or(PacketFacts{}), now);
+    joined.handle_frame(frame, read_packet(frame).value_or(PacketFacts{}), now);
   }
   void query_for(Duration span) {
     for (const Time end = now + span; now < end; now += 20s) hear({0x11, 100, 0, 0, 0, 0, 0, 0});
   }
   bool wants(const GroupAddress& group = sample_group) {
-    return membership.keys(now).contains(group_key(group));
+    return joined.keys(now).contains(group_key(group));
   }
 
   Time now = tunnel_epoch;
-  Membership membership;
+  JoinedGroups joined;
 };
 
 TEST_F(TunnelMembership, LastsUntilTheLastHostLeaves) {
   for (const auto& [address, group] :
        {std::pair(sample_address, sample_group), std::pair(site_local_address, site_local_group)}) {
     hear(record_of(address, 4), 1);
-    EXPECT_TRUE(membership.has_news());
+    EXPECT_TRUE(joined.has_news());
     hear(record_of(address, 5, 2), 2);
     hear(record_of(address, 3), 1);
     hear(record_of(address, 6, 1), 2);
@@ -105,9 +105,9 @@ TEST_F(TunnelMembership, OfAnOlderHostEndsOnlyWhenQueriesGoUnanswered) {
 
 TEST_F(TunnelMembership, IsGuessedFromWhatComesWhileNoQuerierIsHeard) {
   const auto wants_what_comes = [this](const IpSample& sample = {}) {
-    now += Membership::guess_memory + 1s;
+    now += JoinedGroups::guess_memory + 1s;
     EXPECT_FALSE(wants());
-    membership.handle_arrival(sample.facts(), now);
+    joined.handle_arrival(sample.facts(), now);
     return wants();
   };
   EXPECT_TRUE(wants_what_comes());
@@ -116,9 +116,9 @@ TEST_F(TunnelMembership, IsGuessedFromWhatComesWhileNoQuerierIsHeard) {
   EXPECT_TRUE(wants_what_comes({.tags = {0x81000007}})) << "that VLAN has none";
   now += LanMembers::membership_time;
   EXPECT_TRUE(wants_what_comes());
-  membership.leave_lan();
+  joined.leave_lan();
   EXPECT_FALSE(wants_what_comes());
-  membership.set_own_groups({}, true);
+  joined.set_own_groups({}, true);
   EXPECT_TRUE(wants_what_comes());
 }
 
@@ -127,8 +127,8 @@ TEST_F(TunnelMembership, IsBoundedAndThenInDoubt) {
     hear(record_of({239, 9, static_cast<std::uint8_t>(i >> 8), static_cast<std::uint8_t>(i)}, 4));
   }
   query_for(40s);
-  EXPECT_EQ(membership.keys(now).size(), LanMembers::max_groups);
-  membership.handle_arrival(IpSample{}.facts(), now);
+  EXPECT_EQ(joined.keys(now).size(), LanMembers::max_groups);
+  joined.handle_arrival(IpSample{}.facts(), now);
   EXPECT_TRUE(wants());
 }
 
@@ -137,7 +137,7 @@ TEST_F(TunnelMembership, IgnoresAReportThatIsCutShort) {
   for (std::size_t length = 1; length < whole.size(); ++length) {
     hear(to_bytes(ByteView(whole).first(length)));
   }
-  EXPECT_THAT(membership.keys(now), testing::IsEmpty());
+  EXPECT_THAT(joined.keys(now), testing::IsEmpty());
 }
 
 TEST(TunnelHeavyFlows, AloneArePrunedAndOnlyAfterNoticeAndWithSamplesForAll) {

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "daemon/tunnel/ferry.hpp"
+#include "daemon/tunnel/frame_forwarder.hpp"
 #include "daemon/tunnel/lan_frames.hpp"
 #include "protocol/wire/cursor.hpp"
 #include "tests/fuzz/reach.hpp"
@@ -44,8 +44,8 @@ class Lan {
   }
 
  private:
-  static FerryConfig settings(std::uint8_t bits) {
-    FerryConfig config{.name = "pi", .dhcp = bits % 2 == 1};
+  static ForwarderConfig settings(std::uint8_t bits) {
+    ForwarderConfig config{.name = "pi", .dhcp = bits % 2 == 1};
     if (bits >= 128) config.lifetime = std::chrono::milliseconds(bits);
     return config;
   }
@@ -170,7 +170,7 @@ class Lan {
   Time now_;
   Counts counts_;
   Engine engine_;
-  Ferry tunnel_;
+  FrameForwarder tunnel_;
   FragmentGatherer gatherer_{std::chrono::seconds(2), counts_};
 };
 

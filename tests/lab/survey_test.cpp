@@ -96,7 +96,7 @@ TEST(LabSurvey, CountsEachFlowOnceAgainstFloodOnItsOwnSeed) {
                               surveyed("flood", 3, 954, 10),   surveyed("flood", 2, 995, 10),
                               surveyed("flood", 1, 100, 10)};
   records[4].result.flows = {{}};
-  const Survey own = survey(summarize(records)).front();
+  const AlgorithmSurvey own = survey(summarize(records)).front();
   EXPECT_EQ(own.flows_left_out, 1);
   EXPECT_DOUBLE_EQ(own.with_99_percent(), 0.25);
   EXPECT_DOUBLE_EQ(own.under_95_percent(), 0.25);
@@ -110,7 +110,7 @@ TEST(LabSurvey, CountsEachFlowOnceAgainstFloodOnItsOwnSeed) {
 TEST(LabSurvey, ComparesNothingWithFloodOnAnotherScenario) {
   std::vector<Record> records{surveyed("reliable", 1, 900, 1), surveyed("flood", 1, 995, 1)};
   records[1].task.job.scenario.link.loss = 0;
-  const Survey own = survey(summarize(records)).front();
+  const AlgorithmSurvey own = survey(summarize(records)).front();
   EXPECT_TRUE(std::isnan(own.served_better_by_flood()));
   EXPECT_TRUE(std::isnan(own.median_airtime_against_flood()));
 }

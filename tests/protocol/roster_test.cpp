@@ -10,15 +10,15 @@ using testing::IsEmpty;
 
 std::vector<std::string> members_of(Mesh& mesh, NodeIndex node, bool reachable) {
   std::vector<std::string> names;
-  for (const Member& member : mesh.engine(node).members(mesh.now())) {
+  for (const NetworkMember& member : mesh.engine(node).members(mesh.now())) {
     if (member.is_reachable == reachable) names.push_back(member.description.name);
   }
   std::ranges::sort(names);
   return names;
 }
 
-Member member_named(Mesh& mesh, NodeIndex node, const std::string& name) {
-  for (const Member& member : mesh.engine(node).members(mesh.now())) {
+NetworkMember member_named(Mesh& mesh, NodeIndex node, const std::string& name) {
+  for (const NetworkMember& member : mesh.engine(node).members(mesh.now())) {
     if (member.description.name == name) return member;
   }
   return {};

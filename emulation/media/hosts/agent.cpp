@@ -47,7 +47,7 @@ std::optional<std::string> next_order(LineChannel& lab) {
   return std::nullopt;
 }
 
-class Agent : public Witness {
+class Agent : public CrewObserver {
  public:
   Agent(LineChannel& lab, const JsonNode& orders)
       : lab_(lab),

@@ -36,16 +36,16 @@ Time Crew::now() const {
   return Time{std::chrono::duration_cast<Duration>(WallClock::now() - origin_)};
 }
 
-void Crew::play(WallClock::time_point origin, Witness& witness) {
+void Crew::play(WallClock::time_point origin, CrewObserver& observer) {
   origin_ = origin;
   for (const Step& step : trial_.steps()) {
-    listen_until(step.at, witness);
-    take(step, witness);
+    listen_until(step.at, observer);
+    take(step, observer);
   }
-  listen_until(trial_.end(), witness);
+  listen_until(trial_.end(), observer);
 }
 
-void Crew::listen_until(Time end, Witness& witness) {
+void Crew::listen_until(Time end, CrewObserver& observer) {
   std::vector<pollfd> waits;
   std::vector<std::size_t> ends;
   do {
@@ -67,21 +67,21 @@ void Crew::listen_until(Time end, Witness& witness) {
       for (const std::size_t last = *own_end++; next < last; ++next) {
         ready = ready || waits[next].revents != 0;
       }
-      if (ready) take_news(entry.first, entry.second, witness);
+      if (ready) take_news(entry.first, entry.second, observer);
     }
-    witness.tick(now());
+    observer.tick(now());
   } while (now() < end);
 }
 
-void Crew::take_news(NodeIndex node, LiveNode& station, Witness& witness) {
+void Crew::take_news(NodeIndex node, LiveNode& station, CrewObserver& observer) {
   station.take_messages(
-      {.on_message = [&](ByteView payload) { witness.delivered(node, payload, now()); },
-       .on_expired = [&](MessageIndex message) { witness.withdrawn(message); },
+      {.on_message = [&](ByteView payload) { observer.delivered(node, payload, now()); },
+       .on_expired = [&](MessageIndex message) { observer.withdrawn(message); },
        .on_receipt =
            [&](MessageIndex message, const std::string& from) {
              const auto named = std::find(names_.begin(), names_.end(), from);
              if (named == names_.end()) return;
-             witness.confirmed(message, static_cast<NodeIndex>(named - names_.begin()));
+             observer.confirmed(message, static_cast<NodeIndex>(named - names_.begin()));
            }});
 }
 
@@ -105,9 +105,9 @@ FlowRequest Crew::request_for(std::size_t index) const {
   return request;
 }
 
-void Crew::take(const Step& step, Witness& witness) {
-  if (step.kind == Step::Kind::change_links) return witness.links_change(step.at);
-  if (step.kind == Step::Kind::end_warm_up) return witness.warmed_up(read_stats());
+void Crew::take(const Step& step, CrewObserver& observer) {
+  if (step.kind == Step::Kind::change_links) return observer.links_change(step.at);
+  if (step.kind == Step::Kind::end_warm_up) return observer.warmed_up(read_stats());
   const bool sends = step.kind == Step::Kind::send;
   const auto found =
       stations_.find(sends ? trial_.traffic().messages()[step.index].source : step.index);
@@ -118,21 +118,21 @@ void Crew::take(const Step& step, Witness& witness) {
   } else if (step.kind == Step::Kind::start) {
     station.launch();
     station.connect();
-    witness.restarted(step.index);
+    observer.restarted(step.index);
   } else {
-    offer(step, station, witness);
+    offer(step, station, observer);
   }
 }
 
-void Crew::offer(const Step& step, LiveNode& station, Witness& witness) {
+void Crew::offer(const Step& step, LiveNode& station, CrewObserver& observer) {
   const PlannedMessage& planned = trial_.traffic().messages()[step.index];
   const Flow& flow = trial_.flow_of(step.index);
   if (!flow.waits(planned.bytes) && station.held_back(planned.flow)) {
-    return witness.refused(step.index, now());
+    return observer.refused(step.index, now());
   }
   ++sends_;
   late_sends_ += now() - step.at > noticeably_late;
-  witness.sent(step.index, now());
+  observer.sent(step.index, now());
   station.send(planned.flow, step.index, trial_.traffic().payload(step.index),
                request_for(planned.flow));
 }

@@ -8,9 +8,9 @@
 namespace rldp::lab {
 
 /// Is told what happens as a crew takes a trial's steps. Times are the run's own.
-class Witness {
+class CrewObserver {
  public:
-  virtual ~Witness() = default;
+  virtual ~CrewObserver() = default;
 
   virtual void links_change(Time) {}
   virtual void warmed_up(const std::vector<Stats>& /*each_station*/) {}
@@ -39,9 +39,9 @@ class Crew {
   void start();
 
   /// Takes the steps that concern its stations, with Time{} at `origin`, until the trial's end.
-  void play(WallClock::time_point origin, Witness& witness);
+  void play(WallClock::time_point origin, CrewObserver& observer);
   /// Goes on after play().
-  void listen_until(Time end, Witness& witness);
+  void listen_until(Time end, CrewObserver& observer);
 
   /// In order of node.
   std::vector<Stats> read_stats();
@@ -51,9 +51,9 @@ class Crew {
  private:
   Time now() const;
   FlowRequest request_for(std::size_t flow) const;
-  void take_news(NodeIndex node, LiveNode& station, Witness& witness);
-  void offer(const Step& step, LiveNode& station, Witness& witness);
-  void take(const Step& step, Witness& witness);
+  void take_news(NodeIndex node, LiveNode& station, CrewObserver& observer);
+  void offer(const Step& step, LiveNode& station, CrewObserver& observer);
+  void take(const Step& step, CrewObserver& observer);
 
   const Trial& trial_;
   std::string topic_;

@@ -10,8 +10,8 @@
 namespace rldp::lab {
 
 /// A trial's network, made of real daemons in namespaces, whose links follow the trial. As a
-/// Witness it measures nothing. See Namespaces for what it does to the process.
-class Testbed : public Witness {
+/// CrewObserver it measures nothing. See Namespaces for what it does to the process.
+class Testbed : public CrewObserver {
  public:
   /// The job and the trial outlive it.
   Testbed(const Job& job, const Trial& trial, const MediumOptions& options,

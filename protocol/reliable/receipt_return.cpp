@@ -1,4 +1,4 @@
-#include "protocol/reliable/returns.hpp"
+#include "protocol/reliable/receipt_return.hpp"
 
 #include <algorithm>
 
@@ -22,11 +22,11 @@ constexpr wire::TrafficClass receipt_class = wire::traffic_class(Priority::norma
 
 }  // namespace
 
-bool Returns::is_full() const {
+bool ReceiptReturn::is_full() const {
   return count_ >= context_.memory.scaled(max_held_receipts) || queues_.size() >= max_queues;
 }
 
-void Returns::add(NodeId source, std::vector<Receipt> receipts, Time due, Time now) {
+void ReceiptReturn::add(NodeId source, std::vector<Receipt> receipts, Time due, Time now) {
   const auto [entry, is_new] = queues_.try_emplace(source);
   Queue& queue = entry->second;
   if (is_new) queue = {.due = due, .moved_at = std::max(due, now)};
@@ -34,7 +34,7 @@ void Returns::add(NodeId source, std::vector<Receipt> receipts, Time due, Time n
   for (Receipt& receipt : receipts) queue.receipts.push_back(std::move(receipt));
 }
 
-void Returns::add_own(const Message& message, Receipt receipt, Time now) {
+void ReceiptReturn::add_own(const Message& message, Receipt receipt, Time now) {
   if (is_full()) {
     ++context_.stats.dropped_over_limit;
     return;
@@ -54,7 +54,7 @@ void Returns::add_own(const Message& message, Receipt receipt, Time now) {
   }
 }
 
-void Returns::take(const wire::ReceiptBundle& bundle, ShortId from, Time now) {
+void ReceiptReturn::take(const wire::ReceiptBundle& bundle, ShortId from, Time now) {
   const bool is_home = short_id(bundle.source) == context_.self;
   const auto known = taken_.find({from, bundle.token});
   const bool is_repeated = known != taken_.end() && now - known->second < taken_memory;
@@ -69,7 +69,7 @@ void Returns::take(const wire::ReceiptBundle& bundle, ShortId from, Time now) {
   }
 }
 
-void Returns::hear(const wire::Body& body, ShortId from, Time now) {
+void ReceiptReturn::hear(const wire::Body& body, ShortId from, Time now) {
   for (const wire::ReceiptBundle& bundle : body.bundles) {
     if (bundle.addressee == context_.self) take(bundle, from, now);
   }
@@ -87,11 +87,11 @@ void Returns::hear(const wire::Body& body, ShortId from, Time now) {
   }
 }
 
-void Returns::expire(Time now) {
+void ReceiptReturn::expire(Time now) {
   std::erase_if(taken_, [&](const auto& entry) { return now - entry.second > taken_memory; });
 }
 
-void Returns::strand(NodeId source, Queue& queue) {
+void ReceiptReturn::strand(NodeId source, Queue& queue) {
   std::size_t bytes = max_bundle_bytes;
   for (Receipt& receipt : queue.receipts) {
     if (bytes >= max_bundle_bytes) {
@@ -104,7 +104,7 @@ void Returns::strand(NodeId source, Queue& queue) {
   queue.receipts.clear();
 }
 
-std::optional<StrandedReceipts> Returns::poll_stranded() {
+std::optional<StrandedReceipts> ReceiptReturn::poll_stranded() {
   if (stranded_.empty()) return std::nullopt;
   StrandedReceipts bundle = std::move(stranded_.front());
   stranded_.pop_front();
@@ -112,14 +112,14 @@ std::optional<StrandedReceipts> Returns::poll_stranded() {
   return bundle;
 }
 
-Time Returns::deadline() const {
+Time ReceiptReturn::deadline() const {
   Time first = owed_at_;
   for (const auto& [source, queue] : queues_) first = std::min(first, queue.due);
   return first;
 }
 
-std::size_t Returns::offer(NodeId source, Queue& queue, wire::Body& body, std::size_t room,
-                           Time now) {
+std::size_t ReceiptReturn::offer(NodeId source, Queue& queue, wire::Body& body, std::size_t room,
+                                 Time now) {
   if (now - queue.moved_at > stranding_time) {
     strand(source, queue);
     return 0;
@@ -152,7 +152,7 @@ std::size_t Returns::offer(NodeId source, Queue& queue, wire::Body& body, std::s
   return bytes;
 }
 
-std::size_t Returns::write(wire::Body& body, std::size_t room, Time now) {
+std::size_t ReceiptReturn::write(wire::Body& body, std::size_t room, Time now) {
   std::size_t used = 0;
   for (auto& [source, queue] : queues_) {
     if (queue.due <= now) used += offer(source, queue, body, room - std::min(room, used), now);

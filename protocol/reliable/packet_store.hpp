@@ -14,7 +14,7 @@ namespace rldp::reliable {
 
 /// The packets of the last while, kept to mend others' losses and to decode what is mixed with
 /// them. At its bound, the least urgent go first, and of those the longest held.
-class Store {
+class PacketStore {
  public:
   struct Held {
     Bytes bytes;
@@ -51,7 +51,7 @@ class Store {
     std::map<std::string, Sequence, std::less<>> latest;
   };
 
-  Store(Duration retention, MemoryLimit limit) : retention_(retention), limit_(limit) {}
+  PacketStore(Duration retention, MemoryLimit limit) : retention_(retention), limit_(limit) {}
 
   /// While outdated nodes are present, packets are passed on whatever their lifetime.
   void ignore_lifetimes(bool ignores) { ignores_lifetimes_ = ignores; }

@@ -10,14 +10,14 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Ferries on LANs. Their engines only number the messages, which the test carries in 20 ms.
-class TunnelFerries : public testing::Test {
+/// Forwarders on LANs. Their engines only number the messages, which the test carries in 20 ms.
+class TunnelForwarders : public testing::Test {
  protected:
   struct Site {
-    Site(TunnelFerries& world, int on_lan, FerryConfig config)
+    Site(TunnelForwarders& world, int on_lan, ForwarderConfig config)
         : lan(on_lan),
           engine({.name = config.name, .seed = seed_from(1, world.sites.size())}, world.now),
-          ferry(std::move(config), engine, counts, [this, &world](ByteView frame) {
+          forwarder(std::move(config), engine, counts, [this, &world](ByteView frame) {
             world.on_wires.push_back({lan, this, to_bytes(frame)});
             return true;
           }) {}
@@ -28,7 +28,7 @@ class TunnelFerries : public testing::Test {
     bool running = true;
     Counts counts;
     Engine engine;
-    Ferry ferry;
+    FrameForwarder forwarder;
   };
   struct OnWire {
     int lan = 0;
@@ -42,9 +42,9 @@ class TunnelFerries : public testing::Test {
   };
 
   Site& add(int lan, bool bridged = true, std::optional<Duration> lifetime = {}) {
-    FerryConfig config{"site" + std::to_string(sites.size()), lifetime};
+    ForwarderConfig config{"site" + std::to_string(sites.size()), lifetime};
     Site& site = sites.emplace_back(*this, lan, std::move(config));
-    if (bridged) site.ferry.join_lan(now);
+    if (bridged) site.forwarder.join_lan(now);
     return site;
   }
 
@@ -54,8 +54,8 @@ class TunnelFerries : public testing::Test {
       for (; !in_air.empty() && in_air.front().due <= now; in_air.pop_front()) {
         for (Site& site : sites) {
           if (site.running && site.part == in_air.front().part) {
-            site.ferry.handle_event(Delivery{in_air.front().message}, now);
-            site.ferry.handle_event(OrderedDelivery{in_air.front().message}, now);
+            site.forwarder.handle_event(Delivery{in_air.front().message}, now);
+            site.forwarder.handle_event(OrderedDelivery{in_air.front().message}, now);
           }
         }
       }
@@ -71,15 +71,15 @@ class TunnelFerries : public testing::Test {
     if (facts.purpose == PacketPurpose::data) ++copies[each.lan];
     for (Site& site : sites) {
       if (site.running && site.lan == each.lan && &site != each.sender) {
-        site.ferry.handle_frame(each.frame, now);
+        site.forwarder.handle_frame(each.frame, now);
       }
     }
   }
 
   void take_turn(Site& site) {
     site.engine.handle_time(now);
-    while (site.ferry.offer(now)) continue;
-    EXPECT_GT(site.ferry.deadline(), now) << "the daemon would spin";
+    while (site.forwarder.offer(now)) continue;
+    EXPECT_GT(site.forwarder.deadline(), now) << "the daemon would spin";
     while (site.engine.poll_frame(now)) continue;
     while (const auto event = site.engine.poll_event()) {
       if (const auto* own = std::get_if<Delivery>(&*event)) {
@@ -103,7 +103,7 @@ class TunnelFerries : public testing::Test {
   }
 
   TunnelReport report(const Site& site) const {
-    return explain("rldp0", {.mtu = 1500, .bridge_index = 1, .bridge = "br0"}, site.ferry, now);
+    return explain("rldp0", {.mtu = 1500, .bridge_index = 1, .bridge = "br0"}, site.forwarder, now);
   }
 
   Time now = tunnel_epoch;
@@ -115,7 +115,7 @@ class TunnelFerries : public testing::Test {
   std::uint16_t last_id = 0;
 };
 
-TEST_F(TunnelFerries, OneOfThreeGatewaysCarriesAndTheNextTakesOver) {
+TEST_F(TunnelForwarders, OneOfThreeGatewaysCarriesAndTheNextTakesOver) {
   for (const int lan : {1, 0, 0, 0}) add(lan);
   run(100ms);
   for (int round = 0; round < 3; ++round) {
@@ -130,7 +130,7 @@ TEST_F(TunnelFerries, OneOfThreeGatewaysCarriesAndTheNextTakesOver) {
   }
 }
 
-TEST_F(TunnelFerries, NewcomersStandByWhateverTheirIdsAndAreNamed) {
+TEST_F(TunnelForwarders, NewcomersStandByWhateverTheirIdsAndAreNamed) {
   add(1);
   const Site& first = add(0);
   for (int count = 0; count < 4; ++count) {
@@ -144,7 +144,7 @@ TEST_F(TunnelFerries, NewcomersStandByWhateverTheirIdsAndAreNamed) {
       testing::Contains(testing::StartsWith("site1 and site2 are bridged to the same LAN")));
 }
 
-TEST_F(TunnelFerries, AGatewayThatLosesTheMeshIsReplacedAndItsReturnMakesNoStorm) {
+TEST_F(TunnelForwarders, AGatewayThatLosesTheMeshIsReplacedAndItsReturnMakesNoStorm) {
   add(1);
   Site& first = add(0);
   run(1s);
@@ -159,7 +159,7 @@ TEST_F(TunnelFerries, AGatewayThatLosesTheMeshIsReplacedAndItsReturnMakesNoStorm
   expect_one_copy_each_way();
 }
 
-TEST_F(TunnelFerries, TwoMeshesBetweenTheSameLansMakeNoStorm) {
+TEST_F(TunnelForwarders, TwoMeshesBetweenTheSameLansMakeNoStorm) {
   for (const int part : {0, 1}) {
     for (const int lan : {0, 1}) add(lan).part = part;
   }
@@ -167,7 +167,7 @@ TEST_F(TunnelFerries, TwoMeshesBetweenTheSameLansMakeNoStorm) {
   EXPECT_EQ(seen(0), std::pair(1, 2));
 }
 
-TEST_F(TunnelFerries, GatewaysMeetOnATrunkThatPassesNoUntaggedFrames) {
+TEST_F(TunnelForwarders, GatewaysMeetOnATrunkThatPassesNoUntaggedFrames) {
   tagged_only = true;
   for (const int lan : {1, 0, 0}) add(lan);
   run(1s);
@@ -175,14 +175,14 @@ TEST_F(TunnelFerries, GatewaysMeetOnATrunkThatPassesNoUntaggedFrames) {
   expect_one_copy_each_way({.tags = {0x81000005}});
 }
 
-TEST_F(TunnelFerries, AHostMayRepeatItselfExactly) {
+TEST_F(TunnelForwarders, AHostMayRepeatItselfExactly) {
   for (const int lan : {0, 1}) add(lan);
   for (int count = 0; count < 5; ++count) on_wires.push_back({0, nullptr, IpSample{}.frame()});
   run(1s);
   EXPECT_EQ(copies[1], 5);
 }
 
-TEST_F(TunnelFerries, AStaleEchoCountsForNothing) {
+TEST_F(TunnelForwarders, AStaleEchoCountsForNothing) {
   Election election(NodeId{2}, "", now);
   election.handle_echo(now, NodeId{1}, "", now + Election::validity);
   election.handle_echo(never, NodeId{1}, "", now + Election::validity);
@@ -190,7 +190,7 @@ TEST_F(TunnelFerries, AStaleEchoCountsForNothing) {
   EXPECT_TRUE(election.peers().empty());
 }
 
-TEST_F(TunnelFerries, OurLifetimeHoldsForASenderThatHasNone) {
+TEST_F(TunnelForwarders, OurLifetimeHoldsForASenderThatHasNone) {
   const Site& site = add(0, false, 500ms);
   for (const Duration age : {400ms, 600ms}) {
     const Message message{.node = NodeId{2},

@@ -1,4 +1,4 @@
-#include "daemon/links/send_queue.hpp"
+#include "daemon/links/kernel_queue.hpp"
 
 #include <gtest/gtest.h>
 
@@ -23,10 +23,10 @@ class SocketsQueue : public testing::Test {
   Time now_{std::chrono::hours(1)};
   std::size_t charged_ = 0;
   int readings_ = 0;
-  SendQueue queue_{send_queue_bytes, [this] {
-                     ++readings_;
-                     return charged_;
-                   }};
+  KernelQueue queue_{send_queue_bytes, [this] {
+                       ++readings_;
+                       return charged_;
+                     }};
 };
 
 TEST_F(SocketsQueue, AsksTheKernelOnlyWhenItCouldBeFull) {

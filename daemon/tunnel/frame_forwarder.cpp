@@ -1,4 +1,4 @@
-#include "daemon/tunnel/ferry.hpp"
+#include "daemon/tunnel/frame_forwarder.hpp"
 
 #include <algorithm>
 
@@ -14,7 +14,8 @@ constexpr Duration arriving_patience = std::chrono::seconds(60);
 
 }  // namespace
 
-Ferry::Ferry(FerryConfig config, Engine& engine, Counts& counts, Output output)
+FrameForwarder::FrameForwarder(ForwarderConfig config, Engine& engine, Counts& counts,
+                               Output output)
     : config_(std::move(config)),
       engine_(engine),
       counts_(counts),
@@ -26,25 +27,25 @@ Ferry::Ferry(FerryConfig config, Engine& engine, Counts& counts, Output output)
   if (config_.prunes && engine.has_all_options()) heavy_flows_.emplace();
 }
 
-void Ferry::join_lan(Time now) {
+void FrameForwarder::join_lan(Time now) {
   gateway_.emplace(engine_.id(), config_.name, now);
-  membership_.join_lan();
+  joined_groups_.join_lan();
 }
 
-void Ferry::leave_lan() {
+void FrameForwarder::leave_lan() {
   gateway_.reset();
-  membership_.leave_lan();
+  joined_groups_.leave_lan();
 }
 
-GatewayRole Ferry::role(Time now) const {
+GatewayRole FrameForwarder::role(Time now) const {
   return gateway_ ? gateway_->election().role(now) : GatewayRole::active;
 }
 
-void Ferry::handle_link_change() {
+void FrameForwarder::handle_link_change() {
   if (gateway_) gateway_->handle_link_change();
 }
 
-bool Ferry::may_cross(const std::optional<PacketFacts>& facts, Time now) {
+bool FrameForwarder::may_cross(const std::optional<PacketFacts>& facts, Time now) {
   if (facts && CrossingRules{gateway_.has_value(), config_.dhcp}.allow(*facts)) {
     if (gateway_) gateway_->note_vlan(facts->flow.endpoints.vlans[0], now);
     return true;
@@ -54,7 +55,7 @@ bool Ferry::may_cross(const std::optional<PacketFacts>& facts, Time now) {
   return false;
 }
 
-bool Ferry::may_pass(const Datagram& datagram, Heading heading, Time now) {
+bool FrameForwarder::may_pass(const Datagram& datagram, Heading heading, Time now) {
   if (!gateway_) return true;
   const bool standby = role(now) == GatewayRole::standby;
   if (!standby && !gateway_->comes_back(datagram, heading, now)) return true;
@@ -63,7 +64,7 @@ bool Ferry::may_pass(const Datagram& datagram, Heading heading, Time now) {
   return false;
 }
 
-void Ferry::handle_frame(ByteView frame, Time now, Duration waited) {
+void FrameForwarder::handle_frame(ByteView frame, Time now, Duration waited) {
   const auto facts = read_packet(frame);
   if (facts && facts->purpose == PacketPurpose::announcement && gateway_) {
     const auto heard = read_announcement(frame, *facts);
@@ -73,7 +74,7 @@ void Ferry::handle_frame(ByteView frame, Time now, Duration waited) {
     }
     return;
   }
-  if (facts) membership_.handle_frame(frame, *facts, now);
+  if (facts) joined_groups_.handle_frame(frame, *facts, now);
   if (!may_cross(facts, now) || !facts) return;
   auto datagram = leaving_.add(frame, *facts, {}, now - waited, now);
   if (!datagram || !may_pass(*datagram, Heading::to_mesh, now)) return;
@@ -81,7 +82,7 @@ void Ferry::handle_frame(ByteView frame, Time now, Duration waited) {
   queue_.push(std::move(*datagram), now);
 }
 
-void Ferry::handle_event(const Event& event, Time now) {
+void FrameForwarder::handle_event(const Event& event, Time now) {
   const auto is_for_us = [this](const Message& message) {
     return message.channel == Channel::tunnel && message.node != engine_.id();
   };
@@ -100,7 +101,7 @@ void Ferry::handle_event(const Event& event, Time now) {
   deliver(now);
 }
 
-void Ferry::handle_message(const Message& message, Time now) {
+void FrameForwarder::handle_message(const Message& message, Time now) {
   const TunnelTopic topic = read_topic(message.topic);
   if (const auto* echo = std::get_if<GatewayEcho>(&topic)) return handle_echo(*echo, message, now);
   const auto facts = read_packet(message.data);
@@ -117,7 +118,7 @@ void Ferry::handle_message(const Message& message, Time now) {
     return;
   }
 
-  membership_.handle_arrival(*facts, now);
+  joined_groups_.handle_arrival(*facts, now);
   std::optional<FlowPlace> place;
   if (const auto* named = std::get_if<FlowPlace>(&topic)) place = *named;
   const Time born = message.born == long_ago ? now : message.born;
@@ -132,12 +133,12 @@ void Ferry::handle_message(const Message& message, Time now) {
   resequencer_.add(message.node, place, {std::move(*datagram), expires}, now);
 }
 
-void Ferry::handle_echo(const GatewayEcho& echo, const Message& message, Time now) {
+void FrameForwarder::handle_echo(const GatewayEcho& echo, const Message& message, Time now) {
   if (!gateway_ || echo.gateway != engine_.id()) return;
   gateway_->election().handle_echo(echo.announced, message.node, message.source, now);
 }
 
-void Ferry::deliver(Time now) {
+void FrameForwarder::deliver(Time now) {
   paused_ = role(now) == GatewayRole::listening;
   while (!paused_ || resequencer_.is_full()) {
     const auto arrival = resequencer_.poll(now);
@@ -152,7 +153,7 @@ void Ferry::deliver(Time now) {
   }
 }
 
-bool Ferry::offer(Time now) {
+bool FrameForwarder::offer(Time now) {
   leaving_.expire(now);
   arriving_.expire(now);
   if (gateway_) {
@@ -163,7 +164,7 @@ bool Ferry::offer(Time now) {
   return !paused_ && queue_.offer([&](const auto& next) { return send(next, now); }, now);
 }
 
-bool Ferry::send(const FairQueue::Offer& offer, Time now) {
+bool FrameForwarder::send(const FairQueue::Offer& offer, Time now) {
   if (role(now) == GatewayRole::standby) {
     ++counts_.tunnel_packets_left_to_gateway;
     return true;
@@ -179,7 +180,7 @@ bool Ferry::send(const FairQueue::Offer& offer, Time now) {
   return true;
 }
 
-void Ferry::send_echoes(Time now) {
+void FrameForwarder::send_echoes(Time now) {
   const MessageOptions options{.lifetime = Election::validity, .priority = Priority::high};
   std::erase_if(echoes_, [&](const auto& owed) {
     const std::string topic = to_topic(GatewayEcho{owed.first, owed.second});
@@ -187,7 +188,7 @@ void Ferry::send_echoes(Time now) {
   });
 }
 
-Time Ferry::deadline() const {
+Time FrameForwarder::deadline() const {
   return std::min(paused_ ? never : resequencer_.deadline(),
                   gateway_ ? gateway_->deadline() : never);
 }

@@ -12,7 +12,7 @@ namespace rldp::daemon {
 
 /// The groups that this node wants: those of its programs and of its LAN's hosts. Where it cannot
 /// know them all, it also wants every group whose packets come to it.
-class Membership {
+class JoinedGroups {
  public:
   static constexpr std::size_t max_guesses = 1024;
   /// Longer than a few of the packets that a pruned flow still sends to all.

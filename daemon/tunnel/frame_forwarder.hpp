@@ -5,13 +5,13 @@
 #include "daemon/tunnel/fair_queue.hpp"
 #include "daemon/tunnel/gateway.hpp"
 #include "daemon/tunnel/heavy_flows.hpp"
-#include "daemon/tunnel/membership.hpp"
+#include "daemon/tunnel/joined_groups.hpp"
 #include "daemon/tunnel/resequencer.hpp"
 #include "protocol/engine/engine.hpp"
 
 namespace rldp::daemon {
 
-struct FerryConfig {
+struct ForwarderConfig {
   /// The node's, for other gateways to know it by.
   std::string name;
   std::optional<Duration> lifetime;
@@ -23,12 +23,12 @@ struct FerryConfig {
 /// Carries frames between an Ethernet interface and the engine. Like the engine it has no
 /// descriptor and is told the time. Call offer() after either kind of input, whenever the engine
 /// may have room, and at the deadline.
-class Ferry {
+class FrameForwarder {
  public:
   /// Puts a frame out of the interface, and returns whether that took it.
   using Output = std::function<bool(ByteView frame)>;
 
-  Ferry(FerryConfig config, Engine& engine, Counts& counts, Output output);
+  FrameForwarder(ForwarderConfig config, Engine& engine, Counts& counts, Output output);
 
   /// `waited` is how long the frame may have stood in the interface.
   void handle_frame(ByteView frame, Time now, Duration waited = {});
@@ -42,11 +42,11 @@ class Ferry {
   void leave_lan();
   void handle_link_change();
 
-  const FerryConfig& config() const { return config_; }
+  const ForwarderConfig& config() const { return config_; }
   const FairQueue& queue() const { return queue_; }
   const std::optional<Gateway>& gateway() const { return gateway_; }
-  Membership& membership() { return membership_; }
-  const Membership& membership() const { return membership_; }
+  JoinedGroups& joined_groups() { return joined_groups_; }
+  const JoinedGroups& joined_groups() const { return joined_groups_; }
   /// Nothing unless it is to prune, and the engine's mode can.
   const std::optional<HeavyFlows>& heavy_flows() const { return heavy_flows_; }
 
@@ -62,7 +62,7 @@ class Ferry {
   void send_echoes(Time now);
   void deliver(Time now);
 
-  FerryConfig config_;
+  ForwarderConfig config_;
   Engine& engine_;
   Counts& counts_;
   Output output_;
@@ -71,7 +71,7 @@ class Ferry {
   FragmentGatherer arriving_;
   Resequencer resequencer_;
   std::optional<Gateway> gateway_;
-  Membership membership_;
+  JoinedGroups joined_groups_;
   std::optional<HeavyFlows> heavy_flows_;
   /// What waits for the engine: the latest announcement of each gateway that is owed an echo.
   std::map<NodeId, Time> echoes_;

@@ -1,4 +1,4 @@
-#include "protocol/reliable/store.hpp"
+#include "protocol/reliable/packet_store.hpp"
 
 #include <algorithm>
 #include <vector>
@@ -18,21 +18,21 @@ static_assert(reserves_in_store > wire::traffic_class_count);
 /// A message that has come within this time is held no longer than its pieces would be anyway.
 constexpr Duration brief_transfer = tuning::fetch_time / 2;
 
-PacketId message_of(PacketId piece, const Store::Held& held) {
+PacketId message_of(PacketId piece, const PacketStore::Held& held) {
   return {stream_of(owner_of(piece.stream), Lane::messages), held.message};
 }
 
-wire::TrafficClass class_of(PacketId id, const Store::Held& held) {
+wire::TrafficClass class_of(PacketId id, const PacketStore::Held& held) {
   return wire::traffic_class(held.options.message.priority, lane_of(id.stream));
 }
 
-std::size_t memory_of(const Store::Held& held) {
+std::size_t memory_of(const PacketStore::Held& held) {
   return held.bytes.size() + held.options.further.size() + overhead_per_packet;
 }
 
 }  // namespace
 
-Stamp Store::newest(const Window& window, Time now) const {
+Stamp PacketStore::newest(const Window& window, Time now) const {
   Stamp newest = window.history.newest();
   for (const auto& [stamp, expires] : window.outliving) {
     if (now < expires && stamp.seq > newest.seq) newest = stamp;
@@ -42,7 +42,8 @@ Stamp Store::newest(const Window& window, Time now) const {
   return seq > newest.seq && is_alive(held, now) ? Stamp{seq, held.born} : newest;
 }
 
-std::optional<wire::Advert> Store::advert(StreamId stream, const Window& window, Time now) const {
+std::optional<wire::Advert> PacketStore::advert(StreamId stream, const Window& window,
+                                                Time now) const {
   const Stamp plain = newest(window, now);
   if (plain.seq > window.marked.seq) return wire::Advert{{stream, plain.seq}, now - plain.born};
   const Duration age = now - window.marked.born;
@@ -53,7 +54,7 @@ std::optional<wire::Advert> Store::advert(StreamId stream, const Window& window,
   return wire::Advert{{stream, window.marked.seq}, age, window.marks};
 }
 
-void Store::note_outliving(Window& window, const Stamp& stamp, Time expires) {
+void PacketStore::note_outliving(Window& window, const Stamp& stamp, Time expires) {
   auto& known = window.outliving;
   auto place = std::ranges::find_if(known, [&](auto& each) { return each.first.seq > stamp.seq; });
   if (place != known.end() && place->second >= expires) return;
@@ -64,8 +65,8 @@ void Store::note_outliving(Window& window, const Stamp& stamp, Time expires) {
   if (known.size() > max_outliving) known.erase(known.end() - 2);
 }
 
-void Store::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Options options,
-                Time now) {
+void PacketStore::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Options options,
+                      Time now) {
   const PacketId id = packet.id();
   Window& window = open(id.stream);
   const std::size_t count = window.packets.size();
@@ -95,7 +96,7 @@ void Store::put(const wire::Packet& packet, Bytes bytes, Time born, wire::Option
 }
 
 /// Each class keeps a little room, or urgent traffic would leave the rest none to be sent from.
-void Store::make_room(Time now) {
+void PacketStore::make_room(Time now) {
   const std::size_t bound = limit_.scaled(max_store_bytes);
   for (auto shelf = shelves_.rbegin(); memory_ > bound; ++shelf) {
     while (memory_ > bound && shelf->memory > bound / reserves_in_store) {
@@ -105,7 +106,7 @@ void Store::make_room(Time now) {
   }
 }
 
-void Store::replace_earlier(Window& window, std::string_view topic, Sequence seq) {
+void PacketStore::replace_earlier(Window& window, std::string_view topic, Sequence seq) {
   const auto [entry, is_first] = window.latest.emplace(topic, seq);
   if (is_first) return;
   const auto replaced = window.packets.find(std::min(seq, entry->second));
@@ -113,21 +114,21 @@ void Store::replace_earlier(Window& window, std::string_view topic, Sequence seq
   entry->second = std::max(seq, entry->second);
 }
 
-void Store::set_passed(PacketId id, Time passed) {
+void PacketStore::set_passed(PacketId id, Time passed) {
   const auto window = windows_.find(id.stream);
   if (window == windows_.end()) return;
   const auto held = window->second.packets.find(id.seq);
   if (held != window->second.packets.end()) held->second.passed = passed;
 }
 
-void Store::keep_message_of(PacketId piece, const Held& held, Time now) {
+void PacketStore::keep_message_of(PacketId piece, const Held& held, Time now) {
   if (held.message == 0 || held.expires <= now) return;
   const PacketId message = message_of(piece, held);
   if (large_active_.size() < limit_.scaled(max_windows) || large_active_.contains(message))
     large_active_[message] = now;
 }
 
-void Store::note_gone(Window& window, const Stamp& stamp) {
+void PacketStore::note_gone(Window& window, const Stamp& stamp) {
   if (const auto above = window.packets.lower_bound(stamp.seq); above != window.packets.begin()) {
     const auto& [seq, held] = *std::prev(above);
     if (contradict({seq, held.born}, stamp)) return;
@@ -135,14 +136,14 @@ void Store::note_gone(Window& window, const Stamp& stamp) {
   window.history.add(stamp);
 }
 
-void Store::note_gone(StreamId stream, const Stamp& stamp, Time now) {
+void PacketStore::note_gone(StreamId stream, const Stamp& stamp, Time now) {
   Window& window = open(stream);
   const Sequence known = newest(window, now).seq;
   note_gone(window, stamp);
   if (newest(window, now).seq > known) window.changed_at = now;
 }
 
-void Store::note_marks(PacketId id, Time born, const wire::Marks& marks, Time now) {
+void PacketStore::note_marks(PacketId id, Time born, const wire::Marks& marks, Time now) {
   if (marks.empty()) return;
   Window& window = open(id.stream);
   const Stamp stamp{id.seq, born};
@@ -152,21 +153,21 @@ void Store::note_marks(PacketId id, Time born, const wire::Marks& marks, Time no
   window.changed_at = now;
 }
 
-void Store::note_perished(StreamId stream, wire::SequenceRange range) {
+void PacketStore::note_perished(StreamId stream, wire::SequenceRange range) {
   const auto found = windows_.find(stream);
   if (found == windows_.end()) return;
   found->second.perished.insert(range);
   found->second.perished.drop_oldest_runs(0, max_perished_runs);
 }
 
-std::optional<wire::SequenceRange> Store::expired_run_before(Sequence seq, const Held& held,
-                                                             Time now) {
+std::optional<wire::SequenceRange> PacketStore::expired_run_before(Sequence seq, const Held& held,
+                                                                   Time now) {
   const Sequence run = std::min(held.options.perishable_run, seq - 1);
   if (run == 0 || now < held.born + held.options.grace) return std::nullopt;
   return wire::SequenceRange{seq - run, seq - 1};
 }
 
-void Store::drop(PacketId id, Time now) {
+void PacketStore::drop(PacketId id, Time now) {
   const auto found = windows_.find(id.stream);
   if (found == windows_.end()) return;
   Window& window = found->second;
@@ -190,7 +191,7 @@ void Store::drop(PacketId id, Time now) {
   if (id.seq > window.dropped.seq) window.dropped = {id.seq, held.born};
 }
 
-void Store::forget(StreamId stream) {
+void PacketStore::forget(StreamId stream) {
   const auto dropped = windows_.extract(stream);
   if (!dropped) return;
   for (const auto& [seq, held] : dropped.mapped().packets) {
@@ -199,14 +200,14 @@ void Store::forget(StreamId stream) {
   }
 }
 
-bool Store::is_still_in_use(PacketId id, Time arrived) const {
+bool PacketStore::is_still_in_use(PacketId id, Time arrived) const {
   const Held* held = lane_of(id.stream) == Lane::pieces ? find(id) : nullptr;
   if (held == nullptr) return false;
   const auto active = large_active_.find(message_of(id, *held));
   return active != large_active_.end() && active->second > arrived + brief_transfer;
 }
 
-void Store::expire(Time now) {
+void PacketStore::expire(Time now) {
   for (auto& [arrivals, memory] : shelves_) {
     while (!arrivals.empty() && now - arrivals.front().second > retention_) {
       const auto [id, arrived] = arrivals.front();
@@ -222,14 +223,14 @@ void Store::expire(Time now) {
   std::erase_if(large_active_, [&](const auto& entry) { return now - entry.second > retention_; });
 }
 
-Store::Window& Store::open(StreamId stream) {
+PacketStore::Window& PacketStore::open(StreamId stream) {
   const std::size_t bound = limit_.scaled(max_windows);
   if (windows_.size() >= bound && !windows_.contains(stream))
     forget_stalest_windows(bound - bound / 16);
   return windows_[stream];
 }
 
-void Store::forget_stalest_windows(std::size_t kept) {
+void PacketStore::forget_stalest_windows(std::size_t kept) {
   std::vector<std::pair<Time, StreamId>> stalest_first;
   stalest_first.reserve(windows_.size());
   for (const auto& [stream, window] : windows_) {
@@ -247,12 +248,12 @@ void Store::forget_stalest_windows(std::size_t kept) {
   }
 }
 
-const Store::Window* Store::window(StreamId stream) const {
+const PacketStore::Window* PacketStore::window(StreamId stream) const {
   const auto found = windows_.find(stream);
   return found == windows_.end() ? nullptr : &found->second;
 }
 
-const Store::Held* Store::find(PacketId id) const {
+const PacketStore::Held* PacketStore::find(PacketId id) const {
   const Window* held = window(id.stream);
   if (held == nullptr || held->packets.empty()) return nullptr;
   // Nearly every lookup is for the newest packet or a newer one, and a search misses the cache.
@@ -262,12 +263,12 @@ const Store::Held* Store::find(PacketId id) const {
   return found == held->packets.end() ? nullptr : &found->second;
 }
 
-Duration Store::life_left(PacketId id, Time now) const {
+Duration PacketStore::life_left(PacketId id, Time now) const {
   const Time expires = find(id)->expires;
   return expires == never || ignores_lifetimes_ ? max_lifetime : expires - now;
 }
 
-const Store::Held* Store::find_alive(PacketId id, Time now) const {
+const PacketStore::Held* PacketStore::find_alive(PacketId id, Time now) const {
   const Held* held = find(id);
   return held != nullptr && is_alive(*held, now) ? held : nullptr;
 }

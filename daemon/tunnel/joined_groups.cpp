@@ -1,13 +1,13 @@
-#include "daemon/tunnel/membership.hpp"
+#include "daemon/tunnel/joined_groups.hpp"
 
 namespace rldp::daemon {
 
-void Membership::set_own_groups(std::set<GroupAddress> groups, bool may_want_any) {
+void JoinedGroups::set_own_groups(std::set<GroupAddress> groups, bool may_want_any) {
   own_ = std::move(groups);
   may_want_any_ = may_want_any;
 }
 
-void Membership::handle_frame(ByteView frame, const PacketFacts& facts, Time now) {
+void JoinedGroups::handle_frame(ByteView frame, const PacketFacts& facts, Time now) {
   if (facts.purpose != PacketPurpose::housekeeping) return;
   if (lan_) {
     has_news_ |= lan_->handle_frame(frame, facts, now);
@@ -18,14 +18,14 @@ void Membership::handle_frame(ByteView frame, const PacketFacts& facts, Time now
   has_news_ |= !talk.joined.empty() || !talk.left.empty();
 }
 
-void Membership::handle_arrival(const PacketFacts& facts, Time now) {
+void JoinedGroups::handle_arrival(const PacketFacts& facts, Time now) {
   if (!may_want_any_ && (!lan_ || lan_->knows_all_for(facts, now))) return;
   const auto group = prunable_group(facts);
   if (!group || (guesses_.size() == max_guesses && !guesses_.contains(*group))) return;
   has_news_ |= guesses_.insert_or_assign(*group, now).second;
 }
 
-std::set<AudienceKey> Membership::keys(Time now) {
+std::set<AudienceKey> JoinedGroups::keys(Time now) {
   has_news_ = false;
   std::erase_if(guesses_, [now](const auto& guess) { return now - guess.second > guess_memory; });
   std::set<AudienceKey> keys;

@@ -9,10 +9,10 @@ namespace rldp::daemon {
 
 /// What the kernel charges a socket for the frames that its driver still has. It follows
 /// protocol/link/socket_buffer.hpp, and does not count on the driver to give frames back in order.
-class SendQueue {
+class KernelQueue {
  public:
   /// `read_charge` asks the kernel. It is called only when the answer may matter.
-  SendQueue(std::size_t capacity, std::function<std::size_t()> read_charge)
+  KernelQueue(std::size_t capacity, std::function<std::size_t()> read_charge)
       : capacity_(capacity), read_charge_(std::move(read_charge)) {}
 
   bool has_room() const { return retry_at_ == never; }

@@ -1,4 +1,4 @@
-#include "daemon/api/rations.hpp"
+#include "daemon/api/client_memory.hpp"
 
 #include <algorithm>
 #include <utility>

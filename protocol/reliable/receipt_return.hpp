@@ -12,9 +12,9 @@ namespace rldp::reliable {
 
 /// Brings receipts back along the way to their source. Each node answers for those that it holds
 /// until its parent has taken them.
-class Returns {
+class ReceiptReturn {
  public:
-  Returns(const Context& context, Ways& ways, const Price& price)
+  ReceiptReturn(const Context& context, Ways& ways, const Price& price)
       : context_(context), ways_(ways), price_(price) {}
 
   void add_own(const Message& message, Receipt receipt, Time now);

@@ -12,10 +12,10 @@
 namespace rldp {
 
 /// The audiences that this node belongs to.
-class Membership {
+class OwnAudiences {
  public:
-  Membership() = default;
-  Membership(NodeId node, std::string_view name)
+  OwnAudiences() = default;
+  OwnAudiences(NodeId node, std::string_view name)
       : names_{addressee_of(name), addressee_of(to_string(node))} {}
 
   void set_interests(Interests interests) { interests_ = std::move(interests); }
