@@ -25,8 +25,6 @@ constexpr double feasible_rise_a_second = 4;
 constexpr std::size_t stand_ins_named = 2;
 /// Of the ways that it wants nothing along, a hello tells of about this many.
 constexpr double idle_ways_a_hello = 12;
-/// A node that has started has heard all of its neighbours by then.
-constexpr Duration meeting_time = std::chrono::seconds(3);
 constexpr Duration retelling_time = std::chrono::milliseconds(500);
 constexpr wire::TrafficClass way_class = wire::traffic_class(Priority::high, Lane::messages);
 
@@ -194,7 +192,7 @@ bool Ways::is_child(ShortId neighbor, const Told& told, Time now) const {
 bool Ways::count_members(Way& way, Time now) const {
   bool has_first = false;
   way.own.forwards = false;
-  way.own.is_moving = now - moved_at_ < tuning::motion_memory;
+  way.own.is_moving = motion_.is_moving(now);
   for (wire::Want& want : way.own.wants) {
     unsigned members =
         way.own.source != context_.self && context_.inbox.own_audiences().has(want.key) ? 1 : 0;
@@ -227,22 +225,11 @@ void Ways::update(Way& way, Time now, std::optional<ShortId> preferred) {
   }
 }
 
-// The table is read rather than the view, which is dear to build in a crowd.
-void Ways::watch_for_motion(Time now) {
-  std::vector<ShortId> present;
-  for (const auto& [id, neighbor] : context_.neighborhood.table()) {
-    if (neighbor.is_present(now)) present.push_back(id);
-  }
-  if (!present.empty()) first_neighbor_at_ = std::min(first_neighbor_at_, now);
-  if (present != neighbors_ && now - first_neighbor_at_ > meeting_time) moved_at_ = now;
-  neighbors_ = std::move(present);
-}
-
 void Ways::expire(Time now) {
   if (std::exchange(is_stale_, false)) {
     for (auto& [source, way] : ways_) way.used_at = now;
   }
-  watch_for_motion(now);
+  motion_.watch(context_.neighborhood, now);
   unanswered_.expire();
   std::erase_if(ways_, [&](const auto& entry) { return entry.second.until <= now; });
   const bool has_fewer =

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "protocol/base/token_bucket.hpp"
+#include "protocol/reliable/motion_watch.hpp"
 #include "protocol/reliable/price.hpp"
 #include "protocol/reliable/unanswered.hpp"
 
@@ -100,7 +101,6 @@ class Ways {
   void choose_parent(Way& way, std::optional<ShortId> preferred, Time now) const;
   /// Returns whether an audience has its first member here.
   bool count_members(Way& way, Time now) const;
-  void watch_for_motion(Time now);
   Duration draw_wait(Time now) const;
   bool goes_with(const wire::Body& body, const Way& way, Time now) const;
   void note_told(Way& way, Time now);
@@ -113,9 +113,7 @@ class Ways {
   bool is_stale_ = false;
   /// Past this, asking is left to the hellos.
   TokenBucket asks_{15, 40};
-  std::vector<ShortId> neighbors_;
-  Time first_neighbor_at_ = never;
-  Time moved_at_ = long_ago;
+  MotionWatch motion_;
 };
 
 }  // namespace rldp::reliable

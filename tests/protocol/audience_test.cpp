@@ -43,6 +43,30 @@ TEST_F(Audiences, AStreamGoesNoFartherThanItsAddressee) {
   expect_no_gaps();
 }
 
+TEST_F(Audiences, ANeighborThatLeavesIsMotionButOneThatIsSoonBackIsNot) {
+  mesh.add_chain(4);
+  const NodeIndex beside = mesh.add_node();
+  mesh.connect(1, beside);
+  mesh.warm_up();
+  const auto flooded_of = [&](int count) {
+    const std::uint64_t before = mesh.stats(2).relays_sent;
+    stream(count, 200ms, Mesh::to({1}));
+    return mesh.stats(2).relays_sent - before;
+  };
+  flooded_of(100);
+  ASSERT_EQ(flooded_of(10), 0);
+
+  mesh.disconnect(1, beside);
+  for (int sent = 0; flooded_of(1) == 0; ++sent) ASSERT_LT(sent, 50);
+  mesh.connect(1, beside);
+  flooded_of(15);
+  EXPECT_EQ(flooded_of(25), 0);
+
+  mesh.disconnect(1, beside);
+  flooded_of(50);
+  EXPECT_EQ(flooded_of(10), 10);
+}
+
 TEST_F(Audiences, ANodeIsAddressedByItsIdAndASourceMayNameItself) {
   chain(3);
   MessageOptions options = Mesh::to({0});
