@@ -7,7 +7,10 @@ from lab import LabTest, skip_without_namespaces
 
 class Agreement(LabTest):
     def test_netns_agrees_with_sim_under_loss_and_motion(self) -> None:
-        run = ("run", "sparse-fast", "--nodes", 30, "--degree", 10, "--loss", 0.2, "--sources", 10,
+        # In a thinner network a node drifts off, and what it costs to call after it is a matter of
+        # chance: the simulator then differs from itself by more than the bound. Every node sends,
+        # so that the frames which time a wire's round trips are a small share.
+        run = ("run", "sparse-fast", "--nodes", 30, "--degree", 14, "--loss", 0.2, "--sources", 30,
                "--duration", 10, "--drain", 5, "--algorithm", "reliable,paper", "--jobs", 2)
         for real, simulated in zip(self.results(*run, "--medium", "netns"), self.results(*run)):
             self.assertAlmostEqual(real["delivered"], simulated["delivered"], delta=0.1)
