@@ -56,19 +56,29 @@ in_root() {
       exec bash -euo pipefail -c "$3"' in_root "$root" "$root_build" "$1"
 }
 
-# Installs the packages in the root's build/packages, uses them as an ordinary user, and removes
-# them with all that they brought.
-try_packages() {
+# Installs the packages in the root's build/packages.
+install_packages() {
   # shellcheck disable=SC2016
-  in_root 'export DEBIAN_FRONTEND=noninteractive
-    apt-get update -qq
-    apt-get install -y -qq --no-install-recommends \
-      ./build/packages/*_{all,"$(dpkg --print-architecture)"}.deb >/dev/null
-    as_user() {
+  in_root 'apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+      ./build/packages/*_{all,"$(dpkg --print-architecture)"}.deb >/dev/null'
+}
+
+# purge_packages [APT_OPTION]
+purge_packages() {
+  in_root "DEBIAN_FRONTEND=noninteractive apt-get purge -y -qq $* \
+    rldp rldp-lab librldp1 librldp-dev python3-rldp >/dev/null"
+}
+
+# Uses the packages as an ordinary user, and removes them with all that they brought.
+try_packages() {
+  install_packages
+  # shellcheck disable=SC2016
+  in_root 'as_user() {
       setpriv --reuid=nobody --regid=nogroup --clear-groups env -C /tmp PATH=/usr/bin "$@"
     }
     out=$(as_user mktemp -d)
     as_user rldp-lab demo --out "$out"
-    as_user python3 -c "import rldp, rldp.aio"
-    apt-get purge -y -qq --auto-remove rldp rldp-lab librldp1 librldp-dev python3-rldp >/dev/null'
+    as_user python3 -c "import rldp, rldp.aio"'
+  purge_packages --auto-remove
 }

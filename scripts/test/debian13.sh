@@ -23,6 +23,10 @@ for part in "${parts[@]}"; do
     source) CMAKE_BUILD_TYPE=Unoptimized in_root './run demo; RLDP_STORMS=12 ./run test' ;;
     ns3) CMAKE_BUILD_TYPE=Unoptimized in_root './run test --tiers ns3' ;;
     service)
+      # The machine sees the root's libraries, and the service's peer runs from build/bin.
+      install_packages
+      in_root '[[ -e build/bin/rldpd ]] || install -D -t build/bin /usr/sbin/rldpd /usr/bin/rldpctl'
+      purge_packages
       in_root 'source scripts/common/steps.sh; source scripts/common/vm.sh; test_in_vm life_of_an_installation'
       ;;
   esac
