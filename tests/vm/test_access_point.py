@@ -42,7 +42,7 @@ class AccessPointTest(unittest.TestCase):
         self.assertEqual((downward.sender, downward.is_broadcast), (between, True))
         self.assertEqual(downward.mbps, 1)
         second.reaches(first, size=200_000)
-        self.assertEqual(first.doctor(), {})
+        self.assertEqual(first.settled_doctor(), {})
 
     def test_clients_that_it_isolates_hear_no_one(self) -> None:
         first, _ = self.start_clients("ap_isolate=1")

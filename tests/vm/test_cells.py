@@ -62,7 +62,7 @@ class CellTest(unittest.TestCase):
         late.start(*joining("ibss"))
         self.assert_meet(early, plain_late)
         self.assert_meet(late, plain_early)
-        self.assertEqual(late.doctor(), {})
+        self.assertEqual(late.settled_doctor(), {})
         self.assertNotIn("warning", early.log.read_text())
 
     def test_cells_that_come_into_range_become_one(self) -> None:
@@ -110,7 +110,7 @@ class CellTest(unittest.TestCase):
         for ours, old in ((early, old_late), (late, old_early)):
             self.assert_meet(ours, old)
             self.assertEqual(cell_of(ours), RELEASED_CELL)
-        findings = early.doctor()
+        findings = early.settled_doctor()
         self.assertEqual(list(findings), ["outdated"])
         self.assertIn(old_late.name, findings["outdated"])
 

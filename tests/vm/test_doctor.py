@@ -98,7 +98,7 @@ class DoctorTest(unittest.TestCase):
         node.sh("ip link add bat0 up type batadv; ip link set wlan0 master bat0")
         node.reaches(other)
         other.reaches(node)
-        self.assertEqual(node.doctor(), {})
+        self.assertEqual(node.settled_doctor(), {})
         stop(node.daemon)
         node.start("--interface", "bat0")
         node.await_log("batman-adv floods every frame sent on bat0")

@@ -47,7 +47,7 @@ class JoiningTest(unittest.TestCase):
         self.assert_resumes(first, last)
         self.assertNotEqual(middle.sh("cat /sys/class/net/wlan0/ifindex"), index)
         middle.reaches(first, last)  # On the connection that it had before.
-        self.assertEqual(middle.doctor(), {})
+        self.assertEqual(middle.settled_doctor(), {})
         return nodes
 
     def test_ibss_carries_messages_two_hops_and_outlives_a_pulled_radio(self) -> None:

@@ -234,6 +234,13 @@ class Node:
         findings = json.loads(result.stdout)["findings"]
         return {each["code"]: f"{each['cause']}; {each['cure']}" for each in findings}
 
+    def settled_doctor(self) -> dict[str, str]:
+        """A neighbour's troubles in joining are reported here until its next word has come."""
+        deadline = time.monotonic() + PATIENCE_S
+        while "far_fault" in (findings := self.doctor()) and time.monotonic() < deadline:
+            time.sleep(0.5)
+        return findings
+
 
 def stop(process: subprocess.Popen[bytes]) -> int:
     process.terminate()
