@@ -189,7 +189,8 @@ void read(Reader& in, std::vector<CongestionEvent>& events) {
 void write(Writer& out, const std::vector<SourceLimit>& limits) {
   for (const SourceLimit& limit : limits) {
     out.fixed(limit.traffic_class);
-    out.fixed(static_cast<std::uint16_t>(std::floor(std::log2(limit.rate) * steps_a_doubling) + 1));
+    const double steps = std::floor(std::log2(limit.rate) * steps_a_doubling) + 1;
+    out.fixed(static_cast<std::uint16_t>(std::clamp<double>(steps, 0, UINT16_MAX)));
   }
 }
 

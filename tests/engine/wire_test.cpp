@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <sodium.h>
+#include <cmath>
 #include "protocol/base/limits.hpp"
 #include "protocol/base/random.hpp"
 #include "protocol/link/seal.hpp"
@@ -85,6 +86,15 @@ TEST(Wire, AnUnknownSectionIsPassedOver) {
   Bytes bytes{0x00, 0x02, 0xAA, 0xBB};
   wire::Writer(bytes).bytes(encoded({.congestion = {{5ms}}}));
   EXPECT_EQ(wire::parse_body(bytes).value().congestion.at(0).age, 5ms);
+}
+
+TEST(Wire, ASourceLimitNeverSinksOnItsWay) {
+  for (const double rate : {0.5, 1.0, 1234.5, 1e9, std::exp2(UINT16_MAX / 256.0)}) {
+    const Bytes bytes = encoded({.limits = {{0, rate}}});
+    const double read = wire::parse_body(bytes).value().limits.at(0).rate;
+    EXPECT_GE(read, rate);
+    EXPECT_LT(read, 1.01 * std::max(rate, 1.0));
+  }
 }
 
 TEST(Wire, AFaintLinkStaysALink) {
