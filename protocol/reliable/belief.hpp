@@ -49,7 +49,7 @@ class Belief {
     /// The chance that it has the packet and sends it.
     float sends = 0;
     Time until;
-    /// Not if it has been silent before.
+    /// Not if it has been silent before, or if its silence would be noticed too late.
     bool is_counted_on = true;
   };
 

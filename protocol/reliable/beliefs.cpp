@@ -23,6 +23,13 @@ bool covers(const std::vector<wire::SequenceRange>& ranges, Sequence seq) {
   return range != ranges.end() && range->first <= seq;
 }
 
+/// From 0 to 1: whether a loss on a link with that round trip could be told of and mended in time.
+double patience(const OpenPacket& packet, Duration round_trip) {
+  if (round_trip == Duration{}) return 1;
+  const double round_trips = to_seconds(packet.life_left) / to_seconds(round_trip);
+  return std::clamp(round_trips - tuning::ask_round_trips, 0.0, 1.0);
+}
+
 bool is_only_way(const TwoHopView& view, Index sender) {
   for (Index node = 0; node < view.neighbor_count() && view.is_cut_vertex(); ++node) {
     if (view.component(node) != view.component(sender)) return true;
@@ -93,9 +100,11 @@ OpenPacket* Beliefs::open(PacketId id, Belief belief, Time now) {
 
 void Beliefs::restart_budget(PacketId id, OpenPacket& packet, Time now) {
   packet.since = now;
-  packet.budget = price_.budget(packet.traffic_class, store_.life_left(id, now));
+  packet.life_left = store_.life_left(id, now);
+  packet.budget = price_.budget(packet.traffic_class, packet.life_left);
+  const double hurry = std::max(patience(packet, longest_round_trip_), tuning::hurried_fall);
   packet.fall_time =
-      times(packet.budget, tuning::fall_share * (0.6 + 0.8 * context_.random.unit()));
+      times(packet.budget, hurry * tuning::fall_share * (0.6 + 0.8 * context_.random.unit()));
   queue_.review_by(id, packet.place, now);
 }
 
@@ -205,9 +214,11 @@ void Beliefs::expect_relays(OpenPacket& packet, const wire::NodeList& relays, bo
     if (id == context_.self) return;
     const auto relay = view().find(id);
     if (relay && !contains(packet.carriers, id) &&
-        !(packet.pruned_for && ways_.unanswered().is_lost(id)))
-      packet.belief.expect(view(), *relay, until + context_.neighborhood.timing_of(id).round_trip(),
-                           counts_on_them);
+        !(packet.pruned_for && ways_.unanswered().is_lost(id))) {
+      const Duration round_trip = context_.neighborhood.timing_of(id).round_trip();
+      packet.belief.expect(view(), *relay, until + round_trip,
+                           counts_on_them && patience(packet, round_trip) > 0.5);
+    }
     until += times(price_.frame_time(packet.bytes), tuning::slot_frames);
   }
 }
@@ -246,7 +257,7 @@ float Beliefs::mention_weight(const OpenPacket& packet, Time now) const {
   const double left = to_seconds(std::max(packet.since + packet.budget - now, packet.budget / 10));
   const double asking =
       tuning::ask_turnarounds * to_seconds(price_.turnaround(packet.traffic_class, packet.bytes));
-  return static_cast<float>(left / (left + asking));
+  return static_cast<float>(patience(packet, longest_round_trip_) * left / (left + asking));
 }
 
 void Beliefs::hear_mention(PacketId id, ShortId from, Time now) {
@@ -369,6 +380,11 @@ void Beliefs::count_sent(PacketId id, OpenPacket& packet, const wire::Row* row, 
 }
 
 void Beliefs::expire(Time now) {
+  longest_round_trip_ = {};
+  for (const auto& [id, neighbor] : context_.neighborhood.table()) {
+    if (neighbor.is_two_way(now))
+      longest_round_trip_ = std::max(longest_round_trip_, neighbor.timing.round_trip());
+  }
   std::erase_if(wishes_,
                 [&](const auto& entry) { return now - entry.second.heard > wish_lifetime; });
 }

@@ -22,7 +22,9 @@ struct OpenPacket {
   /// When it came or was last asked for, and the time from then in which it should be passed on.
   Time since;
   Duration budget{};
-  /// That time when it was new.
+  /// What it then had left to live.
+  Duration life_left{};
+  /// Its budget when it was new.
   Duration whole_budget{};
   /// How long the gain that it needs takes to fall. It is drawn, so that equals take turns.
   Duration fall_time{};
@@ -137,6 +139,8 @@ class Beliefs {
   Ways& ways_;
   const TwoHopView* view_ = nullptr;
   std::uint64_t view_version_ = 0;
+  /// Among the neighbours. It is zero on radios.
+  Duration longest_round_trip_{};
   std::vector<ShortId> view_ids_;
   std::size_t neighbor_count_ = 0;
   Packets packets_;

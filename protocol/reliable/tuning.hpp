@@ -24,6 +24,8 @@ inline constexpr float newcomer_lack = 0.1F;
 inline constexpr float late_lack = 0.3F;
 /// Being asked for a packet and giving it takes this many turnarounds, with the usual losses.
 inline constexpr double ask_turnarounds = 3;
+/// On a long link, the way there, an answer and a repair take this many round trips.
+inline constexpr double ask_round_trips = 1.5;
 
 // The gain.
 
@@ -49,6 +51,8 @@ inline constexpr Duration budget = milliseconds(600);
 inline constexpr Duration urgent_budget = milliseconds(200);
 /// The share of that time in which the needed gain falls.
 inline constexpr double fall_share = 0.5;
+/// What is left of that when no answer could come in time.
+inline constexpr double hurried_fall = 0.125;
 
 // The price.
 

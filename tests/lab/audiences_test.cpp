@@ -126,6 +126,21 @@ TEST(LabUdpLinks, JoinWhatASplitPartsAndTakeTheirTime) {
   EXPECT_GT(result.delay_p50, 0.2);
 }
 
+TEST(LabUdpLinks, CarryTwiceOnlyWhatCouldNotBeAskedForInTime) {
+  const auto run_with = [](const std::string& options) {
+    return run_chain(scenario_in(R"({"layout": {"kind": "chain", "nodes": 2}, "duration": 400,
+      "events": [{"at": 0, "action": "split", "nodes": [0]}],
+      "udp_links": [{"from": 0, "to": 1, "loss": 0.05, "delay_ms": 200}],
+      "traffic": {"from": [0], "rate": 2, "bytes": 500, )" +
+                                 options + "}}"));
+  };
+  const RunResult hurried = run_with(R"("lifetime_ms": 400, "deadline": 0.4)");
+  EXPECT_GT(hurried.pairs_delivered, hurried.pairs * 99 / 100);
+  const RunResult patient = run_with(R"("lifetime_ms": 5000)");
+  EXPECT_EQ(patient.pairs_delivered, patient.pairs);
+  EXPECT_LT(patient.counters.repairs_sent, patient.pairs / 4);
+}
+
 TEST(LabDrawn, AudiencesAndFarPartsAreAllThatSetsTheirFamiliesApart) {
   for (std::uint64_t seed = 1; seed <= 50; ++seed) {
     Scenario ordinary = draw_scenario(Family::ordinary, seed);
