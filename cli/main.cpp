@@ -119,7 +119,7 @@ class CommandLine {
     command->add_option("-t,--topic", put_.topic, "Default: the empty topic")->option_text("TOPIC");
     declare_to(command, put_.to);
     declare_confirm(command, put_.confirm_s);
-    declare_urgency(command, put_.lifetime, put_.priority, "high, normal or low");
+    declare_urgency(command, put_.lifetime, put_.priority, "high, normal or low (the default)");
   }
 
   void declare_get() {
@@ -244,7 +244,7 @@ class CommandLine {
         ->add_option_function<std::string>(
             "--listen", [this](const std::string& text) { web_.listen = place_to_listen(text); },
             "Default: 127.0.0.1:4780, for this machine alone")
-        ->option_text("ADDRESS:PORT");
+        ->option_text("[ADDRESS:]PORT");
   }
 
   void declare_decode() {

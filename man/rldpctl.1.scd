@@ -81,8 +81,8 @@ and *doctor* finds out why it hears no one.
 
 *put* _FILE_ [*-t* _TOPIC_] [*--to* _NAME_]... [*--confirm* _SECONDS_] [*--lifetime* _MS_] [*--priority* _CLASS_]
 	Give the network a file of any size that fits the state folder's quota. Nodes
-	keep it and pass it on as they do a durable message, at low priority unless you
-	say otherwise. The command ends once the daemon has all of it on disk, or with
+	keep it and pass it on as they do a durable message, for 24 hours and at low
+	priority unless you say otherwise. The command ends once the daemon has all of it on disk, or with
 	*--confirm* once the other nodes have. If it is cut off, run it again: only the
 	missing pieces are read. Putting a file again also gets new receipts for it.
 
@@ -150,14 +150,15 @@ and *doctor* finds out why it hears no one.
 	*--count* (*-n*) times, once by default, and waits 2 seconds each time.
 
 *topology* [*--format* *text*|*dot*|*netjson*] [*--wait* _SECONDS_]
-	Ask every node for its links. The result is a table, a Graphviz graph,
+	Ask every node for its links, and wait 2 seconds unless *--wait* says
+	otherwise. The result is a table, which is the default, a Graphviz graph,
 	or a NetJSON NetworkGraph, which *rldp-lab*(1) reads as a scenario. The graph
 	gives each link the quality of its weaker direction. A link that works one way
 	only is marked _one-way_, and does not count towards HOPS.
 
 *doctor* [*--measure*] [*-c* _FILE_] [*-i* _IF_]... [*-k* _FILE_ | *--open*] [*--mode* _MODE_] [*--join* *ibss*|*mesh* *--ssid* _NAME_ *--frequency* _MHZ_]
 	Find why this node hears no one, and name the cure. If the daemon is down, it
-	checks the configuration and these options, which are those of
+	checks the configuration and these options, which mean the same as in
 	*rldpd*(8). Run it as root to let it listen for frames, too. Without *--socket*,
 	it takes the socket from a _FILE_ given to *-c*.
 
