@@ -59,7 +59,9 @@ Process::Process(const Command& command, const Plumbing& plumbing) {
   for (const std::string& word : command) arguments.push_back(const_cast<char*>(word.c_str()));
   arguments.push_back(nullptr);
   const pid_t parent = getpid();
-  id_ = checked(fork(), "start " + command[0]);
+  // The child must not allocate, as another thread may have held the allocator's lock.
+  const std::string action = "start " + command[0];
+  id_ = checked(fork(), action);
   if (id_ == 0) become(program->c_str(), arguments.data(), plumbing, parent);
 }
 
