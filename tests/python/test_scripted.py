@@ -66,6 +66,25 @@ class Scripted(ScriptedTest):
         self.assertRaisesRegex(rldp.Disconnected, "may or may not", mesh.send, "t", b"")
         self.assertEqual(len(self.sends()), 1)
 
+    def test_a_send_waits_until_the_daemon_has_the_subscriptions_again(self):
+        done = []
+
+        def answer(request):
+            if not done:
+                done.append("cut off")
+                return [OK, None]
+            if request["op"] == "subscribe":
+                time.sleep(0.2)
+            done.append(request["op"])
+            return [{**OK, "seq": 1}]
+
+        mesh = self.connect(answer)
+        messages = mesh.subscribe("t")
+        self.assertEqual(messages.next_event(PATIENCE_S), rldp.Interrupted())
+        mesh.send("t", b"")
+        self.assertEqual(done, ["cut off", "subscribe", "send"])
+        self.assertIsInstance(messages.next_event(0), rldp.Resumed)
+
     def test_another_program_behind_the_socket_is_named(self):
         mesh = self.connect(lambda _: [["hello"]])
         self.assertRaisesRegex(rldp.Disconnected, "does not answer as rldpd", mesh.stats)

@@ -83,11 +83,15 @@ class Core:
             send.request["progress"] = True
         alive = self._while_alive()
         limit = ending_at(send.expires_at + _VERDICT_S, _expired_unanswered, alive)
+        in_time = ending_at(send.expires_at, expired_in_waiting, alive)
         with self._lanes.place_in(lane) as turn:
-            yield from wait_for_turn(turn, ending_at(send.expires_at, expired_in_waiting, alive))
+            yield from wait_for_turn(turn, in_time)
             deadline = min(send.called_at + self._patience, send.expires_at)
             link = yield from self._await_daemon(lane, deadline, limit)
             require_features(send.request, self.features)
+            # After a restart, the mesh's own subscriptions must not miss this message.
+            for feed in list(self._feeds):
+                yield from feed.catch_up(in_time)
             if "receipts" in send.request:
                 self.receipts.expect_on(lane, link)
             reply = yield from link.call(send.request_now(link.clock), limit)
@@ -169,7 +173,8 @@ class Core:
         background, again and again, until it gives False."""
         with contextlib.suppress(Error, OSError):
             link = yield from self._reach("keeper", self._promptly())
-            self._mend_feeds()
+            for feed in self._feeds:
+                feed.mend()
             if self._ignored and self._links["ignore"].hung_up():
                 limit = self._promptly()
                 with self._lanes.place_in("ignore") as turn:
@@ -218,8 +223,6 @@ class Core:
         if not link or link.hung_up():
             if link:
                 link.close()
-            # Subscriptions first, so that they get what is sent next.
-            self._mend_feeds()
             self._links[lane] = link = Link(self.path)
             yield from self._greet(link, limit)
         if link.clock and link.clock.in_doubt:
@@ -237,7 +240,3 @@ class Core:
     def _require_open(self) -> None:
         if self._closed:
             raise Disconnected("this mesh is closed; connect again", "closed")
-
-    def _mend_feeds(self) -> None:
-        for feed in self._feeds:
-            feed.mend()

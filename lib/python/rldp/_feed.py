@@ -13,7 +13,7 @@ from ._events import Event, Gap, Interrupted, Message, Resumed
 from ._lines import Json, accepted, clock_in, require_feature, require_features
 from ._link import Link
 from ._messages import Incoming, QuotaGap
-from ._steps import Limit, Operation, deadline_after, pause
+from ._steps import RETRY_S, Limit, Operation, deadline_after, pause
 
 _log = logging.getLogger("rldp")
 
@@ -45,12 +45,12 @@ class Feed:
 
     def open(self, limit: Limit) -> Operation[None]:
         """Ends once the daemon has the subscription."""
-        link = self._subscribe()
-        while self._unanswered:
-            link.lines.appendleft((yield from link.next_line(limit)))
-            self._take_lines(link)
-            if self._failure:
-                raise self._failure
+        self._subscribe()
+        yield from self._await_answers(limit)
+        if self._failure:
+            raise self._failure
+        if self._unanswered:
+            raise Disconnected("rldpd went away before it had the subscription; subscribe again")
 
     def close(self) -> None:
         self._closed = True
@@ -67,6 +67,11 @@ class Feed:
             with contextlib.suppress(Disconnected):
                 self._subscribe()
 
+    def catch_up(self, limit: Limit) -> Operation[None]:
+        """As mend(), but ends only once the daemon has answered, or has gone again."""
+        self.mend()
+        yield from self._await_answers(limit)
+
     def next_event(self, deadline: float) -> Operation[Event | None]:
         """Gives None once it is closed."""
         event = self._take_event()
@@ -74,11 +79,7 @@ class Feed:
             if self._failure:
                 raise self._failure
             if link := self._link:
-                yield from link.exchange(deadline)
-                if link is self._link:
-                    self._take_lines(link)
-                    if link.closed:
-                        self._drain(link)
+                yield from self._listen(link, deadline)
             else:
                 yield pause(deadline)
                 self.mend()
@@ -96,6 +97,20 @@ class Feed:
                 return event
             _log.warning("%s", event)
 
+    def _await_answers(self, limit: Limit) -> Operation[None]:
+        while self._link and self._unanswered and not self._failure:
+            yield from self._listen(self._link, limit())
+
+    def _listen(self, link: Link, deadline: float) -> Operation[None]:
+        if self._unanswered:
+            # A send and the reader may both wait for these, and the socket wakes only the first.
+            deadline = min(deadline, deadline_after(RETRY_S))
+        yield from link.exchange(deadline)
+        if link is self._link:
+            self._take_lines(link)
+            if link.closed:
+                self._drain(link)
+
     def _take_event(self) -> Event | None:
         """Passes over messages whose lifetime has run out."""
         while self._events:
@@ -106,7 +121,7 @@ class Feed:
                 return message
         return None
 
-    def _subscribe(self) -> Link:
+    def _subscribe(self) -> None:
         self._asked_at_us = now_us()
         self._link = link = Link(self._path)
         self._subscribed_at = time.monotonic()
@@ -115,7 +130,6 @@ class Feed:
         for request in self._requests:
             after = self._bookmarks[request.get("topic")].after
             self._post(link, request if after is None else {**request, "after": after})
-        return link
 
     def _post(self, link: Link, request: Json) -> None:
         self._unanswered.append(request)
