@@ -1,6 +1,6 @@
 # Static, with its JSON parser inside, so that a program which uses it needs nothing more.
-add_library(rldp_client STATIC call_limit.cpp connection.cpp line_reader.cpp lines.cpp pulse.cpp
-                               request_queue.cpp text.cpp timing.cpp)
+add_library(rldp_client STATIC call_limit.cpp connection.cpp connection_state.cpp line_reader.cpp
+                               lines.cpp pulse.cpp request_queue.cpp text.cpp timing.cpp)
 rldp_source(rldp_client)
 rldp_offer_headers(rldp_client)
 target_link_libraries(rldp_client PUBLIC $<BUILD_INTERFACE:rldp_base>)  # For its limits alone.
