@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
+#include "daemon/api/request_json.hpp"
 #include "lib/client/text.hpp"
 
 namespace rldp::daemon {
@@ -15,49 +15,10 @@ namespace {
 using nlohmann::json;
 using RequestBody = decltype(Request::body);
 
-constexpr int max_depth = 16;
-/// Each byte outside strings can cost the parser a hundred.
-constexpr std::size_t max_structure_bytes = 16384;
 constexpr std::size_t max_id_bytes = 1024;
 constexpr std::size_t max_ignored_addresses = 1024;
 constexpr double default_wait_s = 2;
 constexpr double max_wait_s = 60;
-
-[[noreturn]] void refuse_as_bad(std::string message) {
-  throw Refusal{"bad_request", std::move(message)};
-}
-
-/// Bounds what the parser will build, before it builds anything.
-void check_shape(std::string_view line) {
-  int depth = 0;
-  std::size_t structure = 0;
-  bool in_string = false;
-  bool escaped = false;
-  for (const char byte : line) {
-    if (byte == '\0') throw Refusal{"bad_json", "the line holds a NUL byte; write it as \\u0000"};
-    if (in_string) {
-      in_string = escaped || byte != '"';
-      escaped = !escaped && byte == '\\';
-      continue;
-    }
-    in_string = byte == '"';
-    depth += (byte == '[' || byte == '{') - (byte == ']' || byte == '}');
-    if (depth > max_depth) refuse_as_bad(fmt::format("nested more than {} deep", max_depth));
-    if (byte != ' ' && ++structure > max_structure_bytes) {
-      refuse_as_bad("too many values; put the payload in \"text\" or \"data\"");
-    }
-  }
-}
-
-json parse_object(std::string_view line) {
-  check_shape(line);
-  json object = json::parse(line, nullptr, false);
-  if (object.is_discarded()) {
-    throw Refusal{"bad_json", R"(not JSON in UTF-8; a request is one line, as {"op":"status"})"};
-  }
-  if (!object.is_object()) refuse_as_bad(R"(a request is an object, as {"op":"status"})");
-  return object;
-}
 
 std::string id_of(const json& object) {
   const auto id = object.find("id");
