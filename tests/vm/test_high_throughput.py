@@ -1,5 +1,6 @@
 """Radios are joined with 802.11n's high throughput (HT), and lose none that they have."""
 
+import re
 import unittest
 
 from capture import Capture
@@ -10,6 +11,12 @@ CELL = "02:00:00:00:00:09"
 
 def await_up(node: Node) -> None:
     wait_for("the radio to join", lambda: node.status()["interfaces"][0]["state"] == "up")
+
+
+def station_after_unicast(sender: Node, receiver: Node, ip_address: str) -> str:
+    """What the sender's kernel then says of the receiver."""
+    sender.sh(f"bash -c 'for i in {{1..20}}; do echo >/dev/udp/{ip_address}/9; done'")
+    return sender.sh(f"iw wlan0 station get {receiver.addresses['wlan0'].hex(':')}")
 
 
 class HighThroughputTest(unittest.TestCase):
@@ -39,19 +46,22 @@ class HighThroughputTest(unittest.TestCase):
             [offers[node.addresses["wlan0"]] for node in nodes], [False, False, True, True]
         )
 
-        # Another program's unicast, such as babeld's, gains by it.
+        # Another program's unicast, such as babeld's, gains by it. The kernel picks that rate for
+        # each direction by itself and can stay at an old one, so either direction will do.
         first, second = nodes[2:]
-        address = second.addresses["wlan0"].hex(":")
-        first.sh(
-            f"ip address add 10.0.0.1/24 dev wlan0;"
-            f"ip neighbor add 10.0.0.2 lladdr {address} dev wlan0"
-        )
+        first.sh("ip address add 10.0.0.1/24 dev wlan0")
+        second.sh("ip address add 10.0.0.2/24 dev wlan0")
+        directions = ((first, second, "10.0.0.2"), (second, first, "10.0.0.1"))
+        stations: list[str] = []
 
         def goes_at_an_ht_rate() -> bool:
-            first.sh("bash -c 'for i in {1..20}; do echo >/dev/udp/10.0.0.2/9; done'")
-            return "MCS" in first.sh(f"iw wlan0 station get {address} | grep 'tx bitrate'")
+            stations[:] = (station_after_unicast(*each) for each in directions)
+            return any(re.search("tx bitrate:.*MCS", each) for each in stations)
 
-        wait_for("an HT rate", goes_at_an_ht_rate)
+        try:
+            wait_for("an HT rate", goes_at_an_ht_rate)
+        except AssertionError as error:
+            self.fail("\n".join([str(error), *stations]))
 
     def test_ibss_has_it_and_still_meets_released_nodes(self) -> None:
         self.check_beside_released_nodes("ibss")
