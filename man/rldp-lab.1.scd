@@ -87,9 +87,19 @@ _/usr/share/doc/rldp_.
 *calibrate* [*--loss* _SHARE_] [*--burst* _FRAMES_] [*--loss-by* _TOOL_] [*--json*]
 	Measure the links of the netns medium against what was asked of them.
 
-*model*, *paper*
-	The published protocol's analysis and evaluation. See their *--help*, and
-	_paper.md_ of the manual.
+*model* [_OPTION_...] [*--seed* _S_] [*--out* _DIR_]
+	Check the published protocol's analysis by Monte Carlo, as _paper.md_ of the
+	manual describes. The receiver has *--neighbors* (6), each of which forwards
+	with the chance *--omega* (0.6) over a link with *--loss* (0.2). A message dies
+	out on its way with the chance *--phi* (0.1), and a generation has
+	*--generation* packets (30). Each case plays out *--trials* generations (5,000),
+	and each size of square draws *--graphs* random graphs (100,000).
+
+*paper* [*--full*] [*--runs* _N_] [*--duration* _SECONDS_] [*--out* _DIR_] [_OPTION_...]
+	Run the published protocol's evaluation, and draw its plots, by default in
+	_paper-results_. Each point has 8 runs of 5 s. *--full* makes that the paper's
+	20 runs of 900 s, which take days on two cores. It resumes as *sweep* does, and
+	takes *--seed*, *--algorithm*, *--medium*, *--jobs* and *--commands*.
 
 *agent*
 	What the hosts medium starts on each host. It is not for direct use.
