@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <optional>
 
 namespace rldp::daemon {
 namespace {
@@ -64,24 +63,25 @@ bool is_plain(std::string_view string) {
 
 /// The parser is slow on a payload of megabytes, and holds it twice. So it gets only the start of a
 /// plain one, still longer than any other string, by which the field is then found and made whole.
-std::optional<json> parse_around_payload(std::string_view line, const LongStrings& strings) {
+/// Gives null for a line that has no such field.
+json parse_around_payload(std::string_view line, const LongStrings& strings) {
   const std::string_view payload = strings.longest;
   if (payload.size() < strings.next.size() + least_bypassed_bytes || !is_plain(payload)) {
-    return std::nullopt;
+    return nullptr;
   }
   const auto start = static_cast<std::size_t>(payload.data() - line.data());
   const std::size_t kept = strings.next.size() + 1;
   std::string shortened(line.substr(0, start + kept));
   shortened += line.substr(start + payload.size());
   json object = json::parse(shortened, nullptr, false);
-  if (!object.is_object()) return std::nullopt;
+  if (!object.is_object()) return nullptr;
   for (json& field : object) {
     if (auto* text = field.get_ptr<std::string*>(); text && text->size() == kept) {
       *text = payload;
       return object;
     }
   }
-  return std::nullopt;
+  return nullptr;
 }
 
 }  // namespace
@@ -91,8 +91,8 @@ void refuse_as_bad(std::string message) {
 }
 
 json parse_object(std::string_view line) {
-  if (auto object = parse_around_payload(line, check_shape(line))) return std::move(*object);
-  json object = json::parse(line, nullptr, false);
+  json object = parse_around_payload(line, check_shape(line));
+  if (object.is_null()) object = json::parse(line, nullptr, false);
   if (object.is_discarded()) {
     throw Refusal{"bad_json", R"(not JSON in UTF-8; a request is one line, as {"op":"status"})"};
   }
