@@ -37,7 +37,8 @@ option overrides the file.
 
 *--peer* _HOST_:_PORT_
 	Link to a node that listens there. Repeat it for up to 32. The host is a name or
-	an address. Only one end of a link needs to name the other.
+	an address. Only one end of a link needs to name the other. Without *--udp*, the
+	node sends from a port that the kernel picks, which is open on all addresses.
 
 *--link-mbps* [_LINK_=]_N_
 	The speed of a link that the daemon cannot measure, such as an IP radio behind
