@@ -54,7 +54,7 @@ class AirtimeTest(unittest.TestCase):
             return reported >= 12 and all(f.is_broadcast and f.mbps == reported for f in sent)
 
         self.await_burst(leave_at_the_reported_rate, sender, *others)
-        self.assertEqual(sender.status()["warnings"], [])
+        self.assertEqual(sender.own_warnings(), [])
 
         # A far newcomer is still found.
         wait_for("a slow frame", lambda: any(each.mbps == 1 for each in self.capture.take()))
@@ -91,14 +91,14 @@ class AirtimeTest(unittest.TestCase):
         sender = self.check_chosen_rate("mesh")
         sender.sh("tc qdisc add dev wlan0 root tbf rate 900kbit burst 2k limit 1m")
         sender.sh(f"head -c 200000 /dev/zero | rldpctl --socket {sender.socket_path} send --file -")
-        wait_for("a warning", lambda: sender.status()["warnings"])
+        wait_for("a warning", sender.own_warnings)
         self.assertIn("wlan0 picks its own", sender.doctor()["rate_ignored"])
 
     def test_a_fixed_rate_that_gains_nothing_is_noticed(self) -> None:
         sender, *_ = self.start(4, *joining("mesh"), "--rate", "24")
         sender.sh("tc qdisc add dev wlan0 root tbf rate 900kbit burst 2k limit 1m")
         sender.sh(f"head -c 200000 /dev/zero | rldpctl --socket {sender.socket_path} send --file -")
-        wait_for("a warning", lambda: sender.status()["warnings"])
+        wait_for("a warning", sender.own_warnings)
         self.assertIn("wlan0 picks its own", sender.doctor()["rate_ignored"])
         self.assertEqual(radio_of(sender)["rate_mbps"], 1)
 

@@ -25,7 +25,8 @@ class DoctorTest(unittest.TestCase):
         node, other = self.testbed.chain(2, *joining("ibss"), "--rate", "auto")
         node.sh("tc qdisc add dev wlan0 root tbf rate 950kbit burst 2k limit 1m")
         report = json.loads(node.ctl("doctor", "--measure", "--json").stdout)
-        self.assertEqual([each["code"] for each in report["findings"]], ["rate_ignored"])
+        own_codes = [each["code"] for each in report["findings"] if each["code"] != "far_fault"]
+        self.assertEqual(own_codes, ["rate_ignored"])
         (radio,) = report["measurement"]["interfaces"]
         self.assertEqual([each["asked_mbps"] for each in radio["broadcasts"]], [1, 6, 12, 18, 36])
         for speed in [*radio["broadcasts"], radio["neighbors"][0]["unicast"]]:

@@ -46,7 +46,9 @@ class ServiceTest(unittest.TestCase):
         self.node.socket_path = Path("/run/rldp/rldp.sock")
         self.node.plug()
         self.peer.start(*joining("ibss"), "--tun", "rldp0")
+        # Both outlive a purge, and the state would show the next test this one's peer as gone.
         self.addCleanup(KEY.unlink, missing_ok=True)
+        self.addCleanup(run, "rm", "-rf", "/var/lib/rldp")
 
     @unittest.skipUnless(RELEASES.exists(), "the released packages were not built")
     def test_an_upgrade_from_version_0_1(self) -> None:
@@ -122,7 +124,7 @@ class ServiceTest(unittest.TestCase):
         status = Path(f"/proc/{unit('MainPID')}/status").read_text()
         self.assertRegex(status, r"(?m)^CapEff:\s0+3000$")
         self.assertNotRegex(status, r"(?m)^Uid:\s0\s")
-        self.assertEqual(self.node.status()["warnings"], [])
+        self.assertEqual(self.node.own_warnings(), [])
 
     def serves_its_group_alone(self) -> None:
         sent = as_nobody("rldp", "send", "from a member")

@@ -226,8 +226,17 @@ class Node:
     def ctl(self, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
         return run(*self._prefix, "rldpctl", "--socket", self.socket_path, *arguments, check=False)
 
+    def own_warnings(self) -> list[str]:
+        """A neighbour's troubles in joining are reported here until its next word has come."""
+        return [each for each in self.status()["warnings"] if not each.startswith("reported by ")]
+
     def doctor(self, *options: str | Path) -> dict[str, str]:
-        """The findings, as cause and cure by code."""
+        """The findings about this node itself, as cause and cure by code."""
+        findings = self._all_findings(*options)
+        findings.pop("far_fault", None)
+        return findings
+
+    def _all_findings(self, *options: str | Path) -> dict[str, str]:
         result = self.ctl("doctor", "--json", *options)
         if not result.stdout:
             raise AssertionError(result.stderr)
@@ -235,9 +244,9 @@ class Node:
         return {each["code"]: f"{each['cause']}; {each['cure']}" for each in findings}
 
     def settled_doctor(self) -> dict[str, str]:
-        """A neighbour's troubles in joining are reported here until its next word has come."""
+        """All findings, once those about other nodes have had time to clear."""
         deadline = time.monotonic() + PATIENCE_S
-        while "far_fault" in (findings := self.doctor()) and time.monotonic() < deadline:
+        while "far_fault" in (findings := self._all_findings()) and time.monotonic() < deadline:
             time.sleep(0.5)
         return findings
 
